@@ -1,0 +1,59 @@
+import { BRAND, isInstance } from "./brand.ts";
+
+/** The kind of a failure. `TRUNCATED` alone means that more bytes could help. */
+export type CodecErrorCode =
+  | "SYNTAX"
+  | "TRUNCATED"
+  | "TRAILING"
+  | "INVALID_TEXT"
+  | "INVALID_TAG"
+  | "DUPLICATE_KEY"
+  | "NOT_CANONICAL"
+  | "LIMIT"
+  | "CYCLE"
+  | "UNKNOWN_CLASS"
+  | "UNSUPPORTED"
+  | "HOOK"
+  | "OPTION";
+
+/** The keys and indexes that lead from a root value to a value inside it, such as `["users", 3, "avatar"]`. */
+export type Path = readonly (string | number)[];
+
+/** Where a failure happened, and what was thrown there. */
+export type CodecErrorDetails = Partial<Pick<CodecError, "offset" | "line" | "column" | "path" | "cause">>;
+
+/** The one error that codecs throw. Its message may hold keys and class names, but never data values. */
+export class CodecError extends Error {
+  readonly code: CodecErrorCode;
+  /** When decoding: the position of the fault, counted from the start of the input or stream. */
+  declare readonly offset?: number;
+  /** When decoding text: the line of the fault, from 1. */
+  declare readonly line?: number;
+  /** When decoding text: the column of the fault, from 1. */
+  declare readonly column?: number;
+  /** When encoding: the way from the root to the value at fault. */
+  declare readonly path?: Path;
+
+  constructor(code: CodecErrorCode, message: string, details: CodecErrorDetails = {}) {
+    const { cause, ...position } = details;
+    super(message, "cause" in details ? { cause } : undefined);
+    this.code = code;
+    Object.assign(this, position);
+  }
+
+  override get name(): string {
+    return "CodecError";
+  }
+
+  override set name(value: string) {
+    Object.defineProperty(this, "name", { value, writable: true, configurable: true });
+  }
+
+  get [BRAND](): "CodecError" {
+    return "CodecError";
+  }
+
+  static override [Symbol.hasInstance](value: unknown): value is CodecError {
+    return isInstance(value, this, CodecError);
+  }
+}

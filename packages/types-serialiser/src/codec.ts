@@ -1,0 +1,90 @@
+import type { Class } from "./protocol.ts";
+import type { Registry } from "./registry.ts";
+
+/** What a decoder reads: a `Uint8Array`, `Buffer`, `ArrayBuffer` or `DataView`, from any realm. */
+export type ByteInput = Uint8Array | ArrayBufferLike | DataView;
+
+/** Where a stream's chunks or values come from. */
+export type Source<T> = Iterable<T> | AsyncIterable<T> | ReadableStream<T>;
+
+/** Bounds on one item, applied when encoding and when decoding. Each is an integer from 0, or `Infinity`. */
+export interface Limits {
+  /** Levels of arrays, maps, tags and hook substitutions. Default: 512. */
+  maxDepth?: number | undefined;
+  /** Bytes read, buffered or written, with what references expand to. Default: 256 MiB. */
+  maxSize?: number | undefined;
+  /** Values, map keys included. Default: 2^24. */
+  maxItems?: number | undefined;
+}
+
+/** The options that mean the same in every format. */
+export interface CommonOptions extends Limits {
+  /** The only classes that a decoder thaws, and the names and hooks that an encoder uses. Default: none. */
+  classes?: Registry | readonly Class[] | undefined;
+  /** What a class name outside `classes` gives: `UNKNOWN_CLASS` (the default), or a `Frozen`. */
+  unknownClass?: "error" | "keep" | undefined;
+  /** Writes JavaScript's built-in types so that they come back as they went in. Default: off. */
+  preserveTypes?: boolean | undefined;
+  /** Decodes to `TRUE`, `FALSE` and `ERROR` rather than `true`, `false` and `undefined`. Default: off. */
+  singletons?: boolean | undefined;
+}
+
+/** What Node's `pipeline` passes to each of its steps. */
+export interface StreamOptions {
+  /** Ends the stream with the signal's reason, at the next chunk or value after it aborts. */
+  signal?: AbortSignal | undefined;
+}
+
+/** The first item of some input, and how much of the input it took. */
+export interface Prefix {
+  value: unknown;
+  length: number;
+}
+
+/** Decodes a sequence of items that arrives in chunks, split anywhere. */
+export interface IncrementalParser {
+  /**
+   * Takes the next chunk, which the caller may then reuse, and returns the values that it completes.
+   *
+   * @throws CodecError at a faulty item. Values ahead of the fault are returned first, and the error is
+   * then thrown by the next call, and by every call until `reset`.
+   */
+  push(chunk: ByteInput): unknown[];
+  /**
+   * Ends the input, and returns any last values.
+   *
+   * @throws CodecError `TRUNCATED` if the input ends inside an item.
+   */
+  end(): unknown[];
+  /** Forgets buffered bytes and any fault. */
+  reset(): void;
+}
+
+/** A format with its options fixed. Every method reports a failure as a `CodecError`. */
+export interface Codec<Options extends CommonOptions = CommonOptions> {
+  /** The options in force, with defaults filled in. */
+  readonly options: Readonly<Options>;
+  /** A codec like this one but for `changes`. An option set to `undefined` returns to its default. */
+  with(changes: Options): Codec<Options>;
+  /** The bytes of one item, in a buffer of their own. */
+  encode(value: unknown): Uint8Array<ArrayBuffer>;
+  /** The value of the one item that `bytes` holds. */
+  decode(bytes: ByteInput): unknown;
+  /** The first item of `bytes`, whatever follows it. */
+  decodePrefix(bytes: ByteInput): Prefix;
+  /** The values of items that stand back to back, decoded one at a time. */
+  decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined>;
+  /** A parser for a sequence that arrives in chunks. */
+  incremental(): IncrementalParser;
+  /** The values in a stream of chunks. It can be passed, unbound, as a step of Node's `pipeline`. */
+  decodeStream(source: Source<ByteInput>, options?: StreamOptions): AsyncGenerator<unknown, void, undefined>;
+  /** One chunk for each value. It can be passed, unbound, as a step of Node's `pipeline`. */
+  encodeStream(
+    values: Source<unknown>,
+    options?: StreamOptions,
+  ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined>;
+  /** A web stream from chunks to values. */
+  decoderStream(): TransformStream<ByteInput, unknown>;
+  /** A web stream from values to chunks. */
+  encoderStream(): TransformStream<unknown, Uint8Array<ArrayBuffer>>;
+}

@@ -1,0 +1,26 @@
+export type {
+  ByteInput,
+  Codec,
+  CommonOptions,
+  IncrementalParser,
+  Limits,
+  Prefix,
+  Source,
+  StreamOptions,
+} from "./codec.ts";
+export { CodecError, type CodecErrorCode, type Path } from "./codec-error.ts";
+export { Frozen } from "./frozen.ts";
+export type { Class, ClassOptions, Freezable, Model } from "./protocol.ts";
+export { Registry } from "./registry.ts";
+export {
+  asBool,
+  BooleanValue,
+  ERROR,
+  ErrorValue,
+  FALSE,
+  isBool,
+  isError,
+  isFalse,
+  isTrue,
+  TRUE,
+} from "./singletons.ts";

@@ -1,0 +1,81 @@
+/** The data model that a hook is working for. */
+export type Model = "CBOR" | "JSON" | "MSGPACK";
+
+/** What `FREEZE` returns. The empty tuple makes TypeScript infer a tuple for an array literal. */
+export type Values = readonly unknown[] | [];
+
+/** Values written by an earlier version of a program, whose types nothing can check. */
+// biome-ignore lint/suspicious/noExplicitAny: with `unknown`, every migration would need a cast per value
+type OldValues = any[];
+
+/** An instance that can be frozen. Give `V` as a tuple to have `register` check `THAW` value by value. */
+export interface Freezable<V extends Values = Values> {
+  /** The values that stand for this instance. `static THAW(model, ...values)` receives them. */
+  FREEZE(model: Model): V;
+}
+
+/** Any class, whether its constructor is public, private or abstract. */
+export interface Class<T extends object = object> {
+  readonly prototype: T;
+  readonly name: string;
+}
+
+/** Thaws in two steps, so that a cycle can pass through the instance. */
+interface TwoStep<T, V extends Values> {
+  /** Makes an empty instance, before its values are decoded. */
+  create: () => T;
+  /** Completes the instance. A value that lies on a cycle through it may not be complete yet. */
+  fill: (instance: T, model: Model, ...values: V) => void;
+}
+
+/** How a class is known on the wire. */
+export interface Naming<T> {
+  /** The name to write and read. Default: the class's own, which a minifier may change. */
+  name?: string | undefined;
+  /** How to read data that was written under earlier names. */
+  formerly?: Record<string, ((model: Model, ...values: OldValues) => T) | TwoStep<T, OldValues>> | undefined;
+}
+
+/** The options of `Registry.register`. */
+export interface ClassOptions<T = object, V extends Values = OldValues> extends Naming<T>, Partial<TwoStep<T, V>> {
+  /** Stands in for `FREEZE`. */
+  freeze?: (instance: T, model: Model) => V;
+  /** Stands in for `static THAW`. */
+  thaw?: (model: Model, ...values: V) => T;
+  /** Writes the own fields as one map, and restores them without calling the constructor. Default: off. */
+  fields?: boolean;
+}
+
+/** Options that stand in for at least one hook. */
+export type WithHooks = { freeze: unknown } | { thaw: unknown } | { fill: unknown } | { fields: true };
+
+/** The types of what a class's own `FREEZE` returns. */
+export type ValuesOf<C extends Class> =
+  C["prototype"] extends Freezable<infer V> ? (number extends V["length"] ? OldValues : V) : OldValues;
+
+/** `unknown` if the class's `THAW` can take what its `FREEZE` returns, else a type that says what is wrong. */
+export type Fitting<C extends Class> = C extends {
+  prototype: Freezable<infer V>;
+  THAW(model: never, ...values: infer P): unknown;
+}
+  ? Fits<V, P> extends true
+    ? unknown
+    : { "THAW must accept the values that FREEZE returns": V }
+  : unknown;
+
+/** TypeScript types `return [a, b]` as an array, not a tuple. Then only the element types can be compared. */
+type Fits<V extends Values, P extends unknown[]> = number extends V["length"]
+  ? unknown extends V[number]
+    ? true
+    : [V[number]] extends [P[number]]
+      ? EachCanBe<P, V[number]>
+      : false
+  : [...V] extends P
+    ? true
+    : false;
+
+type EachCanBe<P, Element> = P extends [infer First, ...infer Rest]
+  ? [Extract<Element, First> | Extract<First, Element>] extends [never]
+    ? false
+    : EachCanBe<Rest, Element>
+  : true;

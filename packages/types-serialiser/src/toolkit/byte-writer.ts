@@ -1,0 +1,121 @@
+import type { Limits } from "../codec.ts";
+import { Failure, overLimit } from "./failure.ts";
+import { DEFAULT_LIMITS, type Filled } from "./settings.ts";
+import type { Shape } from "./shapes.ts";
+
+const INITIAL_CAPACITY = 8192;
+/** A larger buffer is given up after its message. */
+const MAX_KEPT_CAPACITY = 4 << 20;
+/** Making a view for a native copy costs about as much as this many bytes copied in a loop. */
+const MAX_LOOPED_COPY = 64;
+/** The native text functions take 31-bit offsets. */
+const MAX_CAPACITY = 0x7fff_ffff;
+
+/** The scratch buffer that an encoder writes into. A result is always a copy out of it. */
+export class ByteWriter {
+  bytes = new Uint8Array(INITIAL_CAPACITY);
+  view = new DataView(this.bytes.buffer);
+  pos = 0;
+  /** The capacity or `maxSize`, whichever is less, so that one comparison guards both. */
+  private limit = 0;
+  protected limits: Filled<Limits> = DEFAULT_LIMITS;
+
+  /** Starts a message. */
+  open(limits: Filled<Limits>): void {
+    this.pos = 0;
+    this.limits = limits;
+    this.limit = Math.min(this.bytes.length, limits.maxSize);
+  }
+
+  /** Ends a message, and lets go of whatever should not outlive it. */
+  close(): void {
+    this.limits = DEFAULT_LIMITS;
+    if (this.bytes.length > MAX_KEPT_CAPACITY) this.use(new Uint8Array(INITIAL_CAPACITY));
+  }
+
+  /** Makes room for up to `room` more bytes. It may replace `bytes` and `view`. */
+  reserve(room: number): void {
+    if (this.pos + room > this.limit) this.grow(room);
+  }
+
+  /** Fails unless the message may be `size` bytes long. */
+  checkSize(size: number): void {
+    if (size > this.limits.maxSize) throw overLimit("maxSize", this.limits);
+  }
+
+  /** Appends bytes as they are. */
+  append(bytes: Uint8Array): void {
+    this.checkSize(this.pos + bytes.length);
+    this.reserve(bytes.length);
+    if (bytes.length > 0) this.bytes.set(bytes, this.pos);
+    this.pos += bytes.length;
+  }
+
+  /** Appends a part of some bytes, which may be one of very many short parts. */
+  appendRange(source: Uint8Array, start: number, end: number): void {
+    if (end - start > MAX_LOOPED_COPY) this.append(source.subarray(start, end));
+    else {
+      this.reserve(end - start);
+      const { bytes } = this;
+      let { pos } = this;
+      for (let at = start; at < end; at++) bytes[pos++] = source[at]!;
+      this.pos = pos;
+    }
+  }
+
+  /** Appends the encoding of a shape's last key, a word at a time. */
+  appendKey({ words, size }: Shape): void {
+    this.reserve(size + 3);
+    const { view, pos } = this;
+    for (let i = 0; i < words.length; i++) view.setInt32(pos + 4 * i, words[i]!, true);
+    this.pos = pos + size;
+  }
+
+  /** The message, in a buffer of its own. */
+  copy(): Uint8Array<ArrayBuffer> {
+    return this.bytes.slice(0, this.pos);
+  }
+
+  /** Copies the message into `target`, and returns its length. If it does not fit, nothing is copied. */
+  copyTo(target: Uint8Array, offset: number): number {
+    const { bytes, pos } = this;
+    const room = target.length - offset;
+    if (pos > room) throw new Failure("LIMIT", `it takes ${pos} bytes, and the target has room for ${room}`);
+    if (pos > MAX_LOOPED_COPY) target.set(bytes.subarray(0, pos), offset);
+    else for (let i = 0; i < pos; i++) target[offset + i] = bytes[i]!;
+    return pos;
+  }
+
+  /** Starts the message again, and returns a copy of what it was. */
+  rewind(): Uint8Array {
+    const draft = this.copy();
+    this.pos = 0;
+    return draft;
+  }
+
+  private grow(room: number): void {
+    this.checkSize(this.pos);
+    const needed = this.pos + room;
+    if (needed <= this.bytes.length) return;
+    const grown = allocate(
+      Math.max(needed, Math.min(2 * needed, this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY)),
+    );
+    grown.set(this.bytes.subarray(0, this.pos));
+    this.use(grown);
+    this.limit = Math.min(grown.length, this.limits.maxSize);
+  }
+
+  private use(bytes: Uint8Array<ArrayBuffer>): void {
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer);
+  }
+}
+
+function allocate(capacity: number): Uint8Array<ArrayBuffer> {
+  try {
+    if (capacity <= MAX_CAPACITY) return new Uint8Array(capacity);
+  } catch {
+    // Out of memory: reported below.
+  }
+  throw new Failure("LIMIT", "it is larger than this JavaScript engine can hold, whatever maxSize is");
+}

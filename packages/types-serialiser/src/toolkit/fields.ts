@@ -1,0 +1,27 @@
+import type { ClassOptions } from "../protocol.ts";
+import { emptyError, fillError, freezeError } from "./errors.ts";
+import { builtinKindOf } from "./kinds.ts";
+import { setOwn, textEntries } from "./objects.ts";
+
+/**
+ * The hooks behind `fields: true`. There are none for a subclass of a built-in type such as Map, whose
+ * state no field shows. An Error is the exception: its message, stack and cause follow in a second map.
+ */
+export function fieldHooks(prototype: object): Required<Pick<ClassOptions, "freeze" | "create" | "fill">> | undefined {
+  const kind = builtinKindOf(prototype);
+  if (kind === "Error") {
+    return {
+      freeze: (error) => freezeError(error).reverse(),
+      create: () => emptyError(prototype),
+      fill: (error, _model, fields, hidden) => fillError(error, hidden, fields),
+    };
+  }
+  if (kind !== undefined || prototype instanceof Array || "BYTES_PER_ELEMENT" in prototype) return undefined;
+  return {
+    freeze: (instance) => [{ ...instance }],
+    create: () => Object.create(prototype),
+    fill: (instance, _model, fields) => {
+      for (const [key, value] of textEntries(fields)) setOwn(instance, key, value);
+    },
+  };
+}

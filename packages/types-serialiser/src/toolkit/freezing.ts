@@ -1,0 +1,128 @@
+import type { Frozen } from "../frozen.ts";
+import type { Model } from "../protocol.ts";
+import type { Registry } from "../registry.ts";
+import { builtinNamed, type PrimitiveKind, reservedNameOf } from "./builtins.ts";
+import { Failure, hookFailure } from "./failure.ts";
+import type { BuiltinKind } from "./kinds.ts";
+import { quote, quoteIfOdd } from "./quote.ts";
+import { RESERVED_PREFIX, type Registration, TABLE } from "./table.ts";
+
+/** An object reduced to what every format writes for it: a name and some values. */
+export interface FrozenForm {
+  readonly name: string;
+  readonly values: readonly unknown[];
+  /** Whether a cycle may pass through the object. */
+  readonly cyclic: boolean;
+  /** Whether an error's path names the index of the value. It does not where the user never sees the values. */
+  readonly indexed: boolean;
+}
+
+/** The values become the arguments of `THAW`, and an engine takes only so many. */
+const MAX_VALUES = 0x1_0000;
+
+let ownNames: WeakMap<object, string> | undefined;
+
+/** The name of the class whose prototype this is, or "" if it has none. A parent's name does not count. */
+function ownNameOf(prototype: object): string {
+  ownNames ??= new WeakMap();
+  let name = ownNames.get(prototype);
+  if (name === undefined) {
+    const type: unknown = Object.getOwnPropertyDescriptor(prototype, "constructor")?.value;
+    const declared: unknown = typeof type === "function" && Object.hasOwn(type, "name") && type.name;
+    name = typeof declared === "string" ? declared : "";
+    ownNames.set(prototype, name);
+  }
+  return name;
+}
+
+/** What to call an instance in an error message. */
+export function describeInstance(instance: object): string {
+  const prototype: object | null = Object.getPrototypeOf(instance);
+  const name = prototype && ownNameOf(prototype);
+  return name ? quoteIfOdd(name) : "an instance of an anonymous class";
+}
+
+/** The method `hook` of an instance, if it has one. A field of that name that holds data is no hook. */
+export function hookOf(instance: object, hook: "FREEZE" | "TO_CBOR" | "TO_JSON" | "toJSON"): unknown {
+  const method = (instance as Record<string, unknown>)[hook];
+  return typeof method === "function" ? method : undefined;
+}
+
+/** Calls a one-way hook such as `TO_CBOR`, and returns the value to write in the instance's place. */
+export function substitute(instance: object, hook: string, method: unknown, ...args: unknown[]): unknown {
+  try {
+    return Reflect.apply(method as () => unknown, instance, args);
+  } catch (cause) {
+    throw hookFailure(hook, cause).about(describeInstance(instance));
+  }
+}
+
+/** Whether `freeze` would give a result. */
+export function isFreezable(instance: object, classes: Registry | undefined): boolean {
+  return (
+    (classes?.[TABLE].byPrototype.get(Object.getPrototypeOf(instance))?.freeze ?? hookOf(instance, "FREEZE")) !==
+    undefined
+  );
+}
+
+/** Runs the instance's registered `freeze` or its own `FREEZE`. Returns `undefined` if it has neither. */
+export function freeze(
+  instance: object,
+  prototype: object,
+  classes: Registry | undefined,
+  model: Model,
+): FrozenForm | undefined {
+  const registration = classes?.[TABLE].byPrototype.get(prototype);
+  const outside = registration?.freeze;
+  const own = (instance as { FREEZE?: unknown }).FREEZE;
+  if (outside === undefined && typeof own !== "function") return undefined;
+
+  const name = registration?.name ?? unregisteredName(instance, prototype, classes);
+  let values: unknown;
+  try {
+    values = outside ? outside(instance, model) : (own as (model: Model) => unknown).call(instance, model);
+  } catch (cause) {
+    throw hookFailure("FREEZE", cause).about(describeInstance(instance));
+  }
+  return checkedForm(instance, name, values, registration);
+}
+
+function checkedForm(
+  instance: object,
+  name: string,
+  values: unknown,
+  registration: Registration | undefined,
+): FrozenForm {
+  if (!Array.isArray(values)) {
+    const reason = "FREEZE must return an array";
+    const failure = new Failure("HOOK", reason).about(describeInstance(instance));
+    failure.thrown = { cause: new TypeError(reason) };
+    throw failure;
+  }
+  if (values.length > MAX_VALUES) {
+    const reason = `THAW cannot take more than ${MAX_VALUES} values: have FREEZE return them inside one array`;
+    throw new Failure("LIMIT", reason).about(describeInstance(instance));
+  }
+  return { name, values, cyclic: registration?.cyclic ?? false, indexed: !registration?.byFields };
+}
+
+function unregisteredName(instance: object, prototype: object, classes: Registry | undefined): string {
+  const name = ownNameOf(prototype);
+  const namesake = classes?.[TABLE].byName.get(name);
+  const isTaken = namesake !== undefined && classes?.[TABLE].byPrototype.get(namesake.prototype)?.name === name;
+  if (name !== "" && !isTaken && !name.startsWith(RESERVED_PREFIX)) return name;
+  const reason = name === "" ? "register it with a name" : `the name ${quote(name)} is taken: register it with another`;
+  throw new Failure("UNSUPPORTED", reason).about(describeInstance(instance));
+}
+
+/** A value of a built-in type as a frozen object, for a format that has no form of its own for it. */
+export function freezeBuiltin(kind: BuiltinKind | PrimitiveKind, value: unknown, model: Model): FrozenForm {
+  const name = reservedNameOf(kind, value);
+  const builtin = builtinNamed(name)!;
+  return { name, values: builtin.freeze(value as never, model), cyclic: builtin.create !== undefined, indexed: false };
+}
+
+/** The object that a `Frozen` stands for. */
+export function formOf({ name, values }: Frozen): FrozenForm {
+  return { name, values, cyclic: true, indexed: true };
+}

@@ -1,0 +1,40 @@
+/** An object used as data. */
+export type Dictionary = Record<string, unknown>;
+
+const MAX_INDEX = 0xffff_fffe;
+
+/** Whether objects with this prototype are plain data: it is `null`, or the `Object.prototype` of some realm. */
+export function isPlainPrototype(prototype: object | null): boolean {
+  if (prototype === Object.prototype || prototype === null) return true;
+  return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, "isPrototypeOf");
+}
+
+/** Makes `key` an own property, even where assignment would call a setter such as `__proto__` or be refused. */
+export function setOwn(object: object, key: string, value: unknown, enumerable = true): void {
+  if (enumerable && !(key in object)) (object as Dictionary)[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
+}
+
+/**
+ * The entries of a decoded map with text keys, whether the decoder made it an object or a Map.
+ *
+ * @throws TypeError for anything else.
+ */
+export function textEntries(map: unknown): [string, unknown][] {
+  if (map instanceof Map) {
+    if ([...map.keys()].every((key) => typeof key === "string")) return [...map];
+  } else if (typeof map === "object" && map !== null && isPlainPrototype(Object.getPrototypeOf(map))) {
+    return Object.entries(map);
+  }
+  throw new TypeError("Expected a map with text keys");
+}
+
+/**
+ * Call before giving an object of `count` keys one that starts with a digit. For a lone index such as "1000",
+ * V8 allocates an array that long: kilobytes for a few bytes of input. One huge index stops it for good.
+ */
+export function avoidSparseIndex(object: Dictionary, key: string, count: number): void {
+  if (key.length > 4 || !(Number(key) > 16 * (count + 1)) || MAX_INDEX in object) return;
+  object[MAX_INDEX] = undefined;
+  delete object[MAX_INDEX];
+}

@@ -1,0 +1,39 @@
+import type { Path } from "../codec-error.ts";
+
+const MAX_NAME_LENGTH = 60;
+const PATH_STEPS_AT_EACH_END = 8;
+
+/**
+ * `text` as a JSON string that is safe to print. Beyond what JSON escapes, it escapes whatever else a terminal
+ * would act on or hide: DEL, the C1 controls, direction overrides and other format characters, and line separators.
+ */
+export function printable(text: string): string {
+  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
+    character
+      .split("")
+      .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`)
+      .join(""),
+  );
+}
+
+/** A key or class name for an error message: quoted, escaped and short. */
+export function quote(name: string): string {
+  return name.length > MAX_NAME_LENGTH ? `${printable(name.slice(0, MAX_NAME_LENGTH))}...` : printable(name);
+}
+
+/** Like `quote`, but a short identifier needs no quotes. */
+export function quoteIfOdd(name: string): string {
+  return name.length <= MAX_NAME_LENGTH && /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
+}
+
+/** A path as JavaScript would spell it, such as `users[3].cart`. The middle of a long one is left out. */
+export function spellPath(path: Path): string {
+  if (path.length > 2 * PATH_STEPS_AT_EACH_END) {
+    return `${spellPath(path.slice(0, PATH_STEPS_AT_EACH_END))} ... ${spellPath(path.slice(-PATH_STEPS_AT_EACH_END))}`;
+  }
+  const steps = path.map((step) => {
+    const name = typeof step === "string" ? quoteIfOdd(step) : step;
+    return typeof step === "string" && name === step ? `.${name}` : `[${name}]`;
+  });
+  return steps.join("").replace(/^\./, "");
+}

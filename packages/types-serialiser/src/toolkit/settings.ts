@@ -1,0 +1,42 @@
+import { brandOf } from "../brand.ts";
+import type { CommonOptions, Limits } from "../codec.ts";
+import type { Class } from "../protocol.ts";
+import { Registry } from "../registry.ts";
+import { COUNT, FLAG, oneOf, type Rules } from "./options.ts";
+
+/** Options with every default filled in. */
+export type Filled<Options> = { [Name in keyof Options]-?: Exclude<Options[Name], undefined> };
+
+/** The common options as a codec holds them. */
+export interface CommonSettings extends Filled<Omit<CommonOptions, "classes">> {
+  classes: Registry | undefined;
+}
+
+export const DEFAULT_LIMITS: Filled<Limits> = { maxDepth: 512, maxSize: 0x1000_0000, maxItems: 0x100_0000 };
+
+export const LIMIT_RULES: Rules<Limits> = { maxDepth: COUNT, maxSize: COUNT, maxItems: COUNT };
+
+export function commonDefaults(): CommonSettings {
+  return { ...DEFAULT_LIMITS, classes: undefined, unknownClass: "error", preserveTypes: false, singletons: false };
+}
+
+export function commonRules(): Rules<CommonOptions> {
+  return {
+    ...LIMIT_RULES,
+    classes: {
+      expects: "a Registry or an array of classes",
+      accepts: (value) => Array.isArray(value) || brandOf(value) === "Registry",
+    },
+    unknownClass: oneOf("error", "keep"),
+    preserveTypes: FLAG,
+    singletons: FLAG,
+  };
+}
+
+/** The `classes` option as a Registry. One that was given stays live: what it learns later counts too. */
+export function toRegistry(classes: CommonOptions["classes"]): Registry | undefined {
+  if (!Array.isArray(classes)) return classes as Registry | undefined;
+  const registry = new Registry();
+  for (const type of classes as Class[]) registry.register(type);
+  return registry;
+}

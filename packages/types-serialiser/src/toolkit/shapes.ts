@@ -1,0 +1,121 @@
+/** Objects with more keys are taken for dictionaries. */
+export const MAX_SHAPE_KEYS = 128;
+const MAX_KEY_LENGTH = 64;
+const MAX_SHAPES = 16_384;
+/** A full trie starts afresh once it has turned this many keys away, so that it follows a changing workload. */
+const REFUSALS_BEFORE_RESET = 16 * MAX_SHAPES;
+/** V8 makes a dictionary of an object that is given more keys than this one by one, unless it has seen the shape. */
+const MAX_KEYS_WITHOUT_WITNESS = 16;
+
+/** A node of the trie: a sequence of distinct keys, of which `key` is the last. */
+export class Shape {
+  /** The key's encoding, as little-endian 32-bit words. The last is padded with zeros. */
+  readonly words: number[] = [];
+  /** The length of that encoding in bytes. */
+  readonly size: number;
+  /** The bits of the last word that are in use. */
+  readonly lastMask: number;
+  /** The key that followed last time. */
+  next: Shape | undefined = undefined;
+  /** The first key of the object that was last seen under this key. */
+  inner: Shape | undefined = undefined;
+  children: Map<string, Shape> | undefined = undefined;
+  /** An object of this shape, which keeps V8's hidden classes for it alive. */
+  witness: object | undefined = undefined;
+
+  constructor(
+    readonly parent: Shape | undefined,
+    readonly key: string,
+    encoded: Uint8Array,
+  ) {
+    this.size = encoded.length;
+    this.lastMask = this.size % 4 === 0 ? -1 : (1 << (8 * (this.size % 4))) - 1;
+    for (let i = 0; i < encoded.length; i++)
+      this.words[i >> 2] = (this.words[i >> 2] ?? 0) | (encoded[i]! << (8 * (i & 3)));
+  }
+
+  /** Whether the key's encoding stands at `at`. No byte from `end` on is read. */
+  standsAt(view: DataView, at: number, end: number): boolean {
+    const { words } = this;
+    const last = words.length - 1;
+    if (at + 4 * last + 4 > end) return false;
+    for (let i = 0; i < last; i++) {
+      if (view.getInt32(at + 4 * i, true) !== words[i]) return false;
+    }
+    return (view.getInt32(at + 4 * last, true) & this.lastMask) === words[last];
+  }
+
+  /** The keys, first to last. */
+  keys(): string[] {
+    return this.parent ? [...this.parent.keys(), this.key] : [];
+  }
+
+  /** Call when an object of `count` keys has been built in this shape. It halves the time to build the next. */
+  keepFast(count: number): void {
+    if (count > MAX_KEYS_WITHOUT_WITNESS) this.witness ??= Object.fromEntries(this.keys().map((key) => [key, null]));
+  }
+}
+
+/**
+ * The shapes of the objects that a format has met, kept across calls and bounded in size. Where a prediction
+ * holds, a decoder neither builds nor hashes the key's string, and an encoder copies words. A key joins only
+ * if it can be assigned without a check: it repeats no earlier key, and is not inherited like `__proto__`.
+ */
+export class ShapeTrie {
+  /** The shape with no keys. It also predicts for objects that stand under no known key. */
+  readonly root = new Shape(undefined, "", new Uint8Array(0));
+  private count = 0;
+  private refusals = 0;
+
+  constructor(private readonly encodeKey: (key: string) => Uint8Array) {}
+
+  /**
+   * The shape that `key` extends `shape` to, which becomes the prediction for next time. `context` is the
+   * key under which the object stands. Returns `undefined` if the key must take the slow path.
+   */
+  follow(shape: Shape, key: string, context: Shape): Shape | undefined {
+    const child = shape.children?.get(key) ?? this.add(shape, key);
+    if (child === undefined) return undefined;
+    if (shape === this.root) context.inner = child;
+    else shape.next = child;
+    return child;
+  }
+
+  private add(parent: Shape, key: string): Shape | undefined {
+    if (key.length > MAX_KEY_LENGTH || startsWithDigit(key)) return undefined;
+    if (this.count >= MAX_SHAPES) {
+      if (++this.refusals >= REFUSALS_BEFORE_RESET) this.reset();
+      return undefined;
+    }
+    if (key in Object.prototype || !key.isWellFormed()) return undefined;
+    for (let earlier = parent; earlier.parent; earlier = earlier.parent) {
+      if (earlier.key === key) return undefined;
+    }
+    const child = new Shape(parent, interned(key), this.encodeKey(key));
+    parent.children ??= new Map();
+    parent.children.set(child.key, child);
+    this.count++;
+    return child;
+  }
+
+  /** Shapes that a walker still holds stay valid. They are just no longer found. */
+  private reset(): void {
+    this.root.children = undefined;
+    this.root.inner = undefined;
+    this.count = 0;
+    this.refusals = 0;
+  }
+}
+
+/** Such a key is most likely an id. If it is an index, an object also lists it out of order. */
+export function startsWithDigit(key: string): boolean {
+  const code = key.length > 0 ? key.charCodeAt(0) : 0;
+  return code >= 0x30 && code <= 0x39;
+}
+
+/** The engine's own copy of a property name: compared by address, and no slice that keeps an input alive. */
+function interned(key: string): string {
+  const holder: Record<string, boolean> = Object.create(null);
+  holder[key] = true;
+  return Object.keys(holder)[0]!;
+}

@@ -1,0 +1,103 @@
+/**
+ * The methods behind `Buffer`'s `toString` and `write`, in Node, Bun and Deno. They take any Uint8Array as
+ * `this` and a range within it, which saves making a view for each string.
+ */
+interface NativeText {
+  latin1Slice?(this: Uint8Array, start: number, end: number): string;
+  utf8Slice?(this: Uint8Array, start: number, end: number): string;
+  ucs2Slice?(this: Uint8Array, start: number, end: number): string;
+  utf8Write?(this: Uint8Array, text: string, offset: number, length: number): number;
+}
+
+function findNativeText(): NativeText {
+  const { latin1Slice, utf8Slice, ucs2Slice, utf8Write } =
+    (globalThis as { Buffer?: { prototype: NativeText } }).Buffer?.prototype ?? {};
+  return { latin1Slice, utf8Slice, ucs2Slice, utf8Write };
+}
+
+const native: NativeText = /* @__PURE__ */ findNativeText();
+
+/** As many character codes as every engine takes in one call. */
+const CODES_PER_CALL = 8192;
+
+let encoder: TextEncoder | undefined;
+let lenientDecoder: TextDecoder | undefined;
+let strictDecoder: TextDecoder | undefined;
+
+function fromCodes(codes: Uint8Array | Uint16Array, start: number, end: number): string {
+  let text = "";
+  for (let at = start; at < end; at += CODES_PER_CALL) {
+    text += Reflect.apply(String.fromCharCode, undefined, codes.subarray(at, Math.min(end, at + CODES_PER_CALL)));
+  }
+  return text;
+}
+
+/** One character for each byte. */
+export function readLatin1(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  return native.latin1Slice ? native.latin1Slice.call(bytes, start, end) : fromCodes(bytes, start, end);
+}
+
+/** One byte for each character, or `undefined` if a character is beyond U+00FF. */
+export function latin1Bytes(text: string): Uint8Array<ArrayBuffer> | undefined {
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code > 0xff) return undefined;
+    bytes[i] = code;
+  }
+  return bytes;
+}
+
+/** The first `count` code units of `units`, whose bytes are `bytes`. The host must be little-endian. */
+export function readUtf16(units: Uint16Array, bytes: Uint8Array, count: number): string {
+  return native.ucs2Slice ? native.ucs2Slice.call(bytes, 0, 2 * count) : fromCodes(units, 0, count);
+}
+
+/** TextDecoder refuses shared memory in browsers, so such bytes are copied. */
+function rangeForDecoder(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  const range = bytes.subarray(start, end);
+  return range.buffer instanceof ArrayBuffer ? range : new Uint8Array(range);
+}
+
+/** UTF-8 as text, with U+FFFD for each faulty sequence. A leading U+FEFF is kept. */
+export function readUtf8Leniently(bytes: Uint8Array, start: number, end: number): string {
+  if (native.utf8Slice) return native.utf8Slice.call(bytes, start, end);
+  lenientDecoder ??= new TextDecoder("utf-8", { ignoreBOM: true });
+  return lenientDecoder.decode(rangeForDecoder(bytes, start, end));
+}
+
+/** UTF-8 as text, or `undefined` if it is faulty. A leading U+FEFF is kept. */
+export function readUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string | undefined {
+  const text = readUtf8Leniently(bytes, start, end);
+  // Every fault leaves a U+FFFD, so text without one needs no second look.
+  if (!text.includes("\ufffd")) return text;
+  strictDecoder ??= new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
+  try {
+    return strictDecoder.decode(rangeForDecoder(bytes, start, end));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Writes `text` at `offset`, with U+FFFD for a lone surrogate, and returns the length. It must fit. */
+export function writeUtf8(bytes: Uint8Array, offset: number, text: string): number {
+  if (native.utf8Write) return native.utf8Write.call(bytes, text, offset, bytes.length - offset);
+  encoder ??= new TextEncoder();
+  return encoder.encodeInto(text, bytes.subarray(offset)).written;
+}
+
+/** `text` as UTF-8, with U+FFFD for a lone surrogate. */
+export function utf8Bytes(text: string): Uint8Array<ArrayBuffer> {
+  encoder ??= new TextEncoder();
+  return encoder.encode(text);
+}
+
+/** Two lower-case digits for each byte. */
+export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  const digits = new Uint8Array(2 * (end - start));
+  for (let i = 0; i < digits.length; i++) {
+    const nibble = (bytes[start + (i >>> 1)]! >> (i & 1 ? 0 : 4)) & 0xf;
+    digits[i] = nibble + (nibble < 10 ? 0x30 : 0x61 - 10);
+  }
+  return readLatin1(digits);
+}

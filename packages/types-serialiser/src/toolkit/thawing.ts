@@ -1,0 +1,57 @@
+import { Frozen } from "../frozen.ts";
+import type { Model } from "../protocol.ts";
+import { builtinNamed } from "./builtins.ts";
+import { Failure, hookFailure } from "./failure.ts";
+import { quote } from "./quote.ts";
+import type { CommonSettings } from "./settings.ts";
+import { RESERVED_PREFIX, TABLE, type Thawer } from "./table.ts";
+
+/** How to thaw the registered class of this name, if there is one that can be thawed. */
+export function registeredThawer(name: string, { classes }: CommonSettings): Thawer | undefined {
+  return classes?.[TABLE].byName.get(name)?.thawer;
+}
+
+/** How to thaw an object of this name: as a registered class, as a built-in type, or as a `Frozen`. */
+export function thawerFor(name: string, settings: CommonSettings, offset: number): Thawer {
+  const thawer = registeredThawer(name, settings) ?? builtinNamed(name);
+  if (thawer) return thawer;
+  if (settings.unknownClass === "keep") {
+    return {
+      create: () => new Frozen(name),
+      fill: (frozen, _model, values) => Object.assign(frozen, { values }),
+    };
+  }
+  const reason = settings.classes?.[TABLE].byName.has(name)
+    ? "has no THAW: give it one, or register it with thaw"
+    : 'is not among the classes: add it, or set unknownClass to "keep"';
+  throw new Failure("UNKNOWN_CLASS", `class ${quote(name)} ${reason}`, offset);
+}
+
+/** The empty instance of a class that thaws in two steps, else `undefined`. Call it before decoding the values. */
+export function startThawing(thawer: Thawer, name: string, offset: number): object | undefined {
+  try {
+    return thawer.create?.();
+  } catch (cause) {
+    throw hookFailure(`create of ${quote(name)}`, cause, offset);
+  }
+}
+
+/** The thawed object, given its decoded values and what `startThawing` returned. */
+export function finishThawing(
+  thawer: Thawer,
+  name: string,
+  instance: object | undefined,
+  model: Model,
+  values: unknown[],
+  offset: number,
+): unknown {
+  try {
+    if (thawer.create === undefined) return thawer.thaw(model, values);
+    thawer.fill(instance!, model, values);
+    return instance;
+  } catch (cause) {
+    if (name.startsWith(RESERVED_PREFIX))
+      throw new Failure("INVALID_TAG", `these are not the values of a ${name}`, offset);
+    throw hookFailure(`${thawer.create ? "fill" : "THAW"} of ${quote(name)}`, cause, offset);
+  }
+}
