@@ -1,0 +1,59 @@
+import type { ByteInput, IncrementalParser, Prefix } from "@freezethaw/types-serialiser";
+import { BaseCodec, BRAND, isInstance, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
+import { encodeIntoWith, encodeWith } from "./encode/encode.ts";
+import { CborParser } from "./incremental.ts";
+import { type CborOptions, type Settings, settingsOf } from "./options.ts";
+
+/** The CBOR codec with its options checked once. It is immutable, and its methods are those of `Codec`. */
+export class Cbor extends BaseCodec<CborOptions> {
+  readonly options: Readonly<CborOptions>;
+  /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
+  readonly #settings: Settings;
+
+  /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
+  constructor(options?: CborOptions) {
+    super();
+    this.#settings = settingsOf(options);
+    this.options = Object.freeze({ ...this.#settings });
+    if (new.target === Cbor) Object.freeze(this);
+  }
+
+  with(changes: CborOptions): Cbor {
+    ownOptions(changes);
+    return new Cbor({ ...this.options, ...changes });
+  }
+
+  encode(value: unknown): Uint8Array<ArrayBuffer> {
+    return encodeWith(value, this.#settings);
+  }
+
+  /** Writes the item into `target` at `offset`, and returns its length. See the function `encodeInto`. */
+  encodeInto(value: unknown, target: Uint8Array, offset = 0): number {
+    return encodeIntoWith(value, target, offset, this.#settings);
+  }
+
+  decode(bytes: ByteInput): unknown {
+    return decodeWith(bytes, this.#settings);
+  }
+
+  decodePrefix(bytes: ByteInput): Prefix {
+    return decodePrefixWith(bytes, this.#settings);
+  }
+
+  decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined> {
+    return decodeSequenceWith(bytes, this.#settings);
+  }
+
+  incremental(): IncrementalParser {
+    return new CborParser(this.#settings);
+  }
+
+  get [BRAND](): "Cbor" {
+    return "Cbor";
+  }
+
+  static override [Symbol.hasInstance](value: unknown): value is Cbor {
+    return isInstance(value, this, Cbor);
+  }
+}

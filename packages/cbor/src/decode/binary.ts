@@ -1,0 +1,65 @@
+import { binary16ToFloat, binary128ToDouble } from "@freezethaw/ecb";
+import {
+  latin1Bytes,
+  type TypedArrayKind,
+  toHex,
+  toTypedArray,
+  typedArrayType,
+} from "@freezethaw/types-serialiser/toolkit";
+import { badContent } from "../faults.ts";
+import { TYPED_ARRAY_TAGS } from "../typed-arrays.ts";
+import { Major, Tag } from "../wire.ts";
+import type { Decoder } from "./decoder.ts";
+import { readBytes } from "./strings.ts";
+
+/** The fields of a typed array's tag (RFC 8746 section 2.1). */
+const enum Bit {
+  Float = 0x10,
+  LittleEndian = 0x04,
+  Width = 0x03,
+}
+
+const QUAD_SIZE = 16;
+
+/** The byte string inside a tag, whatever `byteStrings` says. It may be a view of the input. */
+function readContent(decoder: Decoder, tag: number, offset: number, depth: number): Uint8Array {
+  const { input, settings, shapes } = decoder;
+  const major = input.peek() & Major.Mask;
+  if (major === Major.Bytes) return readBytes(decoder, input.byte(), "view") as Uint8Array;
+  const content = decoder.value(depth, shapes.root, undefined);
+  const isLatin1 = major === Major.Tag && settings.byteStrings === "text" && typeof content === "string";
+  const bytes = isLatin1 ? latin1Bytes(content) : content;
+  if (!(bytes instanceof Uint8Array)) throw badContent(tag, "a byte string", offset);
+  return bytes;
+}
+
+export function readBignum(decoder: Decoder, tag: number, offset: number, depth: number): bigint {
+  // By way of hexadecimal, the one conversion that takes linear time.
+  const magnitude = BigInt(`0x0${toHex(readContent(decoder, tag, offset, depth))}`);
+  return tag === Tag.Bignum ? magnitude : -1n - magnitude;
+}
+
+/** Reads the content of a typed array's tag. For any other tag, it reads nothing and returns `undefined`. */
+export function readTypedArray(
+  decoder: Decoder,
+  tag: number,
+  offset: number,
+  depth: number,
+): ArrayBufferView | undefined {
+  if (tag < Tag.FirstTypedArray || tag > Tag.LastTypedArray) return undefined;
+  const size = (tag & Bit.Float ? 2 : 1) << (tag & Bit.Width);
+  const written = size === 1 ? tag : tag | Bit.LittleEndian;
+  const kind = (Object.keys(TYPED_ARRAY_TAGS) as TypedArrayKind[]).find((name) => TYPED_ARRAY_TAGS[name] === written);
+  if (kind === undefined && size !== QUAD_SIZE) return undefined;
+
+  const bytes = readContent(decoder, tag, offset, depth);
+  if (bytes.length % size !== 0) throw badContent(tag, `whole elements of ${size} bytes`, offset);
+  const isLittleEndian = (tag & Bit.LittleEndian) !== 0;
+  if (kind === undefined) {
+    return new Float64Array(bytes.length / size).map((_, i) => binary128ToDouble(bytes, i * size, isLittleEndian));
+  }
+  // Only newer runtimes have Float16Array. The result depends on the runtime only where that is asked for.
+  const type = kind === "Float16Array" && !decoder.settings.preserveTypes ? undefined : typedArrayType(kind);
+  if (type) return toTypedArray(type, bytes, isLittleEndian);
+  return Float32Array.from(toTypedArray(Uint16Array, bytes, isLittleEndian) as Uint16Array, binary16ToFloat);
+}

@@ -1,0 +1,90 @@
+import {
+  builtinError,
+  finishThawing,
+  isErrorType,
+  readLatin1,
+  registeredThawer,
+  type Shape,
+  type Slot,
+  startThawing,
+  type Thawer,
+  thawerFor,
+} from "@freezethaw/types-serialiser/toolkit";
+import { badContent } from "../faults.ts";
+import { Tagged } from "../tagged.ts";
+import { Major, Size, Tag } from "../wire.ts";
+import type { Decoder } from "./decoder.ts";
+
+const EXPECTED = "an array that starts with a class name";
+
+/** Reads and thaws the content of tag 26, or of tag 27, which stays `Tagged` unless its class is registered. */
+export function readObject(
+  decoder: Decoder,
+  tag: number,
+  offset: number,
+  depth: number,
+  context: Shape,
+  slot: Slot | undefined,
+): unknown {
+  const { input } = decoder;
+  if ((input.peek() & Major.Mask) !== Major.Array) {
+    // The array is itself shared, as Python's cbor2 writes it.
+    return thawWhole(decoder, tag, decoder.value(depth, context, undefined), offset);
+  }
+  const inner = decoder.descend(depth, input.pos);
+  const count = input.count(input.byte(), 1);
+  if (!input.hasMore(count, 0, 1)) return thawWhole(decoder, tag, [], offset);
+  const first = decoder.value(inner, context, undefined);
+  const rest = count === Size.Indefinite ? count : count - 1;
+  const name = nameOf(first);
+  const thawer = findThawer(decoder, tag, name, offset);
+  if (thawer === undefined) {
+    const tagged = new Tagged<unknown[]>(tag, []);
+    slot?.offer(tagged);
+    tagged.value = [first].concat(decoder.array(rest, inner, context, undefined));
+    return slot?.isOnCycle ? tagged : (fromCborX(tagged.value, offset) ?? tagged);
+  }
+  // The instance is made before its values are read, since they may refer to it.
+  const instance = startThawing(thawer, name!, offset);
+  if (instance !== undefined) slot?.offer(instance);
+  return finishThawing(thawer, name!, instance, "CBOR", decoder.array(rest, inner, context, undefined), offset);
+}
+
+function thawWhole(decoder: Decoder, tag: number, content: unknown, offset: number): unknown {
+  const [first, ...values] = Array.isArray(content) ? content : [];
+  const name = nameOf(first);
+  const thawer = findThawer(decoder, tag, name, offset);
+  if (thawer === undefined) return new Tagged(tag, content);
+  return finishThawing(thawer, name!, startThawing(thawer, name!, offset), "CBOR", values, offset);
+}
+
+/** Perl writes a class's name as bytes. */
+function nameOf(first: unknown): string | undefined {
+  if (typeof first === "string") return first;
+  return first instanceof Uint8Array ? readLatin1(first) : undefined;
+}
+
+function findThawer({ settings }: Decoder, tag: number, name: string | undefined, offset: number): Thawer | undefined {
+  if (tag === Tag.GenericObject) return name === undefined ? undefined : registeredThawer(name, settings);
+  if (name === undefined) throw badContent(tag, EXPECTED, offset);
+  return thawerFor(name, settings, offset);
+}
+
+/** cbor-x writes regular expressions and errors as tag 27, under the names of their built-in classes. */
+function fromCborX([name, ...values]: unknown[], offset: number): RegExp | Error | undefined {
+  if (!values.every((value) => typeof value === "string")) return undefined;
+  if (name === "RegExp" && values.length === 2) return toRegExp(values, Tag.GenericObject, offset);
+  return isErrorType(name) && values.length === 1 ? builtinError(name, values[0]!) : undefined;
+}
+
+/** A regular expression from its source and, if given, its flags. */
+export function toRegExp(content: unknown, tag: number, offset: number): RegExp {
+  if (Array.isArray(content) && [1, 2].includes(content.length) && content.every((part) => typeof part === "string")) {
+    try {
+      return new RegExp(content[0]!, content[1]);
+    } catch {
+      // The engine's message quotes the pattern, which is data.
+    }
+  }
+  throw badContent(tag, "the source and flags of a regular expression", offset);
+}

@@ -1,0 +1,124 @@
+import {
+  avoidSparseIndex,
+  type Dictionary,
+  danglingReference,
+  Failure,
+  MAX_SHAPE_KEYS,
+  type Shape,
+  type Slot,
+  setOwn,
+  startsWithDigit,
+} from "@freezethaw/types-serialiser/toolkit";
+import { badContent } from "../faults.ts";
+import { Major, Size, Tag } from "../wire.ts";
+import type { Decoder } from "./decoder.ts";
+import { allowRepeat } from "./maps.ts";
+
+/** The keys of a record. */
+interface Definition {
+  readonly keys: readonly string[];
+  /** The node of each key, if the trie took them all: then they can be assigned without checks. */
+  readonly shapes: readonly Shape[] | undefined;
+  /** What a reference adds to the expanded size. */
+  readonly size: number;
+}
+
+/** The definitions in force, by their tags' distance from the first. */
+export type RecordTable = (Definition | undefined)[];
+
+/** Reads the content of one of the tags 57342 to 57599 (github.com/kriszyp/cbor-records). */
+export function readRecord(
+  decoder: Decoder,
+  tag: number,
+  offset: number,
+  depth: number,
+  context: Shape,
+  slot: Slot | undefined,
+): unknown {
+  const { input } = decoder;
+  if ((input.peek() & Major.Mask) !== Major.Array) throw badContent(tag, "an array", offset);
+  const inner = decoder.descend(depth, input.pos);
+  const count = input.count(input.byte(), 1);
+  if (tag >= Tag.FirstRecord) {
+    const definition = decoder.records?.[tag - Tag.FirstRecord];
+    if (definition === undefined) throw danglingReference("record", offset);
+    decoder.expand(definition.size, offset);
+    return readValues(decoder, definition, count, 0, offset, inner, slot);
+  }
+
+  const id = input.hasMore(count, 0, 1) ? decoder.value(inner, context, undefined) : undefined;
+  if (!input.hasMore(count, 1, 1)) throw badContent(tag, "a record's tag and its keys", offset);
+  if (tag === Tag.InlineRecord) {
+    const definition = define(decoder, id, decoder.value(inner, context, undefined), tag, offset);
+    return readValues(decoder, definition, count, 2, offset, inner, slot);
+  }
+
+  // Lists of keys for consecutive tags, then the one value that they hold for.
+  const outer = decoder.records;
+  decoder.records = outer?.slice();
+  for (let done = 2; ; done++) {
+    const value = decoder.value(inner, context, done === count ? slot : undefined);
+    if (!input.hasMore(count, done, 1)) {
+      decoder.records = outer;
+      return value;
+    }
+    define(decoder, typeof id === "number" ? id + done - 2 : id, value, tag, offset);
+  }
+}
+
+function define(decoder: Decoder, id: unknown, keys: unknown, tag: number, offset: number): Definition {
+  const isId = typeof id === "number" && Number.isInteger(id) && id >= Tag.FirstRecord && id <= Tag.LastRecord;
+  if (!isId || !Array.isArray(keys) || ![...keys].every((key) => typeof key === "string")) {
+    throw badContent(tag, "a record's tag and its keys, as text", offset);
+  }
+  const shapes = shapesOf(decoder, keys);
+  if (shapes === undefined) {
+    const seen = new Set<string>();
+    for (const key of keys) {
+      if (seen.has(key)) allowRepeat(decoder, key, offset);
+      seen.add(key);
+    }
+  }
+  const definition = { keys: [...keys], shapes, size: keys.reduce((sum: number, key: string) => sum + key.length, 0) };
+  decoder.records ??= [];
+  decoder.records[id - Tag.FirstRecord] = definition;
+  return definition;
+}
+
+function shapesOf({ shapes: trie }: Decoder, keys: readonly string[]): Shape[] | undefined {
+  if (keys.length > MAX_SHAPE_KEYS) return undefined;
+  const shapes: Shape[] = [];
+  let shape: Shape | undefined = trie.root;
+  for (const key of keys) {
+    shape = trie.follow(shape, key, trie.root);
+    if (shape === undefined) return undefined;
+    shapes.push(shape);
+  }
+  shape.keepFast(keys.length);
+  return shapes;
+}
+
+/** Reads the elements after the first `skipped` as a record's values. It may have fewer values than keys. */
+function readValues(
+  decoder: Decoder,
+  { keys, shapes }: Definition,
+  count: number,
+  skipped: number,
+  offset: number,
+  depth: number,
+  slot: Slot | undefined,
+): object {
+  const object: Dictionary = {};
+  slot?.offer(object);
+  if (shapes !== undefined && count !== Size.Indefinite && count - skipped === shapes.length) {
+    for (const shape of shapes) object[shape.key] = decoder.value(depth, shape, undefined);
+  } else {
+    for (let i = 0; decoder.input.hasMore(count, skipped + i, 1); i++) {
+      const key = keys[i];
+      if (key === undefined) throw new Failure("INVALID_TAG", "a record has more values than keys", offset);
+      if (startsWithDigit(key)) avoidSparseIndex(object, key, i);
+      setOwn(object, key, decoder.value(depth, decoder.shapes.root, undefined));
+    }
+  }
+  return object;
+}

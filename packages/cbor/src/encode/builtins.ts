@@ -1,0 +1,90 @@
+import {
+  type BuiltinKind,
+  bytesOf,
+  Failure,
+  flatEntries,
+  freezeBuiltin,
+  littleEndianBytes,
+  type Shape,
+} from "@freezethaw/types-serialiser/toolkit";
+import { TYPED_ARRAY_TAGS } from "../typed-arrays.ts";
+import { Initial, MAX_ARGUMENT, MIN_DCBOR_INTEGER, Tag } from "../wire.ts";
+import type { Encoder } from "./encoder.ts";
+import { writeFrozen } from "./instances.ts";
+import { writeEntries } from "./maps.ts";
+import { writeSortedSet } from "./sorting.ts";
+
+/** Writes an instance of a built-in class, in CBOR's own form for it where there is one. */
+export function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object, depth: number, context: Shape): void {
+  const { preserveTypes, canonical } = encoder.settings;
+  switch (kind) {
+    case "Uint8Array":
+      encoder.bytes(value as Uint8Array);
+      break;
+    case "Date":
+      encoder.tag(Tag.DateSeconds, depth);
+      encoder.out.number((value as Date).getTime() / 1000);
+      break;
+    case "Map": {
+      const entries = flatEntries(value as Map<unknown, unknown>);
+      if (preserveTypes) writeEntries(encoder, entries, "primitives", encoder.tag(Tag.Map, depth), context);
+      else writeEntries(encoder, entries, "all", depth, context);
+      break;
+    }
+    case "Set": {
+      const members = [...(value as Set<unknown>)];
+      if (canonical) writeSortedSet(encoder, members, encoder.tag(Tag.Set, depth), context);
+      else encoder.array(members, encoder.tag(Tag.Set, depth), context);
+      break;
+    }
+    case "RegExp":
+      encoder.array([(value as RegExp).source, (value as RegExp).flags], encoder.tag(Tag.RegExp, depth), context);
+      break;
+    case "URL":
+      encoder.tag(Tag.Uri, depth);
+      encoder.text((value as URL).href);
+      break;
+    case "ArrayBuffer":
+    case "DataView":
+      if (preserveTypes) writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR"), depth, context);
+      else encoder.bytes(bytesOf(value as ArrayBuffer));
+      break;
+    case "Error":
+      writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR"), depth, context);
+      break;
+    default:
+      encoder.tag(TYPED_ARRAY_TAGS[kind], depth);
+      encoder.bytes(littleEndianBytes(value as ArrayBufferView));
+  }
+}
+
+export function writeUndefined({ out, settings }: Encoder): void {
+  if (settings.canonical === "dcbor") {
+    throw new Failure("UNSUPPORTED", "dCBOR has no form for it: use null, or set omitUndefined").about("undefined");
+  }
+  out.byte(Initial.Undefined);
+}
+
+export function writeBigInt(encoder: Encoder, value: bigint, depth: number): void {
+  const { preserveTypes, canonical } = encoder.settings;
+  const magnitude = value < 0n ? -1n - value : value;
+  if (magnitude > MAX_ARGUMENT || (preserveTypes && !canonical)) {
+    encoder.tag(value < 0n ? Tag.NegativeBignum : Tag.Bignum, depth);
+    encoder.bytes(bigEndianBytes(magnitude));
+  } else if (preserveTypes) {
+    // The deterministic forms allow no bignum that fits an integer.
+    writeFrozen(encoder, freezeBuiltin("BigInt", value, "CBOR"), depth, encoder.shapes.root);
+  } else if (canonical === "dcbor" && value < MIN_DCBOR_INTEGER) {
+    throw new Failure("UNSUPPORTED", "dCBOR has no form for one from -2^64 to -2^63 - 1").about("an integer");
+  } else encoder.out.wideInteger(value);
+}
+
+/** By way of hexadecimal, the one conversion that takes linear time. Zero has no bytes. */
+function bigEndianBytes(magnitude: bigint): Uint8Array {
+  const digits = magnitude === 0n ? "" : magnitude.toString(16);
+  const bytes = new Uint8Array(Math.ceil(digits.length / 2));
+  for (let i = bytes.length - 1, end = digits.length; i >= 0; i--, end -= 2) {
+    bytes[i] = Number.parseInt(digits.substring(end - 2, end), 16);
+  }
+  return bytes;
+}

@@ -1,0 +1,40 @@
+import { CodecError } from "@freezethaw/types-serialiser";
+import { builtinKindOf, encodingError } from "@freezethaw/types-serialiser/toolkit";
+import type { Settings } from "../options.ts";
+import { Encoder } from "./encoder.ts";
+import type { Writer } from "./writer.ts";
+
+/** Hooks may nest calls, each of which needs an encoder. This many are kept between calls. */
+const MAX_IDLE = 2;
+const idle: Encoder[] = [];
+
+/** Encodes `value`, and lends the finished bytes to `deliver`. */
+function withEncoded<Result>(value: unknown, settings: Settings, deliver: (out: Writer) => Result): Result {
+  const encoder = idle.pop() ?? new Encoder();
+  try {
+    return deliver(encoder.item(value, settings));
+  } catch (error) {
+    throw encodingError(error, settings, "set allowSharing to write cycles");
+  } finally {
+    encoder.close();
+    if (idle.length < MAX_IDLE) idle.push(encoder);
+  }
+}
+
+function copy(out: Writer): Uint8Array<ArrayBuffer> {
+  return out.copy();
+}
+
+export function encodeWith(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {
+  return withEncoded(value, settings, copy);
+}
+
+export function encodeIntoWith(value: unknown, target: Uint8Array, offset: number, settings: Settings): number {
+  if (!ArrayBuffer.isView(target) || builtinKindOf(target) !== "Uint8Array") {
+    throw new CodecError("OPTION", "The target of encodeInto must be a Uint8Array");
+  }
+  if (!Number.isInteger(offset) || offset < 0 || offset > target.length) {
+    throw new CodecError("OPTION", `The offset of encodeInto must be an integer from 0 to ${target.length}`);
+  }
+  return withEncoded(value, settings, (out) => out.copyTo(target, offset));
+}

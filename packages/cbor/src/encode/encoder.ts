@@ -1,0 +1,203 @@
+import {
+  type Dictionary,
+  isPlainPrototype,
+  MAX_SHAPE_KEYS,
+  overLimit,
+  type Shape,
+  ShareTracker,
+  within,
+} from "@freezethaw/types-serialiser/toolkit";
+import { type Settings, settingsOf } from "../options.ts";
+import { knownShapes } from "../shapes.ts";
+import { Initial, Major, Tag } from "../wire.ts";
+import { writeBigInt, writeUndefined } from "./builtins.ts";
+import { writeInstance, writeUnknown } from "./instances.ts";
+import { writeProperties } from "./maps.ts";
+import { RecordPacker } from "./records.ts";
+import { fillReferences, writeShareable } from "./sharing.ts";
+import { StringPacker } from "./strings.ts";
+import { Writer } from "./writer.ts";
+
+/**
+ * Walks a value and writes it. Plain data is handled here, and everything else by the files beside this one.
+ *
+ * Two parameters run through the walk. `depth` is how many more levels may open. `context` is the key under
+ * which the value stands, which predicts the shape of an object.
+ */
+export class Encoder {
+  readonly out = new Writer();
+  readonly shapes = knownShapes();
+  settings = settingsOf(undefined);
+  sharing: ShareTracker | undefined = undefined;
+  strings: StringPacker | undefined = undefined;
+  records: RecordPacker | undefined = undefined;
+  /** What the references written so far add to the size, once expanded. */
+  expansion = 0;
+  /** Whether an embedded item or a `Tagged` has taken numbers of shared values. */
+  hasForeignSharing = false;
+  private items = 0;
+  private maxItems = 0;
+  /** Whether text is written as it is. */
+  private hasPlainText = true;
+  /** Whether every property is written, in order, under its key as it is. */
+  private hasPlainObjects = true;
+
+  /** Writes `value` as a whole item, and returns the writer that holds it. */
+  item(value: unknown, settings: Settings): Writer {
+    const { out } = this;
+    out.begin(settings);
+    this.settings = settings;
+    this.expansion = 0;
+    this.hasForeignSharing = false;
+    this.items = 0;
+    this.maxItems = settings.maxItems;
+    this.hasPlainText = !settings.packStrings && settings.canonical !== "dcbor";
+    this.hasPlainObjects =
+      this.hasPlainText &&
+      !settings.packRecords &&
+      !settings.canonical &&
+      !settings.omitUndefined &&
+      settings.invalidText === "error";
+    if (settings.allowSharing) this.sharing = new ShareTracker();
+    if (settings.packStrings) this.strings = new StringPacker(this);
+    if (settings.packRecords) this.records = new RecordPacker(this);
+
+    this.count(1);
+    let depth = settings.maxDepth;
+    if (settings.magic) depth = this.tag(Tag.SelfDescribed, depth);
+    if (settings.packStrings) depth = this.tag(Tag.StringRefNamespace, depth);
+    this.value(value, depth, this.shapes.root);
+    out.checkSize(out.pos + this.expansion);
+    if (this.sharing !== undefined) fillReferences(this, this.sharing);
+    out.checkSize(out.pos);
+    return out;
+  }
+
+  /** Lets go of everything that belongs to the last item. */
+  close(): void {
+    this.out.close();
+    this.settings = settingsOf(undefined);
+    this.sharing = undefined;
+    this.strings = undefined;
+    this.records = undefined;
+  }
+
+  value(value: unknown, depth: number, context: Shape): void {
+    if (typeof value === "string") this.text(value);
+    else if (typeof value === "number") this.out.number(value);
+    else if (typeof value === "object") {
+      if (value === null) this.out.byte(Initial.Null);
+      else if (this.sharing === undefined) this.object(value, depth, context);
+      else writeShareable(this, this.sharing, value, depth, context);
+    } else if (typeof value === "boolean") this.out.byte(value ? Initial.True : Initial.False);
+    else if (value === undefined) writeUndefined(this);
+    else if (typeof value === "bigint") writeBigInt(this, value, depth);
+    else writeUnknown(this, `a ${typeof value}`, "CBOR has no form for it: leave it out, or set allowUnknown");
+  }
+
+  text(text: string): void {
+    if (this.hasPlainText) this.out.text(text);
+    else if (this.strings !== undefined) this.strings.text(text);
+    else this.out.text(text.normalize());
+  }
+
+  bytes(bytes: Uint8Array): void {
+    if (this.strings === undefined) this.out.byteString(bytes);
+    else this.strings.bytes(bytes);
+  }
+
+  /** Writes an object in full, whether or not it has been written before. */
+  object(object: object, depth: number, context: Shape): void {
+    if (Array.isArray(object)) {
+      if (Object.getPrototypeOf(object) === Array.prototype) this.array(object, depth, context);
+      else writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
+      return;
+    }
+    const prototype: object | null = Object.getPrototypeOf(object);
+    if (prototype !== Object.prototype && !isPlainPrototype(prototype))
+      writeInstance(this, object, prototype!, depth, context);
+    else if (this.hasPlainObjects) this.plainObject(object as Dictionary, depth, context);
+    else writeProperties(this, object as Dictionary, depth, context);
+  }
+
+  array(array: readonly unknown[], depth: number, context: Shape): void {
+    const { length } = array;
+    const inner = this.open(Major.Array, length, depth);
+    let i = 0;
+    try {
+      // Numbers get a loop of their own, so that those of a float array are never boxed.
+      for (; i < length; i++) {
+        const element = array[i];
+        if (typeof element === "number") this.out.number(element);
+        else this.value(element, inner, context);
+      }
+    } catch (error) {
+      throw within(error, array, i);
+    }
+  }
+
+  private plainObject(object: Dictionary, depth: number, context: Shape): void {
+    const keys = Object.keys(object);
+    const inner = this.open(Major.Map, keys.length, depth);
+    if (keys.length === 0) return;
+    const { out, shapes } = this;
+    let i = 0;
+    try {
+      if (keys.length <= MAX_SHAPE_KEYS) {
+        let shape = shapes.root;
+        for (let next = context.inner; i < keys.length; next = shape.next, i++) {
+          const key = keys[i]!;
+          if (next === undefined || next.key !== key) next = shapes.follow(shape, key, context);
+          if (next === undefined) break;
+          shape = next;
+          out.appendKey(shape);
+          this.value(object[key], inner, shape);
+        }
+      }
+      for (; i < keys.length; i++) {
+        out.text(keys[i]!);
+        this.value(object[keys[i]!], inner, shapes.root);
+      }
+    } catch (error) {
+      throw within(error, object, keys[i]);
+    }
+  }
+
+  /** Writes the head of an array or map, and returns the depth inside it. */
+  open(major: Major.Array | Major.Map, count: number, depth: number): number {
+    const inner = this.descend(depth);
+    this.count(major === Major.Map ? 2 * count : count);
+    this.out.head(major, count);
+    return inner;
+  }
+
+  /** Writes a tag, and returns the depth inside it. */
+  tag(tag: number, depth: number): number {
+    const inner = this.descend(depth);
+    this.flatTag(tag);
+    return inner;
+  }
+
+  /** Writes a tag that is no level for `maxDepth`. */
+  flatTag(tag: number): void {
+    this.count(1);
+    this.out.head(Major.Tag, tag);
+  }
+
+  descend(depth: number): number {
+    if (depth <= 0) throw overLimit("maxDepth", this.settings);
+    return depth - 1;
+  }
+
+  /** Counts data items just as the decoder will, so that nothing is written which it would refuse. */
+  count(items: number): void {
+    this.items += items;
+    if (this.items > this.maxItems) throw overLimit("maxItems", this.settings);
+  }
+
+  /** Notes that the reference just written stands for `size` more bytes than it takes. */
+  expand(size: number): void {
+    this.expansion += size;
+    this.out.checkSize(this.out.pos + this.expansion);
+  }
+}

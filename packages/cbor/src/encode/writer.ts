@@ -1,0 +1,171 @@
+import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
+import { ByteWriter, Failure, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import type { Settings } from "../options.ts";
+import { headSize, Info, Initial, Major, reducesInDcbor, Size } from "../wire.ts";
+
+/** A call into the engine costs about as much as this many characters written in a loop. */
+const MAX_LOOPED_TEXT = 32;
+
+/** Writes heads, numbers and strings. */
+export class Writer extends ByteWriter {
+  private onlyDoubles = false;
+  private reducesNumbers = false;
+  private replacesSurrogates = false;
+
+  /** Starts a message. */
+  begin(settings: Settings): void {
+    this.open(settings);
+    this.onlyDoubles = settings.floats === "double";
+    this.reducesNumbers = settings.canonical === "dcbor";
+    this.replacesSurrogates = settings.invalidText === "replace";
+  }
+
+  byte(byte: number): void {
+    this.reserve(1);
+    this.bytes[this.pos++] = byte;
+  }
+
+  /** The shortest head for an argument up to 2^53. */
+  head(major: Major, argument: number): void {
+    this.reserve(Size.LongestHead);
+    if (argument < Info.OneByte) this.bytes[this.pos++] = major | argument;
+    else this.pos = this.headAt(this.pos, major, argument);
+  }
+
+  /** Writes a head where there is room for it, and returns its end. */
+  private headAt(pos: number, major: Major, argument: number): number {
+    const { bytes, view } = this;
+    if (argument < Info.OneByte) {
+      bytes[pos] = major | argument;
+      return pos + 1;
+    }
+    if (argument <= 0xff) {
+      bytes[pos] = major | Info.OneByte;
+      bytes[pos + 1] = argument;
+      return pos + 2;
+    }
+    if (argument <= 0xffff) {
+      bytes[pos] = major | Info.TwoBytes;
+      view.setUint16(pos + 1, argument);
+      return pos + 3;
+    }
+    if (argument <= 0xffff_ffff) {
+      bytes[pos] = major | Info.FourBytes;
+      view.setUint32(pos + 1, argument);
+      return pos + 5;
+    }
+    bytes[pos] = major | Info.EightBytes;
+    view.setUint32(pos + 1, argument / 2 ** 32);
+    view.setUint32(pos + 5, argument);
+    return pos + 9;
+  }
+
+  /** The shortest head for an argument up to 2^64 - 1. */
+  wideHead(major: Major, argument: number | bigint): void {
+    if (argument <= Number.MAX_SAFE_INTEGER) this.head(major, Number(argument));
+    else {
+      this.byte(major | Info.EightBytes);
+      this.reserve(8);
+      this.view.setBigUint64(this.pos, BigInt(argument));
+      this.pos += 8;
+    }
+  }
+
+  /** An integer from -2^64 to 2^64 - 1. */
+  wideInteger(value: bigint): void {
+    if (value < 0n) this.wideHead(Major.Negative, -1n - value);
+    else this.wideHead(Major.Unsigned, value);
+  }
+
+  number(value: number): void {
+    if (!Number.isSafeInteger(value) || Object.is(value, -0)) this.float(value);
+    else if (value < 0) this.head(Major.Negative, -1 - value);
+    else this.head(Major.Unsigned, value);
+  }
+
+  /** A number that is no safe integer, in the shortest form that loses nothing. */
+  private float(value: number): void {
+    if (this.reducesNumbers && reducesInDcbor(value)) this.wideInteger(BigInt(value));
+    else if (this.onlyDoubles || (Math.fround(value) !== value && !Number.isNaN(value))) this.float64(value);
+    else this.narrowFloat(value);
+  }
+
+  private narrowFloat(value: number): void {
+    const half = floatToBinary16(value);
+    if (Object.is(binary16ToFloat(half), value)) this.float16(half);
+    else this.float32(value);
+  }
+
+  float16(bits: number): void {
+    this.reserve(3);
+    this.bytes[this.pos] = Initial.Float16;
+    this.view.setUint16(this.pos + 1, bits);
+    this.pos += 3;
+  }
+
+  // An engine may store any NaN's bits, so the two wider forms write their own.
+
+  float32(value: number): void {
+    this.reserve(5);
+    this.bytes[this.pos] = Initial.Float32;
+    if (Number.isNaN(value)) this.view.setUint32(this.pos + 1, 0x7fc0_0000);
+    else this.view.setFloat32(this.pos + 1, value);
+    this.pos += 5;
+  }
+
+  float64(value: number): void {
+    this.reserve(9);
+    const { pos } = this;
+    this.bytes[pos] = Initial.Float64;
+    if (Number.isNaN(value)) this.view.setBigUint64(pos + 1, 0x7ff8_0000_0000_0000n);
+    else this.view.setFloat64(pos + 1, value);
+    this.pos = pos + 9;
+  }
+
+  byteString(bytes: Uint8Array): void {
+    this.head(Major.Bytes, bytes.length);
+    this.append(bytes);
+  }
+
+  /** Writes a text string, and returns the length of its UTF-8. */
+  text(text: string): number {
+    const { length } = text;
+    if (length > MAX_LOOPED_TEXT) return this.anyText(text);
+    this.reserve(2 + length);
+    const { bytes, pos } = this;
+    const start = length < Info.OneByte ? pos + 1 : pos + 2;
+    for (let i = 0; i < length; i++) {
+      const code = text.charCodeAt(i);
+      if (code >= 0x80) return this.anyText(text);
+      bytes[start + i] = code;
+    }
+    if (length < Info.OneByte) bytes[pos] = Major.Text | length;
+    else {
+      bytes[pos] = Major.Text | Info.OneByte;
+      bytes[pos + 1] = length;
+    }
+    this.pos = start + length;
+    return length;
+  }
+
+  /** Leaves room for the head that ASCII would need, and shifts the text if that was too little. */
+  private anyText(text: string): number {
+    this.checkSize(this.pos + text.length);
+    this.reserve(Size.LongestHead + 3 * text.length);
+    const { bytes, pos } = this;
+    const guess = pos + headSize(text.length);
+    const length = writeUtf8(bytes, guess, text);
+    if (length !== text.length) {
+      if (!this.replacesSurrogates && !text.isWellFormed()) {
+        throw new Failure(
+          "INVALID_TEXT",
+          'it has a lone surrogate: set invalidText to "replace" to write U+FFFD',
+        ).about("a string");
+      }
+      const start = pos + headSize(length);
+      if (start !== guess) bytes.copyWithin(start, guess, guess + length);
+    }
+    this.pos = this.headAt(pos, Major.Text, length) + length;
+    return length;
+  }
+}

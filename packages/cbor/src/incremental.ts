@@ -1,0 +1,70 @@
+import { CodecError } from "@freezethaw/types-serialiser";
+import { ChunkParser } from "@freezethaw/types-serialiser/toolkit";
+import { acquire, readItem, release } from "./decode/decode.ts";
+import type { Decoder } from "./decode/decoder.ts";
+import type { RecordTable } from "./decode/records.ts";
+import { readingError, truncated } from "./faults.ts";
+import type { Settings } from "./options.ts";
+import { Scanner, UNFINISHED } from "./scanner.ts";
+
+/** Decodes a CBOR sequence from chunks. Each item is scanned as it arrives, and decoded once, when it is whole. */
+export class CborParser extends ChunkParser {
+  private readonly settings: Settings;
+  private readonly scanner: Scanner;
+  private records: RecordTable | undefined;
+
+  constructor(settings: Settings) {
+    super();
+    // A view would show a buffer that the next chunk overwrites.
+    this.settings = settings.byteStrings === "view" ? { ...settings, byteStrings: "copy" } : settings;
+    this.scanner = new Scanner(settings);
+  }
+
+  protected override restart(): void {
+    this.scanner.restart();
+    this.records = undefined;
+  }
+
+  protected override parse(bytes: Uint8Array, values: unknown[], isLast: boolean): void {
+    const base = this.consumed;
+    let decoder: Decoder | undefined;
+    try {
+      for (let start = 0; start < bytes.length; start = this.consumed - base) {
+        const end = this.scan(bytes, start, isLast);
+        if (end === UNFINISHED) return;
+        if (decoder === undefined) {
+          decoder = acquire(bytes, this.settings);
+          decoder.records = this.records;
+        }
+        if (end instanceof CodecError) throw firstFault(decoder, start, base, end);
+        values.push(readItem(decoder, start, base));
+        this.records = decoder.records;
+        this.scanner.restart();
+        this.consume(end - start);
+      }
+    } finally {
+      if (decoder !== undefined) release(decoder);
+    }
+  }
+
+  /** Where the item at `start` ends, or `UNFINISHED`, or why it never will. */
+  private scan(bytes: Uint8Array, start: number, isLast: boolean): number | CodecError {
+    try {
+      const end = this.scanner.scan(bytes, start);
+      if (end === UNFINISHED && isLast) throw truncated(bytes.length);
+      return end;
+    } catch (error) {
+      return readingError(error, this.settings, start, this.consumed - start);
+    }
+  }
+}
+
+/** The decoder may find a fault ahead of the scanner's. Its error wins, so that chunks and whole input agree. */
+function firstFault(decoder: Decoder, start: number, base: number, scanned: CodecError): CodecError {
+  try {
+    readItem(decoder, start, base);
+  } catch (error) {
+    if ((error as CodecError).code !== "TRUNCATED") return error as CodecError;
+  }
+  return scanned;
+}

@@ -1,0 +1,199 @@
+import { binary16ToFloat } from "@freezethaw/ecb";
+import type { Limits } from "@freezethaw/types-serialiser";
+import { DEFAULT_LIMITS, type Failure, type Filled, overLimit, TextReader } from "@freezethaw/types-serialiser/toolkit";
+import { badChunk, badInitial, badSimple, truncated } from "./faults.ts";
+import { Info, Initial, Major, Size } from "./wire.ts";
+
+/** Making a DataView costs more than copying this many bytes to a buffer that already has one. */
+const SCRATCH_SIZE = 2048;
+/** With a greater high word, a 64-bit argument is no safe integer. */
+const MAX_SAFE_HIGH = 0x1f_ffff;
+
+/** Reads heads, numbers and the bytes of strings, and holds an item to `maxSize` and `maxItems`. */
+export class Reader {
+  private readonly scratch = new Uint8Array(SCRATCH_SIZE);
+  private readonly scratchView = new DataView(this.scratch.buffer);
+  private readonly texts = new TextReader();
+  private limits = DEFAULT_LIMITS;
+  bytes: Uint8Array = this.scratch;
+  view: DataView = this.scratchView;
+  /** The length of the input, which `bytes` may exceed. */
+  length = 0;
+  /** Where the current item starts. */
+  start = 0;
+  pos = 0;
+  /** The end of the input or of what `maxSize` allows, whichever comes first. */
+  end = 0;
+  /** The data items that the heads so far have announced. */
+  private items = 0;
+  /** `maxItems` or the bytes that there are, whichever is less: each data item takes at least one. */
+  private budget = 0;
+
+  /** Starts on an input. Unless `inPlace` is set, `bytes` may be a copy of it. */
+  open(input: Uint8Array, limits: Filled<Limits>, inPlace = false): void {
+    const { length } = input;
+    if (length === 0 || (length <= SCRATCH_SIZE && !inPlace)) {
+      if (length > 0) this.scratch.set(input);
+    } else {
+      this.bytes = new Uint8Array(input.buffer, input.byteOffset, length);
+      this.view = new DataView(input.buffer, input.byteOffset, length);
+    }
+    this.length = length;
+    this.limits = limits;
+    this.pos = 0;
+  }
+
+  /** Lets go of the input. */
+  close(): void {
+    this.bytes = this.scratch;
+    this.view = this.scratchView;
+    this.limits = DEFAULT_LIMITS;
+    this.texts.reset();
+  }
+
+  /** Starts a top-level item at `start`. */
+  begin(start: number): void {
+    this.start = start;
+    this.pos = start;
+    this.end = Math.min(this.length, start + this.limits.maxSize);
+    this.budget = Math.min(this.end - start, this.limits.maxItems);
+    this.items = 0;
+    this.claim(1, start);
+  }
+
+  /** Counts data items that the head at `offset` announces. */
+  claim(count: number, offset: number): void {
+    this.items += count;
+    if (this.items > this.budget) this.checkClaim(count, offset);
+  }
+
+  /** Whether there are bytes enough for all that was claimed. If not, reading will fail: allocate nothing ahead. */
+  get isBacked(): boolean {
+    return this.items <= this.budget;
+  }
+
+  private checkClaim(count: number, offset: number): void {
+    if (this.items > this.limits.maxItems) throw overLimit("maxItems", this.limits, offset);
+    this.checkSize(this.pos + count, offset);
+  }
+
+  /** Fails unless the item may reach to `end`. */
+  checkSize(end: number, offset: number): void {
+    if (end - this.start > this.limits.maxSize) throw overLimit("maxSize", this.limits, offset);
+  }
+
+  /** The failure for wanting `size` more bytes than there are. */
+  private short(size: number): Failure {
+    this.checkSize(this.pos + size, this.pos);
+    return truncated(this.length);
+  }
+
+  /** The next byte, which is left unread. */
+  peek(): number {
+    if (this.pos >= this.end) throw this.short(1);
+    return this.bytes[this.pos]!;
+  }
+
+  byte(): number {
+    const { pos } = this;
+    if (pos >= this.end) throw this.short(1);
+    this.pos = pos + 1;
+    return this.bytes[pos]!;
+  }
+
+  /** Steps over `size` bytes, and returns where they start. */
+  take(size: number): number {
+    const { pos } = this;
+    if (size > this.end - pos) throw this.short(size);
+    this.pos = pos + size;
+    return pos;
+  }
+
+  /** The argument of the head whose initial byte was just read. Beyond 2^53 it is rounded. */
+  argument(initial: number): number {
+    const info = initial & Info.Mask;
+    return info < Info.OneByte ? info : this.longArgument(initial);
+  }
+
+  private longArgument(initial: number): number {
+    switch (initial & Info.Mask) {
+      case Info.OneByte:
+        return this.byte();
+      case Info.TwoBytes:
+        return this.view.getUint16(this.take(2));
+      case Info.FourBytes:
+        return this.view.getUint32(this.take(4));
+      case Info.EightBytes: {
+        const at = this.take(8);
+        return this.view.getUint32(at) * 2 ** 32 + this.view.getUint32(at + 4);
+      }
+      default:
+        throw badInitial(initial, this.pos - 1);
+    }
+  }
+
+  /** The exact argument: a `bigint` if it is no safe integer. */
+  unsigned(initial: number): number | bigint {
+    const argument = this.argument(initial);
+    if ((initial & Info.Mask) !== Info.EightBytes || this.view.getUint32(this.pos - 8) <= MAX_SAFE_HIGH)
+      return argument;
+    return this.view.getBigUint64(this.pos - 8);
+  }
+
+  /** The value of a negative integer: a `bigint` if it is no safe integer. */
+  negative(initial: number): number | bigint {
+    const argument = this.argument(initial);
+    return argument < Number.MAX_SAFE_INTEGER ? -1 - argument : -1n - this.view.getBigUint64(this.pos - 8);
+  }
+
+  /** The count of an array or map, claimed at `width` data items each, or `Size.Indefinite`. */
+  count(initial: number, width: 1 | 2): number {
+    if ((initial & Info.Mask) === Info.Indefinite) return Size.Indefinite;
+    const offset = this.pos - 1;
+    const count = this.argument(initial);
+    this.claim(count * width, offset);
+    return count;
+  }
+
+  /** Whether a container of `count` has a member after the first `done`. It reads the break of an indefinite one. */
+  hasMore(count: number, done: number, width: 1 | 2): boolean {
+    if (count !== Size.Indefinite) return done < count;
+    if (this.peek() === Initial.Break) {
+      this.pos++;
+      return false;
+    }
+    this.claim(width, this.pos);
+    return true;
+  }
+
+  /** The length of the next chunk of an indefinite string, or `Size.Indefinite` after the last. */
+  chunk(major: Major): number {
+    if (!this.hasMore(Size.Indefinite, 0, 1)) return Size.Indefinite;
+    const initial = this.byte();
+    if ((initial & Major.Mask) !== major || (initial & Info.Mask) === Info.Indefinite) throw badChunk(this.pos - 1);
+    return this.argument(initial);
+  }
+
+  /** The value of a float of any width. */
+  float(initial: number): number {
+    if (initial === Initial.Float64) return this.view.getFloat64(this.take(8));
+    if (initial === Initial.Float32) return this.view.getFloat32(this.take(4));
+    return binary16ToFloat(this.view.getUint16(this.take(2)));
+  }
+
+  /** The number of a simple value that is no float. */
+  simple(initial: number): number {
+    const value = this.argument(initial);
+    if (initial === Initial.Simple && value < Size.FirstLongSimple) throw badSimple(this.pos - 2);
+    return value;
+  }
+
+  /** The bytes from `start` to `end` as text, or `undefined` if they are not UTF-8. */
+  text(start: number, end: number): string | undefined {
+    return this.texts.read(this.bytes, this.view, start, end, this.end);
+  }
+}
+
+export function isFloat(initial: number): boolean {
+  return initial >= Initial.Float16 && initial <= Initial.Float64;
+}

@@ -1,0 +1,162 @@
+import type { Limits } from "@freezethaw/types-serialiser";
+import { type Filled, overLimit } from "@freezethaw/types-serialiser/toolkit";
+import { badChunk, badInitial, badSimple } from "./faults.ts";
+import { Info, Initial, isNestingTag, isRecordTag, Major, Size, Tag } from "./wire.ts";
+
+/** What an open item of indefinite length takes next. An open item of definite length is a count instead. */
+const enum Open {
+  Array = -1,
+  MapKey = -2,
+  MapValue = -3,
+  ByteChunks = -4,
+  TextChunks = -5,
+}
+
+/** What `scan` returns while the item is unfinished. */
+export const UNFINISHED = -1;
+
+/**
+ * Finds where an item ends and checks that it is well-formed, without building values and without recursion.
+ * It can stop at any byte and go on when there are more. It never refuses what the decoder would accept.
+ */
+export class Scanner {
+  /** The data items announced so far. */
+  items = 0;
+  /** The greatest depth so far. */
+  deepest = 0;
+  hasSharing = false;
+  hasRecords = false;
+  hasStringRefs = false;
+  /** The bytes of the item that have been passed. Inside a string, it points beyond the bytes that there are. */
+  private scanned = 0;
+  /** What the innermost open item still takes: a count, or an `Open`. */
+  private awaited = 0;
+  private isAfterTag = false;
+  private readonly outer: number[] = [];
+
+  constructor(private readonly limits: Filled<Limits>) {
+    this.restart();
+  }
+
+  /** Prepares for a new item. */
+  restart(): void {
+    this.items = 1;
+    this.scanned = 0;
+    this.awaited = 1;
+    this.isAfterTag = false;
+    if (this.outer.length > 0) this.outer.length = 0;
+  }
+
+  /**
+   * Goes on with the item that starts at `start`, and returns where it ends, or `UNFINISHED`. The next call
+   * must be given the same item with more bytes, though it may have moved.
+   */
+  scan(bytes: Uint8Array, start: number): number {
+    const { outer, limits } = this;
+    const end = Math.min(bytes.length, start + limits.maxSize);
+    let pos = start + this.scanned;
+    let { awaited } = this;
+    let wanted = 1;
+
+    while (true) {
+      while (awaited === 0 && outer.length > 0) awaited = outer.pop()!;
+      if (awaited === 0) wanted = 0;
+      if (awaited === 0 || pos >= end) break;
+
+      const offset = pos;
+      const initial = bytes[pos]!;
+      const major = initial & Major.Mask;
+      const info = initial & Info.Mask;
+      if (awaited < 0) {
+        if (initial === Initial.Break && awaited !== Open.MapValue && !this.isAfterTag) {
+          pos++;
+          awaited = outer.pop()!;
+          continue;
+        }
+        const chunks = awaited === Open.ByteChunks ? Major.Bytes : Major.Text;
+        if (awaited <= Open.ByteChunks && (major !== chunks || info === Info.Indefinite)) throw badChunk(offset);
+      }
+
+      let argument = info;
+      if (info < Info.OneByte) pos++;
+      else if (info <= Info.EightBytes) {
+        const size = 1 << (info - Info.OneByte);
+        if (pos + size >= end) {
+          wanted = 1 + size;
+          break;
+        }
+        // Only a length, a count, a tag or a simple value needs its argument.
+        if (major >= Major.Bytes && initial <= Initial.Simple) argument = bigEndian(bytes, pos + 1, size);
+        pos += 1 + size;
+      } else if (info === Info.Indefinite && major >= Major.Bytes && major <= Major.Map) {
+        argument = Size.Indefinite;
+        pos++;
+      } else throw badInitial(initial, offset);
+
+      // A tag that is no level of its own is passed over: its content is the member.
+      this.isAfterTag = major === Major.Tag && !this.nests(argument);
+      if (this.isAfterTag) {
+        this.claim(1, offset);
+        continue;
+      }
+      awaited = awaited > 0 ? awaited - 1 : this.advance(awaited, offset);
+
+      if (major <= Major.Negative) continue;
+      if (major === Major.Simple) {
+        if (initial === Initial.Simple && argument < Size.FirstLongSimple) throw badSimple(offset);
+      } else if (major <= Major.Text) {
+        if (argument !== Size.Indefinite) pos += argument;
+        else {
+          outer.push(awaited);
+          awaited = major === Major.Bytes ? Open.ByteChunks : Open.TextChunks;
+        }
+      } else {
+        this.descend(awaited, offset);
+        if (argument === Size.Indefinite) awaited = major === Major.Array ? Open.Array : Open.MapKey;
+        else {
+          awaited = major === Major.Tag ? 1 : major === Major.Map ? 2 * argument : argument;
+          this.claim(awaited, offset);
+          if (pos + awaited - start > limits.maxSize) throw overLimit("maxSize", limits, offset);
+        }
+      }
+    }
+
+    if (pos + wanted - start > limits.maxSize) throw overLimit("maxSize", limits, Math.min(pos, end));
+    if (awaited === 0 && pos <= end) return pos;
+    this.scanned = pos - start;
+    this.awaited = awaited;
+    return UNFINISHED;
+  }
+
+  /** What an open item of indefinite length takes after one more member. */
+  private advance(open: Open, offset: number): Open {
+    this.claim(1, offset);
+    if (open === Open.MapKey) return Open.MapValue;
+    return open === Open.MapValue ? Open.MapKey : open;
+  }
+
+  private claim(count: number, offset: number): void {
+    this.items += count;
+    if (this.items > this.limits.maxItems) throw overLimit("maxItems", this.limits, offset);
+  }
+
+  private descend(awaited: number, offset: number): void {
+    const depth = this.outer.push(awaited);
+    if (depth <= this.deepest) return;
+    if (depth > this.limits.maxDepth) throw overLimit("maxDepth", this.limits, offset);
+    this.deepest = depth;
+  }
+
+  private nests(tag: number): boolean {
+    if (tag === Tag.Shareable || tag === Tag.SharedRef) this.hasSharing = true;
+    else if (tag === Tag.StringRef) this.hasStringRefs = true;
+    else if (isRecordTag(tag)) this.hasRecords = true;
+    return isNestingTag(tag);
+  }
+}
+
+function bigEndian(bytes: Uint8Array, start: number, size: number): number {
+  let value = 0;
+  for (let i = 0; i < size; i++) value = value * 256 + bytes[start + i]!;
+  return value;
+}

@@ -1,0 +1,45 @@
+import type { ByteInput, IncrementalParser, Source, StreamOptions } from "@freezethaw/types-serialiser";
+import { splitStreamOptions } from "@freezethaw/types-serialiser/toolkit";
+import { Cbor } from "./cbor.ts";
+import type { CborOptions } from "./options.ts";
+
+/** A parser for a CBOR sequence that arrives in chunks. Its work is linear in the input at any chunk size. */
+export function incremental(options?: CborOptions): IncrementalParser {
+  return new Cbor(options).incremental();
+}
+
+/**
+ * The values in a stream of chunks. It works as a step of Node's `pipeline`.
+ *
+ * @throws CodecError at a faulty item, after the values ahead of it.
+ */
+export function decodeStream(
+  source: Source<ByteInput>,
+  options?: CborOptions & StreamOptions,
+): AsyncGenerator<unknown, void, undefined> {
+  const [codec, stream] = splitStreamOptions(options);
+  return new Cbor(codec).decodeStream(source, stream);
+}
+
+/**
+ * One chunk for each value, which together make a CBOR sequence. It works as a step of Node's `pipeline`.
+ *
+ * @throws CodecError at a value that cannot be encoded.
+ */
+export function encodeStream(
+  values: Source<unknown>,
+  options?: CborOptions & StreamOptions,
+): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
+  const [codec, stream] = splitStreamOptions(options);
+  return new Cbor(codec).encodeStream(values, stream);
+}
+
+/** `decodeStream` as a web stream. */
+export function decoderStream(options?: CborOptions): TransformStream<ByteInput, unknown> {
+  return new Cbor(options).decoderStream();
+}
+
+/** `encodeStream` as a web stream. */
+export function encoderStream(options?: CborOptions): TransformStream<unknown, Uint8Array<ArrayBuffer>> {
+  return new Cbor(options).encoderStream();
+}

@@ -1,0 +1,38 @@
+import type { ByteInput, Limits } from "@freezethaw/types-serialiser";
+import { type Filled, inputBytes } from "@freezethaw/types-serialiser/toolkit";
+import type { Embedded } from "./casts.ts";
+import { readingError, trailing, truncated } from "./faults.ts";
+import { type CborOptions, settingsOf } from "./options.ts";
+import { Scanner, UNFINISHED } from "./scanner.ts";
+
+function scanWhole(bytes: Uint8Array, limits: Filled<Limits>): Scanner {
+  const scanner = new Scanner(limits);
+  try {
+    const end = scanner.scan(bytes, 0);
+    if (end === UNFINISHED) throw truncated(bytes.length);
+    if (end < bytes.length) throw trailing(end);
+  } catch (error) {
+    throw readingError(error, limits, 0);
+  }
+  return scanner;
+}
+
+/**
+ * Checks that `bytes` is exactly one well-formed item, within the limits of `options`, and builds no values.
+ * It does not check validity: UTF-8, repeated keys and the content of tags are left to `decode`.
+ *
+ * @throws CodecError `SYNTAX`, `TRUNCATED`, `TRAILING` or `LIMIT`.
+ */
+export function validate(bytes: ByteInput, options?: CborOptions): void {
+  scanWhole(inputBytes(bytes), settingsOf(options));
+}
+
+/** Checks an item that is to be embedded. The limits are left to the encoder that embeds it. */
+export function survey(bytes: Uint8Array): Embedded {
+  const { deepest, items, hasSharing, hasRecords } = scanWhole(bytes, {
+    maxDepth: Infinity,
+    maxSize: Infinity,
+    maxItems: Infinity,
+  });
+  return { bytes, depth: deepest, items, hasSharing, hasRecords };
+}

@@ -1,0 +1,51 @@
+import type { ByteInput, Prefix } from "@freezethaw/types-serialiser";
+import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
+import { encodeIntoWith, encodeWith } from "./encode/encode.ts";
+import { type CborOptions, settingsOf } from "./options.ts";
+
+// These check their options on every call. A `Cbor` checks them once.
+
+/**
+ * The CBOR item for `value`, in a buffer of its own.
+ *
+ * @throws CodecError with the `path` to whatever cannot be encoded.
+ */
+export function encode(value: unknown, options?: CborOptions): Uint8Array<ArrayBuffer> {
+  return encodeWith(value, settingsOf(options));
+}
+
+/**
+ * Writes the item for `value` into `target` at `offset`, and returns its length. No other byte changes.
+ *
+ * @throws CodecError as `encode` does, or `LIMIT` if the item does not fit. The target is then untouched.
+ */
+export function encodeInto(value: unknown, target: Uint8Array, offset = 0, options?: CborOptions): number {
+  return encodeIntoWith(value, target, offset, settingsOf(options));
+}
+
+/**
+ * The value of the one item that `bytes` holds.
+ *
+ * @throws CodecError with the `offset` of the fault.
+ */
+export function decode(bytes: ByteInput, options?: CborOptions): unknown {
+  return decodeWith(bytes, settingsOf(options));
+}
+
+/**
+ * The value and length of the first item of `bytes`, whatever follows it.
+ *
+ * @throws CodecError with the `offset` of the fault.
+ */
+export function decodePrefix(bytes: ByteInput, options?: CborOptions): Prefix {
+  return decodePrefixWith(bytes, settingsOf(options));
+}
+
+/**
+ * The values of items that stand back to back (RFC 8742), decoded one at a time. The limits apply to each.
+ *
+ * @throws CodecError on reaching a faulty item.
+ */
+export function decodeSequence(bytes: ByteInput, options?: CborOptions): Generator<unknown, void, undefined> {
+  return decodeSequenceWith(bytes, settingsOf(options));
+}
