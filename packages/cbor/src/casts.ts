@@ -98,7 +98,7 @@ export function asMap(pairs: Iterable<readonly [key: unknown, value: unknown]>):
   if (!list?.every((pair) => Array.isArray(pair) && pair.length === 2)) {
     throw new CodecError("UNSUPPORTED", "asMap takes [key, value] pairs");
   }
-  return new Cast({ as: "map", value: list.flatMap(([key, value]) => [key, value]) });
+  return new Cast({ as: "map", value: list.flat() });
 }
 
 /**

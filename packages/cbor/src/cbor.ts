@@ -1,9 +1,10 @@
-import type { ByteInput, IncrementalParser, Prefix } from "@freezethaw/types-serialiser";
+import type { ByteInput, IncrementalParser, Path, Prefix } from "@freezethaw/types-serialiser";
 import { BaseCodec, BRAND, isInstance, ownOptions } from "@freezethaw/types-serialiser/toolkit";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
 import { encodeIntoWith, encodeWith } from "./encode/encode.ts";
 import { CborParser } from "./incremental.ts";
 import { type CborOptions, type Settings, settingsOf } from "./options.ts";
+import { pickRawWith, pickWith } from "./pick/pick.ts";
 
 /** The CBOR codec with its options checked once. It is immutable, and its methods are those of `Codec`. */
 export class Cbor extends BaseCodec<CborOptions> {
@@ -43,6 +44,16 @@ export class Cbor extends BaseCodec<CborOptions> {
 
   decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined> {
     return decodeSequenceWith(bytes, this.#settings);
+  }
+
+  /** The value at `path`, with the rest skipped. See the function `pick`. */
+  pick(bytes: ByteInput, path: Path): unknown {
+    return pickWith(bytes, path, this.#settings);
+  }
+
+  /** The exact bytes of the value at `path`. See the function `pickRaw`. */
+  pickRaw(bytes: ByteInput, path: Path): Uint8Array<ArrayBuffer> | undefined {
+    return pickRawWith(bytes, path, this.#settings);
   }
 
   incremental(): IncrementalParser {

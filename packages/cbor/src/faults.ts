@@ -36,6 +36,14 @@ export function badContent(tag: number | bigint, expected: string, offset: numbe
   return new Failure("INVALID_TAG", `tag ${tag} must hold ${expected}`, offset);
 }
 
+export function badDefinition(tag: number, offset: number): Failure {
+  return badContent(tag, "a record's tag and its keys, as text", offset);
+}
+
+export function surplusValue(offset: number): Failure {
+  return new Failure("INVALID_TAG", "a record has more values than keys", offset);
+}
+
 /** The CodecError for what a reader threw at `pos`, in bytes that start at `base` of the user's input. */
 export function readingError(error: unknown, limits: Limits, pos: number, base = 0): CodecError {
   return decodingError(error, "CBOR", limits, (offset) => ({ offset: base + (offset ?? pos) }));

@@ -1,6 +1,10 @@
 export { asBytes, asCbor, asFloat16, asFloat32, asFloat64, asInt, asMap, asText, type Cast } from "./casts.ts";
 export { Cbor } from "./cbor.ts";
+export { annotate } from "./diagnostic/annotate.ts";
+export { diagnose } from "./diagnostic/diagnose.ts";
+export { fromDiagnostic } from "./diagnostic/parser.ts";
 export type { CanonicalForm, CborOptions, TagReader } from "./options.ts";
+export { pick, pickRaw } from "./pick/pick.ts";
 export { Simple } from "./simple.ts";
 export { decoderStream, decodeStream, encoderStream, encodeStream, incremental } from "./streams.ts";
 export { MAGIC, Tagged, tag } from "./tagged.ts";

@@ -1,13 +1,15 @@
 import { binary16ToFloat } from "@freezethaw/ecb";
 import type { Limits } from "@freezethaw/types-serialiser";
 import { DEFAULT_LIMITS, type Failure, type Filled, overLimit, TextReader } from "@freezethaw/types-serialiser/toolkit";
-import { badChunk, badInitial, badSimple, truncated } from "./faults.ts";
+import { badChunk, badInitial, badSimple, readingError, truncated } from "./faults.ts";
 import { Info, Initial, Major, Size } from "./wire.ts";
 
 /** Making a DataView costs more than copying this many bytes to a buffer that already has one. */
 const SCRATCH_SIZE = 2048;
 /** With a greater high word, a 64-bit argument is no safe integer. */
 const MAX_SAFE_HIGH = 0x1f_ffff;
+
+let idle: Reader | undefined;
 
 /** Reads heads, numbers and the bytes of strings, and holds an item to `maxSize` and `maxItems`. */
 export class Reader {
@@ -196,4 +198,20 @@ export class Reader {
 
 export function isFloat(initial: number): boolean {
   return initial >= Initial.Float16 && initial <= Initial.Float64;
+}
+
+/** Lends `read` a reader at the start of `bytes`, and turns a failure into a CodecError. */
+export function reading<Result>(bytes: Uint8Array, limits: Filled<Limits>, read: (input: Reader) => Result): Result {
+  const input = idle ?? new Reader();
+  idle = undefined;
+  try {
+    input.open(bytes, limits);
+    input.begin(0);
+    return read(input);
+  } catch (error) {
+    throw readingError(error, limits, input.pos);
+  } finally {
+    input.close();
+    idle = input;
+  }
 }

@@ -38,11 +38,14 @@ export class Scanner {
     this.restart();
   }
 
-  /** Prepares for a new item. */
-  restart(): void {
-    this.items = 1;
+  /** Prepares for a new item, or for `count` that stand back to back. */
+  restart(count = 1): void {
+    this.items = count;
     this.scanned = 0;
-    this.awaited = 1;
+    this.awaited = count;
+    this.hasSharing = false;
+    this.hasRecords = false;
+    this.hasStringRefs = false;
     this.isAfterTag = false;
     if (this.outer.length > 0) this.outer.length = 0;
   }
@@ -51,9 +54,9 @@ export class Scanner {
    * Goes on with the item that starts at `start`, and returns where it ends, or `UNFINISHED`. The next call
    * must be given the same item with more bytes, though it may have moved.
    */
-  scan(bytes: Uint8Array, start: number): number {
+  scan(bytes: Uint8Array, start: number, length = bytes.length): number {
     const { outer, limits } = this;
-    const end = Math.min(bytes.length, start + limits.maxSize);
+    const end = Math.min(length, start + limits.maxSize);
     let pos = start + this.scanned;
     let { awaited } = this;
     let wanted = 1;

@@ -3,6 +3,7 @@ import { type Filled, inputBytes } from "@freezethaw/types-serialiser/toolkit";
 import type { Embedded } from "./casts.ts";
 import { readingError, trailing, truncated } from "./faults.ts";
 import { type CborOptions, settingsOf } from "./options.ts";
+import { type Reader, reading } from "./reader.ts";
 import { Scanner, UNFINISHED } from "./scanner.ts";
 
 function scanWhole(bytes: Uint8Array, limits: Filled<Limits>): Scanner {
@@ -25,6 +26,16 @@ function scanWhole(bytes: Uint8Array, limits: Filled<Limits>): Scanner {
  */
 export function validate(bytes: ByteInput, options?: CborOptions): void {
   scanWhole(inputBytes(bytes), settingsOf(options));
+}
+
+/** Checks that `bytes` is one well-formed item, and gives `inspect` a reader that stands at its start. */
+export function inspecting<Result>(
+  bytes: Uint8Array,
+  limits: Filled<Limits>,
+  inspect: (input: Reader) => Result,
+): Result {
+  scanWhole(bytes, limits);
+  return reading(bytes, limits, inspect);
 }
 
 /** Checks an item that is to be embedded. The limits are left to the encoder that embeds it. */

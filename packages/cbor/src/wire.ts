@@ -8,7 +8,7 @@ export const enum Major {
   Map = 0xa0,
   Tag = 0xc0,
   Simple = 0xe0,
-  Mask = 0xe0,
+  Mask = 0b111 << 5,
 }
 
 /** The additional information in the low five bits. Below `OneByte` it is the argument itself. */
@@ -18,7 +18,7 @@ export const enum Info {
   FourBytes = 26,
   EightBytes = 27,
   Indefinite = 31,
-  Mask = 0x1f,
+  Mask = (1 << 5) - 1,
 }
 
 /** The initial bytes of major type 7 (section 3.3). */

@@ -68,7 +68,7 @@ function keyAsText(key: unknown, offset: number): string {
 }
 
 /** Fails for a repeated key, unless the last is to win. */
-export function allowRepeat({ settings }: Decoder, key: unknown, offset: number): void {
+export function allowRepeat({ settings }: Pick<Decoder, "settings">, key: unknown, offset: number): void {
   if (settings.duplicateKeys === "last") return;
   const which = typeof key === "string" ? `the key ${quote(key)}` : "a key";
   throw new Failure("DUPLICATE_KEY", `a map repeats ${which}: set duplicateKeys to "last" to read it`, offset);

@@ -2,14 +2,13 @@ import {
   avoidSparseIndex,
   type Dictionary,
   danglingReference,
-  Failure,
   MAX_SHAPE_KEYS,
   type Shape,
   type Slot,
   setOwn,
   startsWithDigit,
 } from "@freezethaw/types-serialiser/toolkit";
-import { badContent } from "../faults.ts";
+import { badContent, badDefinition, surplusValue } from "../faults.ts";
 import { Major, Size, Tag } from "../wire.ts";
 import type { Decoder } from "./decoder.ts";
 import { allowRepeat } from "./maps.ts";
@@ -47,7 +46,7 @@ export function readRecord(
   }
 
   const id = input.hasMore(count, 0, 1) ? decoder.value(inner, context, undefined) : undefined;
-  if (!input.hasMore(count, 1, 1)) throw badContent(tag, "a record's tag and its keys", offset);
+  if (!input.hasMore(count, 1, 1)) throw badDefinition(tag, offset);
   if (tag === Tag.InlineRecord) {
     const definition = define(decoder, id, decoder.value(inner, context, undefined), tag, offset);
     return readValues(decoder, definition, count, 2, offset, inner, slot);
@@ -69,7 +68,7 @@ export function readRecord(
 function define(decoder: Decoder, id: unknown, keys: unknown, tag: number, offset: number): Definition {
   const isId = typeof id === "number" && Number.isInteger(id) && id >= Tag.FirstRecord && id <= Tag.LastRecord;
   if (!isId || !Array.isArray(keys) || ![...keys].every((key) => typeof key === "string")) {
-    throw badContent(tag, "a record's tag and its keys, as text", offset);
+    throw badDefinition(tag, offset);
   }
   const shapes = shapesOf(decoder, keys);
   if (shapes === undefined) {
@@ -108,17 +107,22 @@ function readValues(
   depth: number,
   slot: Slot | undefined,
 ): object {
+  const map = decoder.settings.maps === "map" ? new Map<string, unknown>() : undefined;
   const object: Dictionary = {};
-  slot?.offer(object);
-  if (shapes !== undefined && count !== Size.Indefinite && count - skipped === shapes.length) {
+  slot?.offer(map ?? object);
+  if (map === undefined && shapes !== undefined && count !== Size.Indefinite && count - skipped === shapes.length) {
     for (const shape of shapes) object[shape.key] = decoder.value(depth, shape, undefined);
   } else {
     for (let i = 0; decoder.input.hasMore(count, skipped + i, 1); i++) {
       const key = keys[i];
-      if (key === undefined) throw new Failure("INVALID_TAG", "a record has more values than keys", offset);
-      if (startsWithDigit(key)) avoidSparseIndex(object, key, i);
-      setOwn(object, key, decoder.value(depth, decoder.shapes.root, undefined));
+      if (key === undefined) throw surplusValue(offset);
+      const value = decoder.value(depth, decoder.shapes.root, undefined);
+      if (map) map.set(key, value);
+      else {
+        if (startsWithDigit(key)) avoidSparseIndex(object, key, i);
+        setOwn(object, key, value);
+      }
     }
   }
-  return object;
+  return map ?? object;
 }

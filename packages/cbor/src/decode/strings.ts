@@ -1,5 +1,6 @@
 import { danglingReference, Failure, readLatin1, readUtf8Leniently } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
+import type { Reader } from "../reader.ts";
 import { entersStringTable, Info, Major, Size } from "../wire.ts";
 import type { Decoder } from "./decoder.ts";
 
@@ -21,7 +22,7 @@ export function readText(decoder: Decoder, initial: number): string {
   const offset = input.pos - 1;
   const length = input.argument(initial);
   const start = input.take(length);
-  const text = input.text(start, start + length) ?? faultyText(decoder, start, offset);
+  const text = input.text(start, start + length) ?? faultyText(input, decoder.settings, start, offset);
   if (strings !== undefined && entersStringTable(length, strings.length)) strings.push({ start, length, text });
   return text;
 }
@@ -35,11 +36,12 @@ function readTextChunks(decoder: Decoder): string {
     const length = input.chunk(Major.Text);
     if (length === Size.Indefinite) return text;
     const start = input.take(length);
-    text += input.text(start, start + length) ?? faultyText(decoder, start, offset);
+    text += input.text(start, start + length) ?? faultyText(input, decoder.settings, start, offset);
   }
 }
 
-function faultyText({ input, settings }: Decoder, start: number, offset: number): string {
+/** What to make of the string that was just passed, from `start`, when it is not UTF-8. */
+export function faultyText(input: Reader, settings: Settings, start: number, offset: number): string {
   if (settings.invalidText === "replace") return readUtf8Leniently(input.bytes, start, input.pos);
   throw new Failure("INVALID_TEXT", 'a text string is not UTF-8: set invalidText to "replace" to read it', offset);
 }

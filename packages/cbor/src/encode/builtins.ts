@@ -80,7 +80,7 @@ export function writeBigInt(encoder: Encoder, value: bigint, depth: number): voi
 }
 
 /** By way of hexadecimal, the one conversion that takes linear time. Zero has no bytes. */
-function bigEndianBytes(magnitude: bigint): Uint8Array {
+export function bigEndianBytes(magnitude: bigint): Uint8Array {
   const digits = magnitude === 0n ? "" : magnitude.toString(16);
   const bytes = new Uint8Array(Math.ceil(digits.length / 2));
   for (let i = bytes.length - 1, end = digits.length; i >= 0; i--, end -= 2) {

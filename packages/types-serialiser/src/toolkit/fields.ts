@@ -16,7 +16,12 @@ export function fieldHooks(prototype: object): Required<Pick<ClassOptions, "free
       fill: (error, _model, fields, hidden) => fillError(error, hidden, fields),
     };
   }
-  if (kind !== undefined || prototype instanceof Array || "BYTES_PER_ELEMENT" in prototype) return undefined;
+  if (
+    kind !== undefined ||
+    Object.prototype.isPrototypeOf.call(Array.prototype, prototype) ||
+    "BYTES_PER_ELEMENT" in prototype
+  )
+    return undefined;
   return {
     freeze: (instance) => [{ ...instance }],
     create: () => Object.create(prototype),

@@ -20,6 +20,7 @@ export {
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
 export { avoidSparseIndex, type Dictionary, isPlainPrototype, setOwn } from "./objects.ts";
 export { applyOptions, FLAG, oneOf, ownOptions, RECORD, type Rule, type Rules } from "./options.ts";
+export { positionIn } from "./position.ts";
 export { printable, quote, spellPath } from "./quote.ts";
 export {
   type CommonSettings,

@@ -1,0 +1,68 @@
+import type { ByteInput } from "@freezethaw/types-serialiser";
+import { inputBytes, printable, readLatin1, readUtf8Leniently, toHex } from "@freezethaw/types-serialiser/toolkit";
+import { exactArgument, type Head, hasMember, isDefiniteString, readHead } from "../heads.ts";
+import { type CborOptions, settingsOf } from "../options.ts";
+import { isFloat, type Reader } from "../reader.ts";
+import { inspecting } from "../validate.ts";
+import { Major, Size } from "../wire.ts";
+import { spellScalar } from "./scalars.ts";
+import { tagName } from "./tag-names.ts";
+
+const BYTES_PER_LINE = 16;
+/** Deeper items are indented no further, so that the text stays in proportion to the bytes. */
+const MAX_INDENT = 32;
+const MAX_COMMENT_COLUMN = 56;
+const TYPE_NAMES = ["unsigned", "negative", "bytes", "text", "array", "map"];
+
+type Line = readonly [hex: string, comment: string];
+
+/**
+ * The item as hex, one head to a line, indented by depth and with a `#` comment on each line. It is safe to print.
+ * Text that is not UTF-8 shows with U+FFFD beside its bytes.
+ *
+ * @throws CodecError if the item is not well-formed, or is past a limit.
+ */
+export function annotate(bytes: ByteInput, options?: CborOptions): string {
+  return inspecting(inputBytes(bytes), settingsOf(options), (input) => {
+    const lines: Line[] = [];
+    annotateItem(input, "", lines);
+    const widest = lines.reduce((width, [hex]) => Math.max(width, hex.length), 0);
+    const column = Math.min(widest, MAX_COMMENT_COLUMN);
+    return lines.map(([hex, comment]) => (comment ? `${hex.padEnd(column)}  # ${comment}` : hex)).join("\n");
+  });
+}
+
+function annotateItem(input: Reader, indent: string, lines: Line[]): void {
+  const head = readHead(input);
+  lines.push([indent + toHex(input.bytes, head.offset, head.end).replace(/^..(?=.)/, "$& "), describe(input, head)]);
+  const inner = indent.length < 2 * MAX_INDENT ? `${indent}  ` : indent;
+  if (isDefiniteString(head)) annotateContent(input, head, inner, lines);
+  for (let done = 0; hasMember(input, head, done); done++) annotateItem(input, inner, lines);
+  if (head.argument === Size.Indefinite) lines.push([`${inner}ff`, "break"]);
+}
+
+function describe(input: Reader, head: Head): string {
+  const { major, argument, initial } = head;
+  if (major === Major.Tag) return `tag(${exactArgument(input, head)})${tagName(argument)?.replace(/^/, ": ") ?? ""}`;
+  if (isFloat(initial))
+    return `float${8 * (head.end - head.offset - 1)}(${spellScalar(input, head).replace(/_\d$/, "")})`;
+  if (major === Major.Simple) return spellScalar(input, head);
+  const detail = major <= Major.Negative ? spellScalar(input, head) : argument === Size.Indefinite ? "*" : argument;
+  return `${TYPE_NAMES[major >> 5]}(${detail})`;
+}
+
+function annotateContent({ bytes, pos }: Reader, head: Head, indent: string, lines: Line[]): void {
+  for (let start = head.end, end = start; start < pos; start = end) {
+    end = Math.min(start + BYTES_PER_LINE, pos);
+    let comment: string;
+    if (head.major === Major.Text) {
+      // A line ends between characters.
+      for (let i = 0; i < 3 && end < pos && (bytes[end]! & 0xc0) === 0x80; i++) end--;
+      comment = printable(readUtf8Leniently(bytes, start, end));
+    } else {
+      const text = readLatin1(bytes, start, end);
+      comment = /^[ -~]+$/.test(text) ? printable(text) : "";
+    }
+    lines.push([indent + toHex(bytes, start, end), comment]);
+  }
+}

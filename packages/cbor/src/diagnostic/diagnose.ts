@@ -1,0 +1,49 @@
+import type { ByteInput } from "@freezethaw/types-serialiser";
+import { inputBytes, printable, toHex } from "@freezethaw/types-serialiser/toolkit";
+import { faultyText } from "../decode/strings.ts";
+import { exactArgument, type Head, hasMember, readHead } from "../heads.ts";
+import { type CborOptions, type Settings, settingsOf } from "../options.ts";
+import type { Reader } from "../reader.ts";
+import { inspecting } from "../validate.ts";
+import { headSize, Major, Size } from "../wire.ts";
+import { indicatorOf, spellScalar } from "./scalars.ts";
+
+/**
+ * The item in diagnostic notation (RFC 8949 section 8), on one line and safe to print. Wherever the encoding is
+ * not the preferred one an indicator says so, and `fromDiagnostic` gives back the very same bytes.
+ *
+ * @throws CodecError if the item is not well-formed, is past a limit, or has text that is not UTF-8.
+ */
+export function diagnose(bytes: ByteInput, options?: CborOptions): string {
+  const settings = settingsOf(options);
+  return inspecting(inputBytes(bytes), settings, (input) => spellItem(input, settings));
+}
+
+function spellItem(input: Reader, settings: Settings): string {
+  const head = readHead(input);
+  const { major, argument, offset, end } = head;
+  if (major === Major.Simple) return spellScalar(input, head);
+  const isIndefinite = argument === Size.Indefinite;
+  const indicator = isIndefinite ? "_" : end - offset === headSize(argument) ? "" : indicatorOf(head);
+  if (major <= Major.Negative) return spellScalar(input, head) + indicator;
+  if (major === Major.Tag) return `${exactArgument(input, head)}${indicator}(${spellItem(input, settings)})`;
+  if (major <= Major.Text && !isIndefinite) {
+    if (major === Major.Bytes) return `h'${toHex(input.bytes, end, input.pos)}'${indicator}`;
+    return printable(input.text(end, input.pos) ?? faultyText(input, settings, end, offset)) + indicator;
+  }
+  const members = (indicator && `${indicator} `) + spellMembers(input, head, settings);
+  if (major === Major.Array) return `[${members}]`;
+  if (major === Major.Map) return `{${members}}`;
+  // With no chunks, the parentheses would not tell bytes from text.
+  if (members === "_ ") return major === Major.Bytes ? "''_" : '""_';
+  return `(${members})`;
+}
+
+function spellMembers(input: Reader, head: Head, settings: Settings): string {
+  let text = "";
+  for (let done = 0; hasMember(input, head, done); done++) {
+    if (done > 0) text += head.major === Major.Map && done % 2 === 1 ? ": " : ", ";
+    text += spellItem(input, settings);
+  }
+  return text;
+}

@@ -1,0 +1,64 @@
+import { Failure, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
+import type { Source } from "./source.ts";
+
+const ESCAPES: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
+const ESCAPE = /\\(?:u([\da-fA-F]{4})|(["'\\/bfnrt]))/y;
+
+/** The digits of each prefix (RFC 4648). b64 takes both of its alphabets, and the others either case. */
+const ALPHABETS: Readonly<Record<string, readonly string[]>> = {
+  h: ["0123456789abcdef", "0123456789ABCDEF"],
+  b32: ["abcdefghijklmnopqrstuvwxyz234567", "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567"],
+  h32: ["0123456789abcdefghijklmnopqrstuv", "0123456789ABCDEFGHIJKLMNOPQRSTUV"],
+  b64: [
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/",
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_",
+  ],
+};
+
+/** Reads a quoted string, from just after its opening `quote`, as UTF-8. */
+export function readQuoted(source: Source, quote: string): Uint8Array {
+  const start = source.pos - 1;
+  const plain = quote === '"' ? /[^"\\]*/y : /[^'\\]*/y;
+  let text = source.match(plain)![0];
+  while (source.text[source.pos] !== quote) {
+    const [, unit, letter] = source.match(ESCAPE) ?? [];
+    if (unit) text += String.fromCharCode(Number.parseInt(unit, 16));
+    else if (letter) text += ESCAPES[letter] ?? letter;
+    else throw source.expected(source.pos < source.text.length ? "an escape that JSON has" : "a closing quote");
+    text += source.match(plain)![0];
+  }
+  source.pos++;
+  if (!text.isWellFormed()) throw new Failure("INVALID_TEXT", "a string has a lone surrogate", start);
+  return utf8Bytes(text);
+}
+
+/** Reads the digits of a prefixed byte string, from just after its opening quote. Blanks may stand among them. */
+export function readDigits(source: Source, prefix: string): Uint8Array {
+  const [first, second] = ALPHABETS[prefix] as [string, string];
+  const width = Math.log2(first.length);
+  const bytes: number[] = [];
+  let bits = 0;
+  let count = 0;
+  while (true) {
+    const character = source.text[source.pos] ?? "'";
+    const digit = Math.max(first.indexOf(character), second.indexOf(character));
+    if (digit >= 0) {
+      source.pos++;
+      bits = (bits << width) | digit;
+      count += width;
+      if (count >= 8) {
+        count -= 8;
+        bytes.push((bits >> count) & 0xff);
+      }
+    } else if (!source.match(/[ \t\r\n]+/y)) {
+      // In base64 a slash is a digit, and has been taken above.
+      const before = source.pos;
+      source.skipBlanks();
+      if (source.pos === before) break;
+    }
+  }
+  if (prefix !== "h") source.match(/=*/y);
+  if (count >= width || source.text[source.pos] !== "'") throw source.expected(`a digit of ${prefix}'...'`);
+  source.pos++;
+  return Uint8Array.from(bytes);
+}

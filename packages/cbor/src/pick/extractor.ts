@@ -1,0 +1,76 @@
+import { overLimit } from "@freezethaw/types-serialiser/toolkit";
+import { Writer } from "../encode/writer.ts";
+import { hasMember, readHead } from "../heads.ts";
+import { Info, Initial, isRecordTag, Major, Size, Tag } from "../wire.ts";
+import type { Cursor } from "./cursor.ts";
+
+/**
+ * Copies a value out of a shared or packed item, as an item that stands alone. Strings and keys are written in
+ * full, and each shared value where it is first needed, so that the decoder thaws nothing else.
+ */
+export class Extractor {
+  private readonly out = new Writer();
+  /** The new number of each shared value, by the offset of its mark. */
+  private readonly labels = new Map<number, number>();
+  /** Offsets in the copy, each followed by the offset that it came from. */
+  private readonly origins: number[] = [];
+
+  constructor(private readonly cursor: Cursor) {}
+
+  extract(start: number): Uint8Array {
+    this.out.begin(this.cursor.settings);
+    this.cursor.at(start, () => this.item());
+    return this.out.copy();
+  }
+
+  /** The offset in the source of the data item at `offset` of the copy. */
+  originOf(offset: number): number {
+    const { origins } = this;
+    let i = 0;
+    while (i + 2 < origins.length && origins[i + 2]! <= offset) i += 2;
+    return origins[i + 1]!;
+  }
+
+  private item(): void {
+    const { cursor, out } = this;
+    const { input, settings } = cursor;
+    if (this.origins.push(out.pos, input.pos) > 4 * settings.maxItems) throw overLimit("maxItems", settings);
+    const head = readHead(input);
+    const tag = cursor.linkTag(head);
+    if (tag === Tag.StringRefNamespace) this.item();
+    else if (tag === Tag.Shareable) this.shared(head.offset);
+    else if (tag === undefined) {
+      out.appendRange(input.bytes, head.offset, input.pos);
+      for (let done = 0; hasMember(input, head, done); done++) this.item();
+      if (head.argument === Size.Indefinite) out.byte(Initial.Break);
+    } else if (isRecordTag(tag) && tag !== Tag.RecordDefinitions) {
+      out.byte(Major.Map | Info.Indefinite);
+      cursor.record(head, (key) => {
+        cursor.at(key, () => this.item());
+        this.item();
+      });
+      out.byte(Initial.Break);
+    } else {
+      const target = cursor.targetOf(head.offset)!;
+      if (this.labels.has(target)) this.refer(target);
+      else cursor.at(target, () => this.item());
+      cursor.skip();
+    }
+  }
+
+  private shared(mark: number): void {
+    if (this.labels.has(mark)) {
+      this.refer(mark);
+      this.cursor.skip();
+    } else {
+      this.labels.set(mark, this.labels.size);
+      this.out.head(Major.Tag, Tag.Shareable);
+      this.item();
+    }
+  }
+
+  private refer(mark: number): void {
+    this.out.head(Major.Tag, Tag.SharedRef);
+    this.out.head(Major.Unsigned, this.labels.get(mark)!);
+  }
+}

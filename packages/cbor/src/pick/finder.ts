@@ -1,0 +1,126 @@
+import type { Path } from "@freezethaw/types-serialiser";
+import { readLatin1, readUtf8Leniently } from "@freezethaw/types-serialiser/toolkit";
+import { allowRepeat } from "../decode/maps.ts";
+import { type Head, hasMember, integerOf, readHead } from "../heads.ts";
+import { isRecordTag, Major, Size, Tag } from "../wire.ts";
+import { type Cursor, selfReference } from "./cursor.ts";
+
+/** Where a value was found. */
+export interface Found {
+  readonly start: number;
+  readonly end: number;
+  readonly hasLinks: boolean;
+}
+
+/** Marks a search that has not come back yet. */
+const PENDING = null;
+
+/** Looks for the value at a path in one pass, which also checks that all the rest is well-formed. */
+export class Finder {
+  /** The outcome of following each reference, by step and target, so that none is followed twice. */
+  private followed: Map<string, Found | undefined | typeof PENDING> | undefined;
+
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly path: Path,
+  ) {}
+
+  /** Passes one item, and returns what the path from `step` on leads to in it. Its first `hidden` elements have no index. */
+  item(step: number, hidden = 0): Found | undefined {
+    const { cursor } = this;
+    const { input } = cursor;
+    const start = input.pos;
+    const major = input.peek() & Major.Mask;
+    if (step === this.path.length || major < Major.Array || major > Major.Tag) {
+      const hasLinks = cursor.skip();
+      return step === this.path.length ? { start, end: input.pos, hasLinks } : undefined;
+    }
+    const head = readHead(input);
+    if (major === Major.Array) return this.inArray(head, step, hidden);
+    if (major === Major.Map) {
+      return this.inEntries(step, (visit) => {
+        for (let done = 0; hasMember(input, head, done); done += 2) {
+          const key = input.pos;
+          cursor.skip();
+          visit(key);
+        }
+      });
+    }
+    const target = cursor.targetOf(start);
+    if (target !== undefined) {
+      cursor.skip();
+      return this.follow(target, step, hidden);
+    }
+    const link = cursor.linkTag(head);
+    if (link !== undefined && isRecordTag(link)) return this.inEntries(step, (visit) => cursor.record(head, visit));
+    const { forbidObjects, rawTags } = cursor.settings;
+    const isObject = head.argument === Tag.PerlObject && !forbidObjects && !rawTags;
+    return this.item(step, isObject ? 1 : link === undefined ? 0 : hidden);
+  }
+
+  private follow(target: number, step: number, hidden: number): Found | undefined {
+    const key = `${target} ${step} ${hidden}`;
+    this.followed ??= new Map();
+    if (!this.followed.has(key)) {
+      this.followed.set(key, PENDING);
+      this.followed.set(
+        key,
+        this.cursor.at(target, () => this.item(step, hidden)),
+      );
+    }
+    const found = this.followed.get(key);
+    if (found === PENDING) throw selfReference(target);
+    return found;
+  }
+
+  private inArray(head: Head, step: number, hidden: number): Found | undefined {
+    const { cursor } = this;
+    const index = /^(0|[1-9]\d*)$/.test(String(this.path[step])) ? Number(this.path[step]) + hidden : Infinity;
+    let found: Found | undefined;
+    if (head.argument === Size.Indefinite) {
+      for (let done = 0; hasMember(cursor.input, head, done); done++) {
+        if (done === index) found = this.item(step + 1);
+        else cursor.skip();
+      }
+    } else if (index < head.argument) {
+      cursor.skip(index);
+      found = this.item(step + 1);
+      cursor.skip(head.argument - index - 1);
+    } else cursor.skip(head.argument);
+    return found;
+  }
+
+  /** Looks among the entries that `each` passes. As in JavaScript, 1 finds the key "1" of an object, but not of a Map. */
+  private inEntries(step: number, each: (visit: (key: number) => void) => void): Found | undefined {
+    const { cursor } = this;
+    const { maps } = cursor.settings;
+    const name = String(this.path[step]);
+    const matches: Partial<Record<"string" | "number", Found>> = {};
+    let isObject = maps !== "map";
+    each((offset) => {
+      const key = cursor.at(offset, () => this.keyAt(offset));
+      const type = typeof key === "string" || maps === "object" ? "string" : "number";
+      isObject &&= type === "string";
+      if (key === undefined || String(key) !== name) cursor.skip();
+      else {
+        if (type in matches) allowRepeat(cursor, key, offset);
+        matches[type] = this.item(step + 1);
+      }
+    });
+    return isObject || typeof this.path[step] === "string" ? matches.string : matches.number;
+  }
+
+  /** A key that a step could name: text, or an integer. */
+  private keyAt(offset: number): string | bigint | undefined {
+    const { input, settings } = this.cursor;
+    const head = (input.peek() & Major.Mask) === Major.Tag ? this.cursor.resolve(offset) : readHead(input);
+    if (head.major <= Major.Negative) return integerOf(input, head);
+    const isLatin1 = head.major === Major.Bytes && (settings.byteStrings === "text" || settings.maps === "object");
+    if (head.major !== Major.Text && !isLatin1) return undefined;
+    const read = isLatin1 ? readLatin1 : readUtf8Leniently;
+    if (head.argument !== Size.Indefinite) return read(input.bytes, head.end, input.pos);
+    let text = "";
+    while (hasMember(input, head, 0)) text += read(input.bytes, readHead(input).end, input.pos);
+    return text;
+  }
+}

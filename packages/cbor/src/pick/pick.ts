@@ -1,0 +1,95 @@
+import { type ByteInput, CodecError, type Path } from "@freezethaw/types-serialiser";
+import { decodingError, Failure, inputBytes } from "@freezethaw/types-serialiser/toolkit";
+import { checkCanonical } from "../canonical.ts";
+import { acquire, release } from "../decode/decode.ts";
+import { trailing } from "../faults.ts";
+import { type CborOptions, type Settings, settingsOf } from "../options.ts";
+import { reading } from "../reader.ts";
+import { Cursor } from "./cursor.ts";
+import { Extractor } from "./extractor.ts";
+import { Finder, type Found } from "./finder.ts";
+
+/**
+ * Decodes the value at `path` and skips the rest, or gives `undefined` if nothing is there. A step is a key or an
+ * index, passes through tags, and in a frozen object counts its values. No other object is thawed.
+ *
+ * @throws CodecError if the value is faulty, a key on the path repeats, or the item is not well-formed anywhere.
+ */
+export function pick(bytes: ByteInput, path: Path, options?: CborOptions): unknown {
+  return pickWith(bytes, path, settingsOf(options));
+}
+
+/**
+ * A copy of the exact bytes of the value at `path`, or `undefined` if nothing is there. See `pick`.
+ *
+ * @throws CodecError `UNSUPPORTED` if those bytes refer to others, and so would not mean the same alone.
+ */
+export function pickRaw(bytes: ByteInput, path: Path, options?: CborOptions): Uint8Array<ArrayBuffer> | undefined {
+  return pickRawWith(bytes, path, settingsOf(options));
+}
+
+export function pickWith(input: ByteInput, path: Path, settings: Settings): unknown {
+  const bytes = inputBytes(input);
+  const part = finding(bytes, path, settings, (cursor, { start, end, hasLinks }): Part => {
+    if (!hasLinks || settings.rawTags) return { bytes: bytes.subarray(start, end), originOf: (at) => start + at };
+    const extractor = new Extractor(cursor);
+    return { bytes: extractor.extract(start), originOf: (at) => extractor.originOf(at) };
+  });
+  return part && decodePart(part, settings);
+}
+
+export function pickRawWith(input: ByteInput, path: Path, settings: Settings): Uint8Array<ArrayBuffer> | undefined {
+  return finding(inputBytes(input), path, settings, (cursor, found) => {
+    // A reference gives the bytes of the earlier value that it names.
+    const start = Math.min(found.start, cursor.targetOf(found.start) ?? Infinity);
+    cursor.input.pos = start;
+    if (cursor.skip() && !settings.rawTags) refuseOuterLinks(cursor, start, cursor.input.pos);
+    return cursor.input.bytes.slice(start, cursor.input.pos);
+  });
+}
+
+/** An item that stands alone, and the way back from its offsets to the user's. */
+interface Part {
+  readonly bytes: Uint8Array;
+  originOf(offset: number): number;
+}
+
+function finding<Result>(
+  bytes: Uint8Array,
+  path: Path,
+  settings: Settings,
+  take: (cursor: Cursor, found: Found) => Result,
+): Result | undefined {
+  if (!Array.isArray(path) || ![...path].every((step) => typeof step === "string" || typeof step === "number")) {
+    throw new CodecError("OPTION", "A path is an array of strings and numbers");
+  }
+  return reading(bytes, settings, (input) => {
+    if (settings.requireCanonical) {
+      checkCanonical(input, settings.requireCanonical, settings, settings.maxDepth);
+      input.begin(0);
+    }
+    const cursor = new Cursor(input, settings);
+    const found = new Finder(cursor, path).item(0);
+    if (input.pos < input.length) throw trailing(input.pos);
+    return found && take(cursor, found);
+  });
+}
+
+function decodePart({ bytes, originOf }: Part, settings: Settings): unknown {
+  const decoder = acquire(bytes, settings.requireCanonical ? { ...settings, requireCanonical: false } : settings);
+  try {
+    return decoder.item(0);
+  } catch (error) {
+    throw decodingError(error, "CBOR", settings, (offset) => ({ offset: originOf(offset ?? decoder.input.pos) }));
+  } finally {
+    release(decoder);
+  }
+}
+
+function refuseOuterLinks({ links }: Cursor, start: number, end: number): void {
+  for (const [offset, { scope }] of links) {
+    if (offset >= start && offset < end && scope < start) {
+      throw new Failure("UNSUPPORTED", "the value refers to bytes outside it: use pick", offset);
+    }
+  }
+}
