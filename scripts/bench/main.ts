@@ -1,0 +1,31 @@
+// Compares our speed with other codecs': npm run bench -- [folder] [--only contest,...] [--rounds n]
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { fail, userPath } from "../support/cli.ts";
+import { CONTESTS } from "./contests.ts";
+import { race } from "./race.ts";
+import { report } from "./report.ts";
+import { documents } from "./workloads.ts";
+
+const USAGE = `Usage: npm run bench -- [folder of JSON files] [--rounds n] [--only ${Object.keys(CONTESTS).join(",")}]`;
+
+try {
+  const { values, positionals } = parseArgs({
+    options: { only: { type: "string" }, rounds: { type: "string", default: "20" } },
+    allowPositionals: true,
+  });
+  const ids = values.only?.split(",") ?? Object.keys(CONTESTS);
+  const rounds = Number(values.rounds);
+  if (positionals.length > 1 || !(rounds >= 1) || !ids.every((id) => Object.hasOwn(CONTESTS, id))) fail(USAGE);
+  const folder = positionals[0] === undefined ? undefined : userPath(positionals[0]);
+  // A faulty document is reported once, here, and not by each process.
+  if (folder !== undefined) documents(folder);
+
+  console.log(`Node ${process.versions.node} on ${cpus()[0]?.model}, best of ${rounds} rounds.`);
+  console.log(
+    "A ratio is our speed divided by the other's: above 1, we are faster. * marks a result that came back changed.",
+  );
+  for (const id of ids) console.log(`\n${report(CONTESTS[id]!, await race(id, CONTESTS[id]!, rounds, folder))}`);
+} catch (error) {
+  fail((error as Error).message);
+}
