@@ -27,7 +27,8 @@ function readContent(decoder: Decoder, tag: number, offset: number, depth: numbe
   const major = input.peek() & Major.Mask;
   if (major === Major.Bytes) return readBytes(decoder, input.byte(), "view") as Uint8Array;
   const content = decoder.value(depth, shapes.root, undefined);
-  const isLatin1 = major === Major.Tag && settings.byteStrings === "text" && typeof content === "string";
+  // With text_strings, Perl writes even the bytes of a bignum as text.
+  const isLatin1 = settings.byteStrings === "text" && typeof content === "string";
   const bytes = isLatin1 ? latin1Bytes(content) : content;
   if (!(bytes instanceof Uint8Array)) throw badContent(tag, "a byte string", offset);
   return bytes;

@@ -1,0 +1,40 @@
+import { fileURLToPath } from "node:url";
+import { runInNewContext } from "node:vm";
+import { build } from "esbuild";
+import { expect, it } from "vitest";
+
+/** What a browser gets for `source`: the code, and the built files that have a part in it. */
+async function bundle(source) {
+  const root = fileURLToPath(new URL("..", import.meta.url));
+  const { outputFiles, metafile } = await build({
+    stdin: { contents: source, resolveDir: root },
+    absWorkingDir: root,
+    bundle: true,
+    minify: true,
+    write: false,
+    metafile: true,
+    platform: "browser",
+  });
+  const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
+  return {
+    code: outputFiles[0].text,
+    files: inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([file]) => file),
+  };
+}
+
+it("bundles no streams and no byte-level tools with encode and decode", async () => {
+  const { files } = await bundle('import { decode, encode } from "freezethaw/cbor"; decode(encode(1));');
+  expect(files).toContain("packages/cbor/dist/decode/decoder.js");
+  expect(
+    files.filter((file) => /diagnostic|pick|scanner|validate|incremental|streams|chunk-parser|heads/.test(file)),
+  ).toEqual([]);
+});
+
+it("runs where there is no Buffer and no eval", async () => {
+  const { code } = await bundle(`
+    import { decode, encode } from "freezethaw/cbor";
+    globalThis.result = decode(encode({ short: "é", long: "語".repeat(5000), ascii: "a".repeat(300) }));`);
+  const sandbox = { TextEncoder, TextDecoder };
+  runInNewContext(code, sandbox, { contextCodeGeneration: { strings: false, wasm: false } });
+  expect({ ...sandbox.result }).toEqual({ short: "é", long: "語".repeat(5000), ascii: "a".repeat(300) });
+});

@@ -1,0 +1,22 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const packages = fileURLToPath(new URL("packages", import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    // Tests use the public entries, from their source.
+    alias: [
+      { find: /^@freezethaw\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
+      { find: /^@freezethaw\/([\w-]+)\/([\w-]+)$/, replacement: `${packages}/$1/src/$2/index.ts` },
+    ],
+  },
+  test: {
+    testTimeout: 60_000,
+    setupFiles: ["test/support/setup.ts"],
+    projects: [
+      { extends: true, test: { name: "unit", include: ["packages/*/test/**/*.test.ts", "test/*.test.ts"] } },
+      { extends: true, test: { name: "interop", include: ["test/interop/*.test.ts"] } },
+    ],
+  },
+});
