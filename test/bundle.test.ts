@@ -38,3 +38,17 @@ it("runs where there is no Buffer and no eval", async () => {
   runInNewContext(code, sandbox, { contextCodeGeneration: { strings: false, wasm: false } });
   expect({ ...sandbox.result }).toEqual({ short: "é", long: "語".repeat(5000), ascii: "a".repeat(300) });
 });
+
+it("bundles each function of ecb with no more than it calls", async () => {
+  const sizes = {};
+  for (const name of Object.keys(await import("@freezethaw/ecb"))) {
+    const { code, files } = await bundle(`import { ${name} } from "freezethaw/ecb"; globalThis.kept = ${name};`);
+    sizes[name] = code.length;
+    expect(
+      files.some((file) => file.includes("ieee754")),
+      name,
+    ).toBe(/^binary(16|128)To/.test(name));
+    if (name === "ld32") expect(code.match(/function/g)).toHaveLength(1);
+  }
+  expect(Object.keys(sizes).filter((name) => sizes[name] > (/^binary(16|128)To/.test(name) ? 2600 : 1000))).toEqual([]);
+});

@@ -3,20 +3,22 @@ import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { fail, userPath } from "../support/cli.ts";
 import { CONTESTS } from "./contests.ts";
+import { MEASUREMENTS } from "./measurements.ts";
 import { race } from "./race.ts";
 import { report } from "./report.ts";
 import { documents } from "./workloads.ts";
 
-const USAGE = `Usage: npm run bench -- [folder of JSON files] [--rounds n] [--only ${Object.keys(CONTESTS).join(",")}]`;
+const ALL = [...Object.keys(CONTESTS), ...Object.keys(MEASUREMENTS)];
+const USAGE = `Usage: npm run bench -- [folder of JSON files] [--rounds n] [--only ${ALL.join(",")}]`;
 
 try {
   const { values, positionals } = parseArgs({
     options: { only: { type: "string" }, rounds: { type: "string", default: "20" } },
     allowPositionals: true,
   });
-  const ids = values.only?.split(",") ?? Object.keys(CONTESTS);
+  const ids = values.only?.split(",") ?? ALL;
   const rounds = Number(values.rounds);
-  if (positionals.length > 1 || !(rounds >= 1) || !ids.every((id) => Object.hasOwn(CONTESTS, id))) fail(USAGE);
+  if (positionals.length > 1 || !(rounds >= 1) || !ids.every((id) => ALL.includes(id))) fail(USAGE);
   const folder = positionals[0] === undefined ? undefined : userPath(positionals[0]);
   // A faulty document is reported once, here, and not by each process.
   if (folder !== undefined) documents(folder);
@@ -25,7 +27,10 @@ try {
   console.log(
     "A ratio is our speed divided by the other's: above 1, we are faster. * marks a result that came back changed.",
   );
-  for (const id of ids) console.log(`\n${report(CONTESTS[id]!, await race(id, CONTESTS[id]!, rounds, folder))}`);
+  for (const id of ids) {
+    const contest = CONTESTS[id];
+    console.log(`\n${contest ? report(contest, await race(id, contest, rounds, folder)) : MEASUREMENTS[id]!()}`);
+  }
 } catch (error) {
   fail((error as Error).message);
 }

@@ -1,6 +1,7 @@
 // Runs the public test vectors: npm run conformance -- <folder>
 import { fail, table, userPath } from "../support/cli.ts";
 import { CBOR_SUITES } from "./cbor.ts";
+import { ECB_SUITES } from "./ecb.ts";
 import type { Suite } from "./suite.ts";
 
 const MAX_REPORT_LENGTH = 600;
@@ -30,7 +31,10 @@ function run(title: string, suite: Suite): { passed: number; failed: number } {
   return tally;
 }
 
-const results = Object.entries({ ...CBOR_SUITES }).map(([title, suite]) => ({ title, ...run(title, suite) }));
+const results = Object.entries({ ...CBOR_SUITES, ...ECB_SUITES }).map(([title, suite]) => ({
+  title,
+  ...run(title, suite),
+}));
 const total = (outcome: "passed" | "failed"): number => results.reduce((sum, result) => sum + result[outcome], 0);
 console.log(table([["Set", "Pass", "Fail"], ...results.map((r) => [r.title, String(r.passed), String(r.failed)])]));
 console.log(`\n${total("passed")} passed, ${total("failed")} failed`);

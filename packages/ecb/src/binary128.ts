@@ -1,4 +1,5 @@
 import { read } from "ieee754";
+import { checkBounds } from "./bounds.ts";
 
 const SIZE = 16;
 const FRACTION_BITS = 112;
@@ -15,9 +16,7 @@ const DOUBLE_FRACTION_BITS = 52;
  * @throws RangeError if the bytes are out of bounds.
  */
 export function binary128ToDouble(bytes: Uint8Array, offset = 0, littleEndian = false): number {
-  if (!Number.isInteger(offset) || offset < 0 || offset + SIZE > bytes.length) {
-    throw new RangeError(`No 16 bytes at offset ${offset} of ${bytes.length}`);
-  }
+  checkBounds(bytes, offset, SIZE);
   const quad = new Uint8Array(bytes.subarray(offset, offset + SIZE));
   if (littleEndian) quad.reverse();
   const view = new DataView(quad.buffer);

@@ -1,2 +1,15 @@
-export { binary16ToFloat, floatToBinary16 } from "./binary16.ts";
-export { binary128ToDouble } from "./binary128.ts";
+export * from "./arithmetic.ts";
+export * from "./binary128.ts";
+export * from "./counting.ts";
+export * from "./endianness.ts";
+export * from "./floats.ts";
+export * from "./from-binary16.ts";
+export * from "./gray.ts";
+export * from "./hilbert.ts";
+export * from "./i2a.ts";
+export * from "./mixing.ts";
+export * from "./peek.ts";
+export * from "./poke.ts";
+export * from "./reversal.ts";
+export * from "./rotation.ts";
+export * from "./to-binary16.ts";

@@ -1,4 +1,4 @@
-import { read } from "ieee754";
+import { binary32ToFloat } from "./floats.ts";
 
 const SIGN = 0x8000;
 const INFINITY = 0x7c00;
@@ -8,20 +8,7 @@ const MIN_EXPONENT = -14;
 /** Halfway between the largest half float, 65504, and the next step up. */
 const OVERFLOW = 65520;
 /** Adding this leaves a double no bits for a fraction, so the hardware rounds it: to nearest, ties to even. */
-const ROUNDER = 2 ** 52;
-
-/** Halves already read. `ieee754` raises two to a power on every call, which costs ten times this look-up. */
-let known: Float32Array | undefined;
-
-/** The number that the low 16 of `bits` stand for as an IEEE 754 half float. Every NaN gives `NaN`. */
-export function binary16ToFloat(bits: number): number {
-  const index = bits & 0xffff;
-  known ??= new Float32Array(0x10000);
-  if (index !== 0 && known[index] === 0) {
-    known[index] = read(Uint8Array.of(index >> 8, index), 0, false, FRACTION_BITS, 2);
-  }
-  return known[index]!;
-}
+const ROUNDER = 0x10_0000_0000_0000;
 
 /**
  * The bits of the IEEE 754 half float nearest to `value`, with ties to even. The value is rounded once,
@@ -39,4 +26,12 @@ export function floatToBinary16(value: number): number {
   const significand = (scaled * (1 << FRACTION_BITS)) / (1 << exponent) + ROUNDER - ROUNDER;
   // A normal significand's leading 1 carries into the exponent field, and so does one that rounded up.
   return sign | ((exponent << FRACTION_BITS) + significand);
+}
+
+/** The bits of the half float nearest to a single float's, with ties to even. A NaN keeps its sign and leading payload. */
+export function binary32ToBinary16(bits: number): number {
+  const value = binary32ToFloat(bits);
+  if (!Number.isNaN(value)) return floatToBinary16(value);
+  // With no payload bit left, it would be an infinity.
+  return ((bits >>> 16) & SIGN) | INFINITY | ((bits >>> 13) & 0x3ff || 1);
 }

@@ -1,0 +1,22 @@
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import * as ecb from "freezethaw/ecb";
+
+/** The output of a script beside this one, run in a fresh process. */
+function output(script: string, nodeFlags: string[], ...args: string[]): string {
+  const path = fileURLToPath(new URL(script, import.meta.url));
+  return execFileSync(process.execPath, [...nodeFlags, path, ...args], { encoding: "utf8" }).trim();
+}
+
+function allocations(): string {
+  const names = Object.keys(ecb).filter((name) => /^[a-z]/.test(name) && !/64|128/.test(name));
+  const allocating = names.flatMap((name) => {
+    const bytes = Number(output("allocations.js", ["--min-semi-space-size=128"], name));
+    return bytes < 0.1 ? [] : [`${name}: ${bytes.toFixed(1)} bytes a call`];
+  });
+  const summary = `${names.length - allocating.length} of the ${names.length} functions of up to 32 bits allocate nothing.`;
+  return ["== Allocations in ecb ==\n", summary, ...allocating].join("\n");
+}
+
+/** What is measured against a fixed target rather than a peer, by the name that `--only` takes. */
+export const MEASUREMENTS: Readonly<Record<string, () => string>> = { allocations };
