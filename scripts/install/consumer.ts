@@ -1,0 +1,66 @@
+/** The entries of the root package, each with a name that it must export. */
+const ENTRIES: Readonly<Record<string, string>> = {
+  freezethaw: "Registry",
+  "freezethaw/types-serialiser": "Registry",
+  "freezethaw/cbor": "Cbor",
+  "freezethaw/ecb": "ctz32",
+};
+
+/** A user's program, which loads modules with `load`: either `await import` or `require`. */
+export function program(load: string): string {
+  const entries = Object.entries(ENTRIES).map(
+    ([entry, name]) => `assert.ok((${load}("${entry}")).${name}, "${entry}");`,
+  );
+  return `
+    const assert = ${load}("node:assert/strict");
+    ${entries.join("\n")}
+    const { decode, encode } = ${load}("freezethaw/cbor");
+    const { CodecError } = ${load}("freezethaw");
+    class Point {
+      constructor(x) { this.x = x; }
+      FREEZE() { return [this.x]; }
+      static THAW(_model, x) { return new Point(x); }
+    }
+    assert.deepEqual(decode(encode([new Point(1.5)]), { classes: [Point] }), [new Point(1.5)]);
+    assert.throws(() => decode(new Uint8Array(0)), CodecError);
+  `;
+}
+
+/** A strict TypeScript program. Each line that is marked must fail to compile, or the compiler reports the mark. */
+export const TYPED_PROGRAM = `
+  import { type Codec, type Freezable, Registry } from "freezethaw";
+  import { Cbor, decode, encode } from "freezethaw/cbor";
+
+  class Point {
+    constructor(readonly x: number, readonly y: number) {}
+    FREEZE() { return [this.x, this.y]; }
+    static THAW(_model: string, x: number, y: number) { return new Point(x, y); }
+  }
+  class WrongType {
+    FREEZE() { return [1]; }
+    static THAW(_model: string, _text: string) { return new WrongType(); }
+  }
+  class WrongOrder implements Freezable<[number, string]> {
+    FREEZE(): [number, string] { return [1, "a"]; }
+    static THAW(_model: string, _text: string, _count: number) { return new WrongOrder(); }
+  }
+  class Outside {
+    constructor(readonly text: string) {}
+  }
+
+  const classes = new Registry()
+    .register(Point, { name: "Point/2", formerly: { Point: (_model, x) => new Point(x, 0) } })
+    .register(Outside, { freeze: (outside) => [outside.text], thaw: (_model, text) => new Outside(text) })
+    .register(Outside, { fields: true });
+  // @ts-expect-error
+  classes.register(WrongType);
+  // @ts-expect-error
+  classes.register(WrongOrder);
+  // @ts-expect-error
+  classes.register(Outside, { freeze: () => [1], thaw: (_model, text: string) => new Outside(text) });
+  // @ts-expect-error
+  encode(1, { allowSharring: true });
+
+  export const codecs: Codec[] = [new Cbor({ classes })];
+  export const value: unknown = decode(encode(new Point(1, 2)), { classes: [Point] });
+`;
