@@ -4,6 +4,7 @@ import type { CborOptions } from "freezethaw/cbor";
 import { Random } from "../support/random.ts";
 import { Money, makeOrders, type Order, Product, shopClasses } from "../support/shop.ts";
 import type { Contender, Contest, Workload } from "./contest.ts";
+import { nativeJson } from "./json-contests.ts";
 import { awkward, binary, documents, messages, records, typedArrays } from "./workloads.ts";
 
 const CHUNK_SIZE = 1024;
@@ -24,13 +25,6 @@ async function cborX(options?: Options): Promise<Contender> {
 async function v8(): Promise<Contender> {
   const { serialize, deserialize } = await import("node:v8");
   return { encode: serialize, decode: deserialize };
-}
-
-export async function nativeJson(): Promise<Contender> {
-  return {
-    encode: (value) => Buffer.from(JSON.stringify(value)),
-    decode: (bytes) => JSON.parse((bytes as Buffer).toString()),
-  };
 }
 
 const FASTEST: Contest["contenders"] = {

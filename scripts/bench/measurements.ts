@@ -18,5 +18,9 @@ function allocations(): string {
   return ["== Allocations in ecb ==\n", summary, ...allocating].join("\n");
 }
 
+function builder(): string {
+  return `== JsonBuilder ==\n\n${["plain", "pretty", "compressed"].map((form) => output("builder.js", [], form)).join("\n")}`;
+}
+
 /** What is measured against a fixed target rather than a peer, by the name that `--only` takes. */
-export const MEASUREMENTS: Readonly<Record<string, () => string>> = { allocations };
+export const MEASUREMENTS: Readonly<Record<string, () => string>> = { allocations, builder };

@@ -2,6 +2,7 @@
 import { fail, table, userPath } from "../support/cli.ts";
 import { CBOR_SUITES } from "./cbor.ts";
 import { ECB_SUITES } from "./ecb.ts";
+import { JSON_SUITES } from "./json.ts";
 import type { Suite } from "./suite.ts";
 
 const MAX_REPORT_LENGTH = 600;
@@ -31,7 +32,7 @@ function run(title: string, suite: Suite): { passed: number; failed: number } {
   return tally;
 }
 
-const results = Object.entries({ ...CBOR_SUITES, ...ECB_SUITES }).map(([title, suite]) => ({
+const results = Object.entries({ ...CBOR_SUITES, ...JSON_SUITES, ...ECB_SUITES }).map(([title, suite]) => ({
   title,
   ...run(title, suite),
 }));

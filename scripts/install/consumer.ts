@@ -3,6 +3,8 @@ const ENTRIES: Readonly<Record<string, string>> = {
   freezethaw: "Registry",
   "freezethaw/types-serialiser": "Registry",
   "freezethaw/cbor": "Cbor",
+  "freezethaw/json": "Json",
+  "freezethaw/json/builder": "JsonBuilder",
   "freezethaw/ecb": "ctz32",
 };
 

@@ -1,11 +1,11 @@
 import { CodecError } from "@freezethaw/types-serialiser";
-import { ChunkParser } from "@freezethaw/types-serialiser/toolkit";
+import { ChunkParser, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
 import { acquire, readItem, release } from "./decode/decode.ts";
 import type { Decoder } from "./decode/decoder.ts";
 import type { RecordTable } from "./decode/records.ts";
 import { readingError, truncated } from "./faults.ts";
 import type { Settings } from "./options.ts";
-import { Scanner, UNFINISHED } from "./scanner.ts";
+import { Scanner } from "./scanner.ts";
 
 /** Decodes a CBOR sequence from chunks. Each item is scanned as it arrives, and decoded once, when it is whole. */
 export class CborParser extends ChunkParser {

@@ -1,9 +1,10 @@
-import { CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
+import type { CommonOptions } from "@freezethaw/types-serialiser";
 import {
   applyOptions,
   type CommonSettings,
   commonDefaults,
   commonRules,
+  contradiction,
   type Filled,
   FLAG,
   oneOf,
@@ -133,22 +134,21 @@ export function settingsOf(options: CborOptions | undefined): Settings {
 
 function refuseContradictions(settings: Settings): void {
   const { canonical, requireCanonical, floats, duplicateKeys } = settings;
-  const refuse = (first: string, second: string, why: string): never => {
-    throw new CodecError("OPTION", `Options ${first} and ${second} contradict each other: ${why}`);
-  };
   for (const name of ["allowSharing", "packStrings", "packRecords"] as const) {
-    if (canonical && settings[name]) refuse("canonical", name, "a deterministic form writes every value in full");
+    if (canonical && settings[name])
+      throw contradiction("canonical", name, "a deterministic form writes every value in full");
   }
   for (const name of ["preserveTypes", "allowUnknown"] as const) {
-    if (canonical === "dcbor" && settings[name]) refuse("canonical", name, "dCBOR has no undefined and no -0");
+    if (canonical === "dcbor" && settings[name])
+      throw contradiction("canonical", name, "dCBOR has no undefined and no -0");
   }
   for (const name of ["canonical", "requireCanonical"] as const) {
     // DAG-CBOR is the length-first order with doubles.
     if (floats === "double" && settings[name] && settings[name] !== "length-first") {
-      refuse(name, "floats", "this form has the shortest floats");
+      throw contradiction(name, "floats", "this form has the shortest floats");
     }
   }
   if (requireCanonical && duplicateKeys === "last") {
-    refuse("requireCanonical", "duplicateKeys", "a deterministic form repeats no key");
+    throw contradiction("requireCanonical", "duplicateKeys", "a deterministic form repeats no key");
   }
 }

@@ -1,57 +1,18 @@
 import { binary16ToFloat } from "@freezethaw/ecb";
 import type { Limits } from "@freezethaw/types-serialiser";
-import { DEFAULT_LIMITS, type Failure, type Filled, overLimit, TextReader } from "@freezethaw/types-serialiser/toolkit";
+import { ByteReader, type Failure, type Filled, overLimit, Pool } from "@freezethaw/types-serialiser/toolkit";
 import { badChunk, badInitial, badSimple, readingError, truncated } from "./faults.ts";
 import { Info, Initial, Major, Size } from "./wire.ts";
 
-/** Making a DataView costs more than copying this many bytes to a buffer that already has one. */
-const SCRATCH_SIZE = 2048;
 /** With a greater high word, a 64-bit argument is no safe integer. */
 const MAX_SAFE_HIGH = 0x1f_ffff;
 
-let idle: Reader | undefined;
-
 /** Reads heads, numbers and the bytes of strings, and holds an item to `maxSize` and `maxItems`. */
-export class Reader {
-  private readonly scratch = new Uint8Array(SCRATCH_SIZE);
-  private readonly scratchView = new DataView(this.scratch.buffer);
-  private readonly texts = new TextReader();
-  private limits = DEFAULT_LIMITS;
-  bytes: Uint8Array = this.scratch;
-  view: DataView = this.scratchView;
-  /** The length of the input, which `bytes` may exceed. */
-  length = 0;
-  /** Where the current item starts. */
-  start = 0;
-  pos = 0;
-  /** The end of the input or of what `maxSize` allows, whichever comes first. */
-  end = 0;
+export class Reader extends ByteReader {
   /** The data items that the heads so far have announced. */
   private items = 0;
   /** `maxItems` or the bytes that there are, whichever is less: each data item takes at least one. */
   private budget = 0;
-
-  /** Starts on an input. Unless `inPlace` is set, `bytes` may be a copy of it. */
-  open(input: Uint8Array, limits: Filled<Limits>, inPlace = false): void {
-    const { length } = input;
-    if (length === 0 || (length <= SCRATCH_SIZE && !inPlace)) {
-      if (length > 0) this.scratch.set(input);
-    } else {
-      this.bytes = new Uint8Array(input.buffer, input.byteOffset, length);
-      this.view = new DataView(input.buffer, input.byteOffset, length);
-    }
-    this.length = length;
-    this.limits = limits;
-    this.pos = 0;
-  }
-
-  /** Lets go of the input. */
-  close(): void {
-    this.bytes = this.scratch;
-    this.view = this.scratchView;
-    this.limits = DEFAULT_LIMITS;
-    this.texts.reset();
-  }
 
   /** Starts a top-level item at `start`. */
   begin(start: number): void {
@@ -77,11 +38,6 @@ export class Reader {
   private checkClaim(count: number, offset: number): void {
     if (this.items > this.limits.maxItems) throw overLimit("maxItems", this.limits, offset);
     this.checkSize(this.pos + count, offset);
-  }
-
-  /** Fails unless the item may reach to `end`. */
-  checkSize(end: number, offset: number): void {
-    if (end - this.start > this.limits.maxSize) throw overLimit("maxSize", this.limits, offset);
   }
 
   /** The failure for wanting `size` more bytes than there are. */
@@ -189,21 +145,17 @@ export class Reader {
     if (initial === Initial.Simple && value < Size.FirstLongSimple) throw badSimple(this.pos - 2);
     return value;
   }
-
-  /** The bytes from `start` to `end` as text, or `undefined` if they are not UTF-8. */
-  text(start: number, end: number): string | undefined {
-    return this.texts.read(this.bytes, this.view, start, end, this.end);
-  }
 }
 
 export function isFloat(initial: number): boolean {
   return initial >= Initial.Float16 && initial <= Initial.Float64;
 }
 
+export const readers: Pool<Reader> = /* @__PURE__ */ new Pool(() => new Reader());
+
 /** Lends `read` a reader at the start of `bytes`, and turns a failure into a CodecError. */
 export function reading<Result>(bytes: Uint8Array, limits: Filled<Limits>, read: (input: Reader) => Result): Result {
-  const input = idle ?? new Reader();
-  idle = undefined;
+  const input = readers.acquire();
   try {
     input.open(bytes, limits);
     input.begin(0);
@@ -211,7 +163,6 @@ export function reading<Result>(bytes: Uint8Array, limits: Filled<Limits>, read:
   } catch (error) {
     throw readingError(error, limits, input.pos);
   } finally {
-    input.close();
-    idle = input;
+    readers.release(input);
   }
 }

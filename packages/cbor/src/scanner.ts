@@ -1,7 +1,7 @@
 import type { Limits } from "@freezethaw/types-serialiser";
-import { type Filled, overLimit } from "@freezethaw/types-serialiser/toolkit";
+import { type Filled, overLimit, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
 import { badChunk, badInitial, badSimple } from "./faults.ts";
-import { Info, Initial, isNestingTag, isRecordTag, Major, Size, Tag } from "./wire.ts";
+import { Info, Initial, isNestingTag, isRecordTag, MAX_FLAT_TAGS, Major, Size, Tag } from "./wire.ts";
 
 /** What an open item of indefinite length takes next. An open item of definite length is a count instead. */
 const enum Open {
@@ -11,9 +11,6 @@ const enum Open {
   ByteChunks = -4,
   TextChunks = -5,
 }
-
-/** What `scan` returns while the item is unfinished. */
-export const UNFINISHED = -1;
 
 /**
  * Finds where an item ends and checks that it is well-formed, without building values and without recursion.
@@ -31,7 +28,8 @@ export class Scanner {
   private scanned = 0;
   /** What the innermost open item still takes: a count, or an `Open`. */
   private awaited = 0;
-  private isAfterTag = false;
+  /** How many tags that are no level stand directly before the next item. */
+  private flatTags = 0;
   private readonly outer: number[] = [];
 
   constructor(private readonly limits: Filled<Limits>) {
@@ -46,7 +44,7 @@ export class Scanner {
     this.hasSharing = false;
     this.hasRecords = false;
     this.hasStringRefs = false;
-    this.isAfterTag = false;
+    this.flatTags = 0;
     if (this.outer.length > 0) this.outer.length = 0;
   }
 
@@ -71,7 +69,7 @@ export class Scanner {
       const major = initial & Major.Mask;
       const info = initial & Info.Mask;
       if (awaited < 0) {
-        if (initial === Initial.Break && awaited !== Open.MapValue && !this.isAfterTag) {
+        if (initial === Initial.Break && awaited !== Open.MapValue && this.flatTags === 0) {
           pos++;
           awaited = outer.pop()!;
           continue;
@@ -97,8 +95,9 @@ export class Scanner {
       } else throw badInitial(initial, offset);
 
       // A tag that is no level of its own is passed over: its content is the member.
-      this.isAfterTag = major === Major.Tag && !this.nests(argument);
-      if (this.isAfterTag) {
+      this.flatTags = major === Major.Tag && !this.nests(argument) ? this.flatTags + 1 : 0;
+      if (this.flatTags > MAX_FLAT_TAGS) this.flatTags = 0;
+      if (this.flatTags > 0) {
         this.claim(1, offset);
         continue;
       }

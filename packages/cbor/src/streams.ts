@@ -1,5 +1,5 @@
 import type { ByteInput, IncrementalParser, Source, StreamOptions } from "@freezethaw/types-serialiser";
-import { splitStreamOptions } from "@freezethaw/types-serialiser/toolkit";
+import { withoutSignal } from "@freezethaw/types-serialiser/toolkit";
 import { Cbor } from "./cbor.ts";
 import type { CborOptions } from "./options.ts";
 
@@ -17,8 +17,7 @@ export function decodeStream(
   source: Source<ByteInput>,
   options?: CborOptions & StreamOptions,
 ): AsyncGenerator<unknown, void, undefined> {
-  const [codec, stream] = splitStreamOptions(options);
-  return new Cbor(codec).decodeStream(source, stream);
+  return new Cbor(withoutSignal(options)).decodeStream(source, options);
 }
 
 /**
@@ -30,8 +29,7 @@ export function encodeStream(
   values: Source<unknown>,
   options?: CborOptions & StreamOptions,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
-  const [codec, stream] = splitStreamOptions(options);
-  return new Cbor(codec).encodeStream(values, stream);
+  return new Cbor(withoutSignal(options)).encodeStream(values, options);
 }
 
 /** `decodeStream` as a web stream. */

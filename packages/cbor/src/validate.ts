@@ -1,10 +1,10 @@
 import type { ByteInput, Limits } from "@freezethaw/types-serialiser";
-import { type Filled, inputBytes } from "@freezethaw/types-serialiser/toolkit";
+import { type Filled, inputBytes, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
 import type { Embedded } from "./casts.ts";
 import { readingError, trailing, truncated } from "./faults.ts";
 import { type CborOptions, settingsOf } from "./options.ts";
 import { type Reader, reading } from "./reader.ts";
-import { Scanner, UNFINISHED } from "./scanner.ts";
+import { Scanner } from "./scanner.ts";
 
 function scanWhole(bytes: Uint8Array, limits: Filled<Limits>): Scanner {
   const scanner = new Scanner(limits);

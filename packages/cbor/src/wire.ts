@@ -85,6 +85,9 @@ export function isNestingTag(tag: number | bigint): boolean {
   return tag !== Tag.StringRef && tag !== Tag.Shareable && tag !== Tag.SharedRef && !isRecordTag(tag);
 }
 
+/** A shared record needs two such tags. In a longer run the next is a level, so that `maxDepth` bounds all recursion. */
+export const MAX_FLAT_TAGS = 2;
+
 /** The length of the shortest head for an argument. */
 export function headSize(argument: number): number {
   if (argument < Info.OneByte) return 1;

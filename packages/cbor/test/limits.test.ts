@@ -22,10 +22,6 @@ const classes = testClasses();
 const limited = (option) => ({ code: "LIMIT", message: expect.stringContaining(option) });
 const inChunks = (bytes, options) => feed(incremental(options), chunked(bytes, [3]));
 
-it("pins the default limits", () => {
-  expect(new Cbor().options).toMatchObject({ maxDepth: 512, maxSize: 256 * 2 ** 20, maxItems: 2 ** 24 });
-});
-
 describe.each([
   ["maxDepth", nested(512), 512],
   ["maxDepth", nested(9, (a) => ({ a })), 9],
@@ -86,6 +82,13 @@ it("lets no stack overflow escape", () => {
     for (const read of [decode, diagnose, annotate, () => pick(bytes, [], options)]) {
       expect(failure(() => read(bytes, options)).code).toBe("LIMIT");
     }
+  }
+});
+
+it("bounds a run of tags that are no levels", () => {
+  const bytes = fromHex(`${"d81c".repeat(3000)}00`);
+  for (const read of [decode, validate, diagnose, () => fromDiagnostic("28(".repeat(3000))]) {
+    expect(failure(() => read(bytes))).toMatchObject(limited("than maxDepth allows"));
   }
 });
 

@@ -1,23 +1,20 @@
 import type { ByteInput, Prefix } from "@freezethaw/types-serialiser";
-import { inputBytes } from "@freezethaw/types-serialiser/toolkit";
+import { inputBytes, Pool } from "@freezethaw/types-serialiser/toolkit";
 import { readingError, trailing } from "../faults.ts";
 import type { Settings } from "../options.ts";
 import { Decoder } from "./decoder.ts";
 
-/** Hooks may nest calls, each of which needs a decoder. This many are kept between calls. */
-const MAX_IDLE = 2;
-const idle: Decoder[] = [];
+const decoders: Pool<Decoder> = /* @__PURE__ */ new Pool(() => new Decoder());
 
 /** A decoder that is open on `bytes`. Pass it to `release` afterwards. */
 export function acquire(bytes: Uint8Array, settings: Settings): Decoder {
-  const decoder = idle.pop() ?? new Decoder();
+  const decoder = decoders.acquire();
   decoder.open(bytes, settings);
   return decoder;
 }
 
 export function release(decoder: Decoder): void {
-  decoder.close();
-  if (idle.length < MAX_IDLE) idle.push(decoder);
+  decoders.release(decoder);
 }
 
 /** Decodes the item at `start` of bytes that stand at `base` of the user's input. */

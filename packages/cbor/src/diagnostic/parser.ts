@@ -1,10 +1,18 @@
 import { floatToBinary16 } from "@freezethaw/ecb";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { decodingError, Failure, overLimit, positionIn, readUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import {
+  decodingError,
+  Failure,
+  IN_STRING,
+  Locator,
+  overLimit,
+  readUtf8,
+  utf8Bytes,
+} from "@freezethaw/types-serialiser/toolkit";
 import { bigEndianBytes } from "../encode/builtins.ts";
 import { Writer } from "../encode/writer.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import { headSize, Info, Initial, isNestingTag, MAX_ARGUMENT, Major, Size, Tag } from "../wire.ts";
+import { headSize, Info, Initial, isNestingTag, MAX_ARGUMENT, MAX_FLAT_TAGS, Major, Size, Tag } from "../wire.ts";
 import { readNumber } from "./numbers.ts";
 import { SIMPLE_NAMES, shortestFloat } from "./scalars.ts";
 import { Source } from "./source.ts";
@@ -27,7 +35,10 @@ export function fromDiagnostic(text: string, options?: CborOptions): Uint8Array<
   try {
     return new Parser(source, settings).whole();
   } catch (error) {
-    throw decodingError(error, "diagnostic notation", settings, (offset) => positionIn(text, offset ?? source.pos));
+    throw decodingError(error, "diagnostic notation", settings, (offset) => {
+      const before = utf8Bytes(text.slice(0, offset ?? source.pos));
+      return new Locator().after(before, before.length, IN_STRING);
+    });
   }
 }
 
@@ -51,13 +62,13 @@ class Parser {
     return out.copy();
   }
 
-  private item(depth: number, isMapValue = false): void {
+  private item(depth: number, isMapValue = false, flatTags = 0): void {
     const { source } = this;
     if (++this.items > this.settings.maxItems) throw overLimit("maxItems", this.settings);
     if (source.accept("[")) this.container(Major.Array, "]", depth);
     else if (source.accept("{")) this.container(Major.Map, "}", depth);
     else if (source.accept("(")) this.chunks(depth);
-    else if (!this.string(depth, isMapValue) && !this.numeric(depth)) this.simple();
+    else if (!this.string(depth, isMapValue) && !this.numeric(depth, flatTags)) this.simple();
   }
 
   private descend(depth: number): number {
@@ -135,7 +146,7 @@ class Parser {
   }
 
   /** Reads a number or a tag, if one stands here. */
-  private numeric(depth: number): boolean {
+  private numeric(depth: number, flatTags: number): boolean {
     const { source, out } = this;
     const offset = source.pos;
     const value = readNumber(source);
@@ -146,7 +157,8 @@ class Parser {
     else if (source.match(/\(/y)) {
       if (value < 0n || value > MAX_ARGUMENT) throw source.expected("a tag from 0 to 2^64 - 1", offset);
       this.finish(out.pos, Major.Tag, value, info);
-      this.item(isNestingTag(Number(value)) ? this.descend(depth) : depth);
+      if (isNestingTag(Number(value)) || flatTags === MAX_FLAT_TAGS) this.item(this.descend(depth));
+      else this.item(depth, false, flatTags + 1);
       source.expect(")");
     } else {
       const magnitude = value < 0n ? -1n - value : value;

@@ -1,23 +1,20 @@
 import { CodecError } from "@freezethaw/types-serialiser";
-import { builtinKindOf, encodingError } from "@freezethaw/types-serialiser/toolkit";
+import { builtinKindOf, encodingError, Pool } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { Encoder } from "./encoder.ts";
 import type { Writer } from "./writer.ts";
 
-/** Hooks may nest calls, each of which needs an encoder. This many are kept between calls. */
-const MAX_IDLE = 2;
-const idle: Encoder[] = [];
+const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder());
 
 /** Encodes `value`, and lends the finished bytes to `deliver`. */
 function withEncoded<Result>(value: unknown, settings: Settings, deliver: (out: Writer) => Result): Result {
-  const encoder = idle.pop() ?? new Encoder();
+  const encoder = encoders.acquire();
   try {
     return deliver(encoder.item(value, settings));
   } catch (error) {
     throw encodingError(error, settings, "set allowSharing to write cycles");
   } finally {
-    encoder.close();
-    if (idle.length < MAX_IDLE) idle.push(encoder);
+    encoders.release(encoder);
   }
 }
 

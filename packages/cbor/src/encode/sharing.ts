@@ -34,7 +34,7 @@ export function writeShareable(
   }
   const visit = tracker.enter(object, out.pos, out.pos + encoder.expansion);
   encoder.object(object, depth, context);
-  tracker.leave(visit, out.pos + encoder.expansion);
+  tracker.leave(visit, out.pos, out.pos + encoder.expansion);
 }
 
 /** Rewrites the finished item with tag 28 before each object that repeats, and tag 29 for each placeholder. */

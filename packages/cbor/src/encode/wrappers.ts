@@ -2,14 +2,12 @@ import { floatToBinary16 } from "@freezethaw/ecb";
 import { Failure, type Shape } from "@freezethaw/types-serialiser/toolkit";
 import { checkCanonical } from "../canonical.ts";
 import type { CastForm, Embedded } from "../casts.ts";
-import { Reader } from "../reader.ts";
+import { readers } from "../reader.ts";
 import type { Simple } from "../simple.ts";
 import { isTagNumber, type Tagged } from "../tagged.ts";
 import { isRecordTag, Major, Tag } from "../wire.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeEntries } from "./maps.ts";
-
-let checker: Reader | undefined;
 
 export function writeTagged(encoder: Encoder, { tag, value }: Tagged, depth: number, context: Shape): void {
   if (!isTagNumber(tag)) throw new Failure("INVALID_TAG", "a tag is an integer from 0 to 2^64 - 1").about("a Tagged");
@@ -79,12 +77,12 @@ function refuseClash(
 /** A forced form may not be the deterministic one. Fails if what was written since `start` is not. */
 function checkForced({ out, settings }: Encoder, start: number): void {
   if (!settings.canonical) return;
-  checker ??= new Reader();
+  const checker = readers.acquire();
   checker.open(out.bytes.subarray(start, out.pos), settings);
   try {
     checker.begin(0);
     checkCanonical(checker, settings.canonical, settings, settings.maxDepth);
   } finally {
-    checker.close();
+    readers.release(checker);
   }
 }

@@ -20,11 +20,6 @@ export class Writer extends ByteWriter {
     this.replacesSurrogates = settings.invalidText === "replace";
   }
 
-  byte(byte: number): void {
-    this.reserve(1);
-    this.bytes[this.pos++] = byte;
-  }
-
   /** The shortest head for an argument up to 2^53. */
   head(major: Major, argument: number): void {
     this.reserve(Size.LongestHead);

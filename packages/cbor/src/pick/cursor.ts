@@ -1,9 +1,9 @@
-import { Failure } from "@freezethaw/types-serialiser/toolkit";
+import { Failure, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
 import { badDefinition, surplusValue, truncated } from "../faults.ts";
 import { type Head, hasMember, readHead } from "../heads.ts";
 import type { Settings } from "../options.ts";
 import type { Reader } from "../reader.ts";
-import { Scanner, UNFINISHED } from "../scanner.ts";
+import { Scanner } from "../scanner.ts";
 import { isNestingTag, Major, Tag } from "../wire.ts";
 import { findLinks, type Links } from "./links.ts";
 

@@ -75,7 +75,8 @@ export class Finder {
 
   private inArray(head: Head, step: number, hidden: number): Found | undefined {
     const { cursor } = this;
-    const index = /^(0|[1-9]\d*)$/.test(String(this.path[step])) ? Number(this.path[step]) + hidden : Infinity;
+    const name = String(this.path[step]);
+    const index = String(Math.abs(Math.trunc(Number(name)))) === name ? Number(name) + hidden : Infinity;
     let found: Found | undefined;
     if (head.argument === Size.Indefinite) {
       for (let done = 0; hasMember(cursor.input, head, done); done++) {

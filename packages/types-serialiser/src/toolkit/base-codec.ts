@@ -3,7 +3,7 @@ import { ownOptions } from "./options.ts";
 import { decodeChunks, encodeValues, toTransformStream } from "./streams.ts";
 
 /** The part of a codec class that is the same for every format: its streams. */
-export abstract class BaseCodec<Options extends CommonOptions> implements Codec<Options> {
+export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput> implements Codec<Options> {
   abstract readonly options: Readonly<Options>;
   abstract with(changes: Options): Codec<Options>;
   abstract encode(value: unknown): Uint8Array<ArrayBuffer>;
@@ -13,7 +13,7 @@ export abstract class BaseCodec<Options extends CommonOptions> implements Codec<
   abstract incremental(): IncrementalParser;
 
   readonly decodeStream = (
-    source: Source<ByteInput>,
+    source: Source<Chunk | ByteInput>,
     options?: StreamOptions,
   ): AsyncGenerator<unknown, void, undefined> => decodeChunks(this.incremental(), source, options);
 
@@ -23,7 +23,7 @@ export abstract class BaseCodec<Options extends CommonOptions> implements Codec<
   ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> =>
     encodeValues((value) => this.encodeRecord(value), values, options);
 
-  decoderStream(): TransformStream<ByteInput, unknown> {
+  decoderStream(): TransformStream<Chunk | ByteInput, unknown> {
     return toTransformStream(this.decodeStream);
   }
 
@@ -37,11 +37,11 @@ export abstract class BaseCodec<Options extends CommonOptions> implements Codec<
   }
 }
 
-/** Parts the options of a stream function into the codec's and the stream's own. */
-export function splitStreamOptions<Options extends object>(
+/** The options of a stream function, without the stream's own. */
+export function withoutSignal<Options extends object>(
   options: (Options & StreamOptions) | undefined,
-): [codec: Options | undefined, stream: StreamOptions] {
-  if (options === undefined || !ownOptions(options).includes("signal")) return [options, {}];
-  const { signal, ...rest } = options;
-  return [rest as Options, { signal }];
+): Options | undefined {
+  if (options === undefined || !ownOptions(options).includes("signal")) return options;
+  const { signal: _signal, ...rest } = options;
+  return rest as Options;
 }

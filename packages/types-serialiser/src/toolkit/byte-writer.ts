@@ -43,6 +43,11 @@ export class ByteWriter {
     if (size > this.limits.maxSize) throw overLimit("maxSize", this.limits);
   }
 
+  byte(byte: number): void {
+    this.reserve(1);
+    this.bytes[this.pos++] = byte;
+  }
+
   /** Appends bytes as they are. */
   append(bytes: Uint8Array): void {
     this.checkSize(this.pos + bytes.length);

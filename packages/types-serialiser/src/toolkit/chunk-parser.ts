@@ -1,6 +1,9 @@
 import type { ByteInput, IncrementalParser } from "../codec.ts";
 import { inputBytes } from "./bytes.ts";
 
+/** What a scanner returns for the end of an item that is not whole yet. */
+export const UNFINISHED = -1;
+
 /** A larger buffer is given up as soon as little of it is in use. */
 const MAX_KEPT_CAPACITY = 1 << 16;
 
@@ -13,7 +16,7 @@ export abstract class ChunkParser implements IncrementalParser {
   protected consumed = 0;
   private buffer = new Uint8Array(0);
   private buffered = 0;
-  private fault: { error: unknown } | undefined;
+  protected fault: { error: unknown } | undefined;
 
   /**
    * Decodes the whole items at the start of `bytes` into `values`, and reports each to `consume`. Whatever is
@@ -27,7 +30,6 @@ export abstract class ChunkParser implements IncrementalParser {
   push(chunk: ByteInput): unknown[] {
     if (this.fault) throw this.fault.error;
     const bytes = inputBytes(chunk);
-    if (bytes.length === 0) return [];
     if (this.buffered === 0) return this.run(bytes, false);
     this.append(bytes);
     return this.run(this.pending(), false);
@@ -53,7 +55,8 @@ export abstract class ChunkParser implements IncrementalParser {
     this.consumed += length;
   }
 
-  private pending(): Uint8Array {
+  /** The bytes that have not been consumed. */
+  protected pending(): Uint8Array {
     return this.buffer.subarray(0, this.buffered);
   }
 
@@ -72,20 +75,20 @@ export abstract class ChunkParser implements IncrementalParser {
   }
 
   /** Makes `rest`, which may lie in the buffer itself, the buffer's whole content. */
-  private keep(rest: Uint8Array): void {
+  protected keep(rest: Uint8Array): void {
     if (this.buffer.length > Math.max(MAX_KEPT_CAPACITY, 16 * rest.length)) this.buffer = new Uint8Array(0);
     this.buffered = 0;
     this.append(rest);
   }
 
-  private append(bytes: Uint8Array): void {
+  protected append(bytes: Uint8Array): void {
     const needed = this.buffered + bytes.length;
     if (needed > this.buffer.length) {
       const grown = new Uint8Array(Math.max(needed, 2 * this.buffer.length));
       grown.set(this.pending());
       this.buffer = grown;
     }
-    this.buffer.set(bytes, this.buffered);
+    if (bytes.length > 0) this.buffer.set(bytes, this.buffered);
     this.buffered = needed;
   }
 }

@@ -68,7 +68,9 @@ function stackFailure(): Failure {
 
 /** V8 and JavaScriptCore throw a RangeError, and SpiderMonkey an InternalError. Only the message tells the cause. */
 function isStackOverflow(error: unknown): boolean {
-  return error instanceof Error && /^(Maximum call stack|too much recursion)/.test(error.message);
+  // This runs with the stack all but full, where compiling a regular expression would abort V8.
+  const message = error instanceof Error ? String(error.message) : "";
+  return message.startsWith("Maximum call stack") || message.startsWith("too much recursion");
 }
 
 /** Past the default depth, the stack may run out in a hook that is not to blame. */

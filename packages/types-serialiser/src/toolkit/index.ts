@@ -1,10 +1,11 @@
 // What the formats share. It serves Freezethaw's own packages, which pin its version, and is no public API.
 export { BRAND, brandOf, isInstance } from "../brand.ts";
-export { BaseCodec, splitStreamOptions } from "./base-codec.ts";
+export { BaseCodec, withoutSignal } from "./base-codec.ts";
 export { flatEntries } from "./builtins.ts";
+export { ByteReader } from "./byte-reader.ts";
 export { ByteWriter } from "./byte-writer.ts";
 export { bytesOf, compareRanges, inputBytes, littleEndianBytes, toTypedArray, typedArrayType } from "./bytes.ts";
-export { ChunkParser } from "./chunk-parser.ts";
+export { ChunkParser, UNFINISHED } from "./chunk-parser.ts";
 export { builtinError, isErrorType } from "./errors.ts";
 export { decodingError, encodingError, Failure, hookFailure, overLimit, type Position, within } from "./failure.ts";
 export {
@@ -18,9 +19,22 @@ export {
   substitute,
 } from "./freezing.ts";
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
+export { type CharacterSizes, IN_STRING, IN_UTF8, Locator } from "./locator.ts";
 export { avoidSparseIndex, type Dictionary, isPlainPrototype, setOwn } from "./objects.ts";
-export { applyOptions, FLAG, oneOf, ownOptions, RECORD, type Rule, type Rules } from "./options.ts";
-export { positionIn } from "./position.ts";
+export {
+  applyOptions,
+  COUNT,
+  contradiction,
+  FLAG,
+  FUNCTION,
+  oneOf,
+  ownOptions,
+  RECORD,
+  type Rule,
+  type Rules,
+  TEXT,
+} from "./options.ts";
+export { Pool } from "./pool.ts";
 export { printable, quote, spellPath } from "./quote.ts";
 export {
   type CommonSettings,
@@ -31,9 +45,10 @@ export {
   LIMIT_RULES,
   toRegistry,
 } from "./settings.ts";
-export { MAX_SHAPE_KEYS, type Shape, ShapeTrie, startsWithDigit } from "./shapes.ts";
+export { MAX_SHAPE_KEYS, Shape, ShapeTrie, startsWithDigit } from "./shapes.ts";
 export { ShareTracker, type Visit } from "./share-tracker.ts";
 export { danglingReference, SharedValues, type Slot } from "./shared-values.ts";
+export { decodeChunks } from "./streams.ts";
 export type { Thawer } from "./table.ts";
 export { latin1Bytes, readLatin1, readUtf8, readUtf8Leniently, toHex, utf8Bytes, writeUtf8 } from "./text.ts";
 export { TextReader } from "./text-reader.ts";

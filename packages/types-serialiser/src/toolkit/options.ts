@@ -79,3 +79,7 @@ function resembles(typed: string, known: string): boolean {
   while (head + tail < shorter && a.at(-1 - tail) === b.at(-1 - tail)) tail++;
   return Math.max(a.length, b.length) - head - tail <= 2;
 }
+
+export function contradiction(first: string, second: string, why: string): CodecError {
+  return new CodecError("OPTION", `Options ${first} and ${second} contradict each other: ${why}`);
+}

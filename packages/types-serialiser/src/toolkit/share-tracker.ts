@@ -13,6 +13,8 @@ export class Visit {
   isRepeated = false;
   /** The number that references to it carry, once `ShareTracker.label` has run. */
   label = 0;
+  /** Where its encoding ends. */
+  end = 0;
 
   constructor(
     readonly id: number,
@@ -61,7 +63,8 @@ export class ShareTracker {
   }
 
   /** Ends the object that `enter` began. */
-  leave(visit: Visit, expanded: number): void {
+  leave(visit: Visit, end: number, expanded: number): void {
+    visit.end = end;
     if (this.cycles === visit.cyclesBefore) visit.size = expanded - visit.expandedStart;
     if (this.low >= visit.id) {
       while (visit.isUnsettled) this.unsettled.pop()!.isUnsettled = false;

@@ -19,21 +19,23 @@ async function* readAll<T>(reader: ReadableStreamDefaultReader<T>): AsyncGenerat
   }
 }
 
-/** The values that `parser` finds in the chunks of `source`. Bytes on their own count as one chunk. */
+/** The values that `parser` finds in the chunks of `source`. Bytes or a string on their own count as one chunk. */
 export async function* decodeChunks(
   parser: IncrementalParser,
-  source: Source<ByteInput>,
+  source: Source<unknown>,
   { signal }: StreamOptions = {},
 ): AsyncGenerator<unknown, void, undefined> {
   const nothing = new Uint8Array(0);
-  for await (const chunk of iterate(ArrayBuffer.isView(source) ? [source as ByteInput] : source)) {
+  for await (const chunk of iterate(ArrayBuffer.isView(source) || typeof source === "string" ? [source] : source)) {
     signal?.throwIfAborted();
-    const values = parser.push(chunk);
+    const values = parser.push(chunk as ByteInput);
     for (const value of values) yield value;
     // A fault behind these values is thrown now, not when a next chunk comes, which may be never.
     if (values.length > 0) parser.push(nothing);
   }
-  for (const value of parser.end()) yield value;
+  const last = parser.end();
+  for (const value of last) yield value;
+  if (last.length > 0) parser.push(nothing);
 }
 
 /** One chunk for each value of `source`. */

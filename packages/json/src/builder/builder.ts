@@ -1,0 +1,117 @@
+import { isMarker } from "../encode/tags.ts";
+import { compressing } from "./compression.ts";
+import { ListBuilder, ObjectBuilder } from "./containers.ts";
+import type { Fragment } from "./fragment.ts";
+import { type BuilderOptions, type BuilderSettings, builderSettingsOf } from "./options.ts";
+import { openSink, type Sink } from "./sinks.ts";
+import { Spool } from "./store.ts";
+import { type Draft, Workshop } from "./workshop.ts";
+
+/** The text reaches `write` in chunks of this size. */
+const CHUNK_SIZE = 1 << 16;
+
+/**
+ * Writes a JSON text that is far larger than memory. Its large parts are first made as fragments, which spill to a
+ * temporary file, and `encode` then splices them into a tree. A failure of the disk or the output rejects with the
+ * system's own error, and ends the builder.
+ */
+export class JsonBuilder implements AsyncDisposable {
+  readonly #settings: BuilderSettings;
+  readonly #workshop: Workshop;
+  #sink: Sink | undefined;
+
+  /** @throws CodecError `OPTION` for an unknown option or a wrong value. */
+  constructor(options: BuilderOptions) {
+    this.#settings = builderSettingsOf(options);
+    this.#workshop = new Workshop(this.#settings);
+  }
+
+  /** A fragment for one value, which can then be let go of. */
+  async val(value: unknown): Promise<Fragment> {
+    let kind: Fragment["kind"] = "container";
+    const draft = this.#workshop.draft((encoder) => {
+      encoder.root(value);
+      if (!encoder.isContainer) kind = isMarker(encoder.out, 0) ? "marker" : "scalar";
+    });
+    const spool = new Spool();
+    await this.#workshop.append(spool, draft);
+    return this.#workshop.fragmentOf(spool, kind);
+  }
+
+  /** Starts an array. Any number of lists and objects may be filled side by side. */
+  list(): ListBuilder {
+    return new ListBuilder(this.#workshop);
+  }
+
+  /** Starts an object. */
+  obj(): ObjectBuilder {
+    return new ObjectBuilder(this.#workshop);
+  }
+
+  /**
+   * Writes `tree`, with its fragments in their places, to the output, and closes the builder. If the tree cannot be
+   * encoded, the output is not touched and the builder stays open.
+   */
+  async encode(tree: unknown): Promise<void> {
+    const draft = this.#workshop.draft((encoder) => encoder.text(tree, encoder.settings.indent > 0));
+    const writing = this.#workshop.enqueue(() => this.#deliver(draft));
+    await Promise.allSettled([writing, this.#workshop.close()]);
+    return writing;
+  }
+
+  /** Frees the temporary file, if `encode` has not. */
+  close(): Promise<void> {
+    return this.#workshop.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** For a subclass: runs before the first `write`, with the output open. */
+  protected init(): void | Promise<void> {}
+
+  /** For a subclass: is given the text, a chunk at a time. This one compresses it if asked, and writes it out. */
+  protected write(chunk: Uint8Array | string): void | Promise<void> {
+    return this.#sink!.write(typeof chunk === "string" ? Buffer.from(chunk) : chunk);
+  }
+
+  /** For a subclass: runs after the last chunk, and may still call `write`. */
+  protected flush(): void | Promise<void> {}
+
+  async #deliver(draft: Draft): Promise<void> {
+    const { output, compress } = this.#settings;
+    let sink = await openSink(output);
+    try {
+      if (compress)
+        sink = compressing(sink, compress.plainOutput ? await openSink(compress.plainOutput) : undefined, compress);
+      this.#sink = sink;
+      await this.init();
+      await this.#writeInChunks(draft);
+      await this.flush();
+      await sink.flush();
+      await sink.commit();
+    } catch (error) {
+      await sink.abort(error);
+      throw error;
+    }
+  }
+
+  async #writeInChunks(draft: Draft): Promise<void> {
+    let chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+    let size = 0;
+    await this.#workshop.render(draft, async (bytes) => {
+      for (let at = 0; at < bytes.length; ) {
+        const part = bytes.subarray(at, at + CHUNK_SIZE - size);
+        chunk.set(part, size);
+        at += part.length;
+        size += part.length;
+        if (size < CHUNK_SIZE) return;
+        await this.write(chunk);
+        chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+        size = 0;
+      }
+    });
+    if (size > 0) await this.write(Buffer.from(chunk.subarray(0, size)));
+  }
+}

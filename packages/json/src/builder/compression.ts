@@ -1,0 +1,59 @@
+import { pipeline } from "node:stream/promises";
+import { createDeflate } from "node:zlib";
+import type { CompressOptions } from "./options.ts";
+import type { Sink } from "./sinks.ts";
+
+/** JSON::Builder's: one line of MIME's base64. */
+const DEFAULT_CHUNK_SIZE = 57;
+const DEFLATE_BUFFER_SIZE = 1 << 16;
+
+/** Deflates into `packed`, and copies to `plain` if there is one. */
+export function compressing(packed: Sink, plain: Sink | undefined, options: CompressOptions): Sink {
+  const deflate = createDeflate({ chunkSize: DEFLATE_BUFFER_SIZE });
+  const drained = pipeline(deflate, async (chunks: AsyncIterable<Buffer>) => {
+    let rest = Buffer.alloc(0);
+    for await (const chunk of chunks) {
+      const bytes = Buffer.concat([rest, chunk]);
+      const whole = bytes.length - (bytes.length % (options.chunkSize ?? DEFAULT_CHUNK_SIZE));
+      rest = bytes.subarray(whole);
+      if (whole > 0) await packed.write(await encodeChunks(bytes.subarray(0, whole), options));
+    }
+    if (rest.length > 0) await packed.write(await encodeChunks(rest, options));
+  });
+  let interrupt: ((error: unknown) => void) | undefined;
+  drained.catch((error) => interrupt?.(error));
+  return {
+    async write(chunk): Promise<void> {
+      await plain?.write(chunk);
+      // A write fails only because the pipeline has, and the pipeline has the reason.
+      await new Promise((resolve, reject) => {
+        interrupt = reject;
+        deflate.write(chunk, (error) => resolve(error ? drained : undefined));
+      });
+    },
+    async flush(): Promise<void> {
+      deflate.end();
+      await drained;
+    },
+    async commit(): Promise<void> {
+      await plain?.commit();
+      await packed.commit();
+    },
+    async abort(reason): Promise<void> {
+      deflate.destroy();
+      await Promise.all([plain?.abort(reason), packed.abort(reason)]);
+    },
+  };
+}
+
+async function encodeChunks(
+  bytes: Buffer,
+  { encodeChunk, chunkSize = DEFAULT_CHUNK_SIZE }: CompressOptions,
+): Promise<Buffer> {
+  // Chunks of whole triples join into the base64 of them all.
+  if (encodeChunk === undefined) return Buffer.from(bytes.toString("base64url"), "latin1");
+  const encoded: Uint8Array[] = [];
+  for (let at = 0; at < bytes.length; at += chunkSize)
+    encoded.push(Buffer.from(await encodeChunk(bytes.subarray(at, at + chunkSize))));
+  return Buffer.concat(encoded);
+}

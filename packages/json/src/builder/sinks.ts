@@ -1,0 +1,80 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { Writable } from "node:stream";
+import { finished } from "node:stream/promises";
+import type { WritableStream as WebStream } from "node:stream/web";
+import { AtomicFile } from "@freezethaw/types-serialiser/files";
+import type { Output } from "./options.ts";
+
+/** Where a builder's bytes go. */
+export interface Sink {
+  /** The chunk is the sink's to keep. */
+  write(chunk: Uint8Array): Promise<void>;
+  /** Writes whatever is held back. */
+  flush(): Promise<void>;
+  /** Declares the output whole. */
+  commit(): Promise<void>;
+  /** Gives the output up, in a way that no reader can take for its end. It never fails. */
+  abort(reason: unknown): Promise<void>;
+}
+
+export async function openSink(output: Output): Promise<Sink> {
+  if (typeof output === "string" || output instanceof URL) return fileSink(await AtomicFile.create(output));
+  return streamSink("getWriter" in output ? Writable.fromWeb(output as WebStream) : (output as Writable));
+}
+
+function fileSink(file: AtomicFile): Sink {
+  const janitor = file.temporary === undefined ? undefined : removeAtExit(file.temporary);
+  return {
+    write: (chunk) => file.write(chunk),
+    flush: async () => {},
+    async commit(): Promise<void> {
+      await file.commit();
+      janitor?.kill();
+    },
+    async abort(): Promise<void> {
+      await file.discard();
+      janitor?.kill();
+    },
+  };
+}
+
+/**
+ * A file that is to be renamed needs a name, and a process that is killed runs no code. So a shell waits on a pipe,
+ * which the system closes when we die, and then removes the file. Where none can be started, the file may stay.
+ */
+function removeAtExit(path: string): ChildProcess | undefined {
+  try {
+    const shell = spawn("/bin/sh", ["-c", 'read -r line; rm -f -- "$0"', path], {
+      detached: true,
+      stdio: ["pipe", "ignore", "ignore"],
+    });
+    shell.on("error", () => {}).unref();
+    return shell;
+  } catch {
+    return undefined;
+  }
+}
+
+function streamSink(stream: Writable): Sink {
+  const isOurs = stream !== process.stdout && stream !== process.stderr;
+  // It also listens for the stream's errors, which would otherwise end the process.
+  const ended = finished(stream, { readable: false });
+  let interrupt: ((error: unknown) => void) | undefined;
+  ended.catch((error) => interrupt?.(error));
+  return {
+    write: (chunk) =>
+      new Promise((resolve, reject) => {
+        interrupt = reject;
+        stream.write(chunk, (error) => (error ? reject(stream.errored ?? error) : resolve()));
+      }),
+    flush: async () => {},
+    async commit(): Promise<void> {
+      if (!isOurs) return;
+      stream.end();
+      await ended;
+    },
+    async abort(reason): Promise<void> {
+      if (isOurs) stream.destroy(reason instanceof Error ? reason : undefined);
+    },
+  };
+}

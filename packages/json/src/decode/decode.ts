@@ -1,0 +1,120 @@
+import { CodecError, type Prefix } from "@freezethaw/types-serialiser";
+import {
+  type CharacterSizes,
+  decodingError,
+  Failure,
+  IN_STRING,
+  IN_UTF8,
+  Locator,
+  overLimit,
+  Pool,
+} from "@freezethaw/types-serialiser/toolkit";
+import type { Settings } from "../options.ts";
+import { isBare, isDigit } from "../syntax.ts";
+import { parseNatively, UNDECIDED } from "./native.ts";
+import { Parser } from "./parser.ts";
+import { isUtf8Input, type TextInput, Transcoder } from "./transcoder.ts";
+
+export const parsers: Pool<Parser> = /* @__PURE__ */ new Pool(() => new Parser());
+
+/** A whole input as UTF-8. */
+interface Utf8 {
+  readonly bytes: Uint8Array;
+  readonly sizes: CharacterSizes;
+  /** Whether part of a UTF-16 or UTF-32 unit was left over. */
+  readonly isTorn: boolean;
+}
+
+function toUtf8(input: TextInput, { codePage }: Settings): Utf8 {
+  if (input instanceof Uint8Array && isUtf8Input(input, codePage))
+    return { bytes: input, sizes: IN_UTF8, isTorn: false };
+  const transcoder = new Transcoder(codePage);
+  return { bytes: transcoder.convert(input, true), sizes: transcoder.sizes, isTorn: transcoder.isTorn };
+}
+
+function open({ bytes, sizes }: Utf8, settings: Settings): Parser {
+  const parser = parsers.acquire();
+  parser.open(bytes, settings, sizes === IN_STRING);
+  return parser;
+}
+
+function located(error: unknown, { input, settings }: Parser, { bytes, sizes }: Utf8): CodecError {
+  return decodingError(error, "JSON", settings, (offset) => new Locator().after(bytes, offset ?? input.pos, sizes));
+}
+
+export function tornUnit(offset: number): Failure {
+  return new Failure("TRUNCATED", "the input ends inside a character of UTF-16 or UTF-32", offset);
+}
+
+/** Reads a text of a sequence, where a number must not run into what follows it. */
+export function readDelimited(parser: Parser): unknown {
+  const { input } = parser;
+  const value = parser.text();
+  if (isDigit(input.bytes[input.pos - 1]!) && isBare(input.at(input.pos)))
+    throw input.expected("white space after a number", input.pos);
+  return value;
+}
+
+export function decodeWith(given: TextInput, settings: Settings): unknown {
+  const text = toUtf8(given, settings);
+  const parser = open(text, settings);
+  const { input } = parser;
+  try {
+    if (input.length > settings.maxSize) throw overLimit("maxSize", settings, settings.maxSize);
+    const value = parser.text();
+    if (input.peek() >= 0) {
+      const dialect = input.dialect();
+      if (dialect) throw input.unexpected("the end of the text");
+      throw new Failure("TRAILING", "more text follows the value: use decodeSequence for NDJSON, or decodePrefix");
+    }
+    if (text.isTorn) throw tornUnit(input.length);
+    return value;
+  } catch (error) {
+    throw located(error, parser, text);
+  } finally {
+    parsers.release(parser);
+  }
+}
+
+export function parseWith(text: string, settings: Settings): unknown {
+  if (typeof text !== "string")
+    throw new CodecError("UNSUPPORTED", "parse takes a string: for bytes, use decode", { offset: 0 });
+  const value = parseNatively(text, settings);
+  return value === UNDECIDED ? decodeWith(text, settings) : value;
+}
+
+export function decodePrefixWith(given: TextInput, settings: Settings): Prefix {
+  const text = toUtf8(given, settings);
+  const parser = open(text, settings);
+  try {
+    const value = parser.text();
+    const { pos } = parser.input;
+    return { value, length: text.sizes === IN_UTF8 ? pos : new Locator().after(text.bytes, pos, text.sizes).offset };
+  } catch (error) {
+    throw located(error, parser, text);
+  } finally {
+    parsers.release(parser);
+  }
+}
+
+export function* decodeSequenceWith(given: TextInput, settings: Settings): Generator<unknown, void, undefined> {
+  const text = toUtf8(given, settings);
+  const parser = open(text, settings);
+  try {
+    while (true) {
+      let value: unknown;
+      try {
+        if (!parser.input.seekText()) {
+          if (text.isTorn) throw tornUnit(parser.input.length);
+          return;
+        }
+        value = readDelimited(parser);
+      } catch (error) {
+        throw located(error, parser, text);
+      }
+      yield value;
+    }
+  } finally {
+    parsers.release(parser);
+  }
+}

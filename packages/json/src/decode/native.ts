@@ -1,0 +1,59 @@
+import { readsTags, type Settings } from "../options.ts";
+import { Char, isBare, isDigit } from "../syntax.ts";
+
+/** What `parseNatively` gives when our own parser must decide. */
+export const UNDECIDED: unique symbol = /* @__PURE__ */ Symbol();
+
+/** An integer of fewer digits is safe. */
+const UNSAFE_DIGITS = 16;
+/** A number that is shorter, with an exponent of at most two digits, is finite. */
+const LONG_LITERAL = 100;
+/** A code unit takes at most this many bytes. */
+const MAX_UNIT_SIZE = 3;
+
+/** The value that `JSON.parse` gives, if it is sure to be the one that our parser would. Errors are left to ours. */
+export function parseNatively(text: string, settings: Settings): unknown {
+  const { booleanValues, singletons, filterJsonObject, filterJsonSingleKeyObject, duplicateKeys, allowNonref } =
+    settings;
+  const changesValues =
+    booleanValues || singletons || filterJsonObject || filterJsonSingleKeyObject || readsTags(settings);
+  // Each value takes at least one character.
+  const isSmall = text.length <= settings.maxItems && MAX_UNIT_SIZE * text.length <= settings.maxSize;
+  if (changesValues || duplicateKeys === "error" || !allowNonref || !isSmall || !isTame(text, settings.maxDepth))
+    return UNDECIDED;
+  try {
+    return JSON.parse(text);
+  } catch {
+    return UNDECIDED;
+  }
+}
+
+/** Whether a text, if it is JSON at all, stays within `maxDepth` and has no number that a double would change. */
+function isTame(text: string, maxDepth: number): boolean {
+  const { length } = text;
+  let depth = 0;
+  for (let i = 0; i < length; i++) {
+    const code = text.charCodeAt(i);
+    if (code === Char.Quote) i = closingQuote(text, i);
+    else if (isDigit(code)) {
+      const start = i;
+      while (i + 1 < length && isDigit(text.charCodeAt(i + 1))) i++;
+      if (i + 1 - start >= UNSAFE_DIGITS) return false;
+      let exponent = length;
+      for (; i + 1 < length && isBare(text.charCodeAt(i + 1)); i++)
+        if (text.charCodeAt(i + 1) > Char.Nine) exponent = i + 1;
+      if (i - start >= LONG_LITERAL || i - exponent > 2) return false;
+    } else if (code === Char.CloseBracket || code === Char.CloseBrace) depth--;
+    else if ((code === Char.OpenBracket || code === Char.OpenBrace) && ++depth > maxDepth) return false;
+  }
+  return true;
+}
+
+function closingQuote(text: string, opening: number): number {
+  for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
+    let before = at - 1;
+    while (text.charCodeAt(before) === Char.Backslash) before--;
+    if ((at - before) % 2 === 1) return at;
+  }
+  return text.length;
+}

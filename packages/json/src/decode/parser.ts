@@ -1,0 +1,193 @@
+import { FALSE, TRUE } from "@freezethaw/types-serialiser";
+import {
+  avoidSparseIndex,
+  type Dictionary,
+  Failure,
+  MAX_SHAPE_KEYS,
+  overLimit,
+  quote,
+  type Shape,
+  type SharedValues,
+  type Slot,
+  setOwn,
+  startsWithDigit,
+} from "@freezethaw/types-serialiser/toolkit";
+import { readsTags, type Settings, settingsOf } from "../options.ts";
+import { knownShapes, markerShape } from "../shapes.ts";
+import { Char, isDigit, opensContainer, Word } from "../syntax.ts";
+import { applyFilters } from "./filters.ts";
+import { readNumber } from "./numbers.ts";
+import { Source } from "./source.ts";
+import { readString } from "./strings.ts";
+import { passMarker, readMarked, readTagged } from "./tags.ts";
+
+const NATIVE_BOOLEANS: readonly [unknown, unknown] = [false, true];
+
+/**
+ * Builds the value of a text. Plain data is handled here, and everything else by the files beside this one.
+ *
+ * Three parameters run through the walk. `depth` is how many more levels may open. `context` is the key under
+ * which the value stands, which predicts the keys of an object. `slot` is given if the value is marked as shared:
+ * a container offers itself there before it reads its content, which may refer to it.
+ */
+export class Parser {
+  readonly input = new Source();
+  readonly shapes = knownShapes();
+  readonly marker = markerShape();
+  settings = settingsOf(undefined);
+  shared: SharedValues | undefined = undefined;
+  /** What the references read so far add to the size, once expanded. */
+  expansion = 0;
+  private items = 0;
+  private readsTags = false;
+  private hasFilters = false;
+  private booleans = NATIVE_BOOLEANS;
+
+  open(bytes: Uint8Array, settings: Settings, allowsSurrogates: boolean): void {
+    this.input.open(bytes, settings);
+    this.input.isRelaxed = settings.relaxed;
+    this.input.allowsSurrogates = allowsSurrogates;
+    this.settings = settings;
+    this.readsTags = readsTags(settings);
+    this.hasFilters = settings.filterJsonObject !== undefined || settings.filterJsonSingleKeyObject !== undefined;
+    this.booleans = settings.booleanValues ?? (settings.singletons ? [FALSE, TRUE] : NATIVE_BOOLEANS);
+  }
+
+  /** Lets go of everything that belongs to the last input. */
+  close(): void {
+    this.input.close();
+    this.settings = settingsOf(undefined);
+    this.shared = undefined;
+    this.booleans = NATIVE_BOOLEANS;
+  }
+
+  /** Reads the next text. */
+  text(): unknown {
+    const { input, settings } = this;
+    if (input.seekText() && !settings.allowNonref && !opensContainer(input.peek())) {
+      throw input.unexpected("an array or object, since allowNonref is off");
+    }
+    this.shared = undefined;
+    this.expansion = 0;
+    this.items = 0;
+    this.count(1);
+    const value = this.value(settings.maxDepth, this.shapes.root, undefined);
+    input.checkSize(input.pos + Math.max(0, this.expansion), input.start);
+    return value;
+  }
+
+  value(depth: number, context: Shape, slot: Slot | undefined): unknown {
+    const { input } = this;
+    const byte = input.peek();
+    if (byte === Char.Quote) return readString(input);
+    if (isDigit(byte) || byte === Char.Minus) return readNumber(input, this.settings);
+    if (byte === Char.OpenBrace) return this.object(depth, context, slot);
+    if (byte === Char.OpenBracket) return this.array(depth, context, slot);
+    if (byte === Char.N) return this.word(Word.Null, "null", null);
+    if (byte === Char.T) return this.word(Word.True, "true", this.booleans[1]);
+    if (byte === Char.F) return this.word(Word.Alse, "false", this.booleans[0]);
+    if (byte !== Char.OpenParen) throw input.unexpected("a value");
+    if (this.readsTags) return readTagged(this, depth, context, slot);
+    throw input.unexpected("a value, but found a tagged value: set allowTags to read it");
+  }
+
+  /** Reads `spelling`, whose last four letters are `word`. */
+  private word(word: Word, spelling: string, value: unknown): unknown {
+    const { input } = this;
+    const end = input.pos + spelling.length;
+    if (end > input.end || input.view.getInt32(end - 4, true) !== word) throw misspelt(input, spelling);
+    input.pos = end;
+    return value;
+  }
+
+  private array(depth: number, context: Shape, slot: Slot | undefined): unknown {
+    const { input } = this;
+    const offset = input.pos++;
+    if (this.readsTags && passMarker(this)) return readMarked(this, offset, depth, context, slot);
+    const inner = this.descend(depth, offset);
+    if (input.closes(Char.CloseBracket)) return [];
+    if (slot !== undefined) return this.elements([], inner, context, slot);
+    // A literal has the exact size, where a first push would make room for 17.
+    const first = this.element(inner, context);
+    if (!input.hasMore(Char.CloseBracket)) return [first];
+    const second = this.element(inner, context);
+    // V8 learns at each literal what it will hold, so numbers stay unboxed only in one of their own.
+    const array =
+      typeof first === "number" && typeof second === "number" ? [first, second] : ([first, second] as unknown[]);
+    return input.hasMore(Char.CloseBracket) ? this.elements(array, inner, context, undefined) : array;
+  }
+
+  private element(depth: number, context: Shape): unknown {
+    this.count(1);
+    return this.value(depth, context, undefined);
+  }
+
+  /** Reads one or more further elements into `array`, and the closing bracket. */
+  elements(array: unknown[], depth: number, context: Shape, slot: Slot | undefined): unknown[] {
+    slot?.offer(array);
+    do array.push(this.element(depth, context));
+    while (this.input.hasMore(Char.CloseBracket));
+    return array;
+  }
+
+  private object(depth: number, context: Shape, slot: Slot | undefined): unknown {
+    const { input } = this;
+    const offset = input.pos++;
+    const inner = this.descend(depth, offset);
+    const object: Dictionary = {};
+    slot?.offer(object);
+    if (!input.closes(Char.CloseBrace)) this.properties(object, inner, context);
+    return this.hasFilters ? applyFilters(object, this.settings, offset) : object;
+  }
+
+  /** Reads properties by prediction for as long as the trie takes their keys, and the rest with every check. */
+  private properties(object: Dictionary, depth: number, context: Shape): void {
+    const { input, shapes } = this;
+    let shape: Shape | undefined = shapes.root;
+    let next = context.inner;
+    let count = 0;
+    do {
+      this.count(2);
+      const offset = input.pos;
+      let key = "";
+      if (next?.standsAt(input.view, offset, input.end)) {
+        input.pos = offset + next.size;
+        shape = next;
+      } else {
+        if (input.at(offset) !== Char.Quote) throw input.unexpected("a key in double quotes");
+        key = readString(input);
+        shape = shape && count < MAX_SHAPE_KEYS ? shapes.follow(shape, key, context) : undefined;
+      }
+      input.expect(Char.Colon);
+      if (shape === undefined) this.checkedProperty(object, key, count, offset, depth);
+      else object[shape.key] = this.value(depth, shape, undefined);
+      next = shape?.next;
+      count++;
+    } while (input.hasMore(Char.CloseBrace));
+    shape?.keepFast(count);
+  }
+
+  private checkedProperty(object: Dictionary, key: string, count: number, offset: number, depth: number): void {
+    if (this.settings.duplicateKeys === "error" && Object.hasOwn(object, key)) {
+      throw new Failure("DUPLICATE_KEY", `an object repeats the key ${quote(key)}`, offset);
+    }
+    if (startsWithDigit(key)) avoidSparseIndex(object, key, count);
+    setOwn(object, key, this.value(depth, this.shapes.root, undefined));
+  }
+
+  /** The depth inside the container at `offset`. */
+  descend(depth: number, offset: number): number {
+    if (depth <= 0) throw overLimit("maxDepth", this.settings, offset);
+    return depth - 1;
+  }
+
+  private count(items: number): void {
+    this.items += items;
+    if (this.items > this.settings.maxItems) throw overLimit("maxItems", this.settings);
+  }
+}
+
+function misspelt(input: Source, spelling: string): Failure {
+  const matching = [...spelling].findIndex((letter, i) => input.at(input.pos + i) !== letter.charCodeAt(0));
+  return input.expected(spelling, input.pos + matching);
+}

@@ -1,0 +1,116 @@
+import { ERROR } from "@freezethaw/types-serialiser";
+import {
+  Failure,
+  finishThawing,
+  type Shape,
+  SharedValues,
+  type Slot,
+  startThawing,
+  thawerFor,
+} from "@freezethaw/types-serialiser/toolkit";
+import { Char, isDigit, MARKER, REFERENCE, SHARED } from "../syntax.ts";
+import { readNumber } from "./numbers.ts";
+import type { Parser } from "./parser.ts";
+import { readString } from "./strings.ts";
+
+/** A frozen object that has been read up to its values. */
+interface Opening {
+  readonly name: string;
+  readonly offset: number;
+  readonly hasValues: boolean;
+}
+
+/** Reads the first element of an array if it is the marker, however it is escaped. */
+export function passMarker({ input, marker }: Parser): boolean {
+  if (input.peek() !== Char.Quote) return false;
+  const start = input.pos;
+  if (marker.standsAt(input.view, start, input.end)) {
+    input.pos += marker.size;
+    return true;
+  }
+  const first = input.at(start + 1);
+  if ((first === MARKER.charCodeAt(0) || first === Char.Backslash) && readString(input) === MARKER) return true;
+  input.pos = start;
+  return false;
+}
+
+/** Reads the rest of an array that starts with the marker: a frozen object, or after null, data. */
+export function readMarked(
+  parser: Parser,
+  offset: number,
+  depth: number,
+  context: Shape,
+  slot: Slot | undefined,
+): unknown {
+  const { input } = parser;
+  const first = input.hasMore(Char.CloseBracket) ? input.peek() : undefined;
+  if (first === Char.Quote) {
+    const name = readString(input);
+    return readFrozen(parser, { name, offset, hasValues: input.hasMore(Char.CloseBracket) }, depth, context, slot);
+  }
+  if (first === Char.End) throw input.unexpected("a class name");
+  if (first !== Char.N)
+    throw new Failure("INVALID_TAG", "the marker must be followed by a class name, or by null", offset);
+  const inner = parser.descend(depth, offset);
+  parser.value(inner, context, undefined);
+  return input.hasMore(Char.CloseBracket) ? parser.elements([], inner, context, slot) : [];
+}
+
+/** Reads Perl's `("name")[values]`. */
+export function readTagged(parser: Parser, depth: number, context: Shape, slot: Slot | undefined): unknown {
+  const { input } = parser;
+  const offset = input.pos++;
+  if (input.peek() !== Char.Quote) throw input.unexpected("a class name in double quotes");
+  const name = readString(input);
+  input.expect(Char.CloseParen);
+  input.expect(Char.OpenBracket);
+  return readFrozen(parser, { name, offset, hasValues: !input.closes(Char.CloseBracket) }, depth, context, slot);
+}
+
+function readFrozen(parser: Parser, opening: Opening, depth: number, context: Shape, slot: Slot | undefined): unknown {
+  const { name, offset, hasValues } = opening;
+  if (name === SHARED) return readShared(parser, opening, depth, context, slot);
+  if (name === REFERENCE) return readReference(parser, opening);
+  const inner = parser.descend(depth, offset);
+  const thawer = thawerFor(name, parser.settings, offset);
+  // The instance is made before its values are read, since they may refer to it.
+  const instance = startThawing(thawer, name, offset);
+  if (instance !== undefined) slot?.offer(instance);
+  const values = hasValues ? parser.elements([], inner, context, undefined) : [];
+  const value = finishThawing(thawer, name, instance, "JSON", values, offset);
+  return value === undefined && parser.settings.singletons ? ERROR : value;
+}
+
+function readShared(parser: Parser, opening: Opening, depth: number, context: Shape, outer: Slot | undefined): unknown {
+  const { input } = parser;
+  if (!opening.hasValues) throw misshapen(opening, "one value");
+  parser.shared ??= new SharedValues(parser.settings.allowCycles);
+  const { shared } = parser;
+  // The expanded size is that of the text written in full, with neither wrappers nor references.
+  parser.expansion -= input.pos - opening.offset;
+  const slot = shared.mark(input.pos + parser.expansion, outer);
+  // One wrapper is no level, but a run of them must end somewhere.
+  const value = parser.value(outer ? parser.descend(depth, opening.offset) : depth, context, slot);
+  const end = input.pos;
+  shared.complete(slot, value, end + parser.expansion);
+  if (input.hasMore(Char.CloseBracket)) throw misshapen(opening, "one value");
+  parser.expansion -= input.pos - end;
+  return value;
+}
+
+function readReference(parser: Parser, opening: Opening): unknown {
+  const { input, settings } = parser;
+  if (opening.hasValues && input.peek() === Char.End) throw input.unexpected("a number");
+  const label = opening.hasValues && isDigit(input.peek()) ? readNumber(input, settings) : undefined;
+  if (typeof label !== "number" || input.hasMore(Char.CloseBracket))
+    throw misshapen(opening, "the number of a shared value");
+  parser.shared ??= new SharedValues(settings.allowCycles);
+  const slot = parser.shared.resolve(label, opening.offset);
+  parser.expansion += slot.size - (input.pos - opening.offset);
+  input.checkSize(input.pos + parser.expansion, opening.offset);
+  return slot.value;
+}
+
+function misshapen({ name, offset }: Opening, expected: string): Failure {
+  return new Failure("INVALID_TAG", `${name} must hold ${expected}`, offset);
+}

@@ -1,0 +1,87 @@
+import { type Frozen, isTrue } from "@freezethaw/types-serialiser";
+import {
+  brandOf,
+  builtinKindOf,
+  describeInstance,
+  Failure,
+  formOf,
+  freeze,
+  freezeBuiltin,
+  hookOf,
+  isFreezable,
+  type Shape,
+  substitute,
+  within,
+} from "@freezethaw/types-serialiser/toolkit";
+import type { Settings } from "../options.ts";
+import { REFERENCE, SHARED } from "../syntax.ts";
+import type { Encoder } from "./encoder.ts";
+import { writeOddPrimitive, writeUnknown } from "./primitives.ts";
+import { writeShareable } from "./sharing.ts";
+import { type Spliceable, writeSplice } from "./splices.ts";
+import { writeFrozen } from "./tags.ts";
+
+/** Writes a class instance, or an array that may be one. It returns false if a hook makes it `undefined`. */
+export function writeInstance(
+  encoder: Encoder,
+  instance: object,
+  prototype: object,
+  depth: number,
+  context: Shape,
+): boolean {
+  const { settings } = encoder;
+  try {
+    if (writeOurs(encoder, instance, depth) || writeTagged(encoder, instance, prototype, depth, context)) return true;
+    for (const hook of settings.convertBlessed ? CONVERSIONS : []) {
+      const method = hookOf(instance, hook);
+      if (method) return encoder.value(substitute(instance, hook, method), encoder.descend(depth), context);
+    }
+  } catch (error) {
+    throw within(error, instance);
+  }
+  if (Array.isArray(instance)) encoder.sharedData(instance, depth, context);
+  else if (settings.allowBlessed) encoder.out.null();
+  else throw new Failure("UNSUPPORTED", adviceFor(instance, settings)).about(describeInstance(instance));
+  return true;
+}
+
+const CONVERSIONS = ["TO_JSON", "toJSON"] as const;
+
+function adviceFor(instance: object, { classes }: Settings): string {
+  if (brandOf(instance) === "Frozen" || isFreezable(instance, classes)) return "set allowTags to write frozen objects";
+  if (builtinKindOf(instance) !== undefined) return "set preserveTypes to write built-in types";
+  if (CONVERSIONS.some((hook) => hookOf(instance, hook))) return "convertBlessed is off";
+  return "give it a TO_JSON method, or set allowTags and give it a FREEZE method or register it";
+}
+
+/** Writes a singleton or a builder's fragment, from any installed copy. */
+function writeOurs(encoder: Encoder, instance: object, depth: number): boolean {
+  const brand = brandOf(instance);
+  if (brand === "BooleanValue") encoder.out.boolean(isTrue(instance));
+  else if (brand === "Fragment") writeSplice(encoder, instance as Spliceable);
+  else if (brand !== "ErrorValue") return false;
+  else if (!writeOddPrimitive(encoder, undefined, depth)) writeUnknown(encoder, "ERROR");
+  return true;
+}
+
+/** Writes an instance as a frozen object, if it has that form and the options allow it. */
+function writeTagged(encoder: Encoder, instance: object, prototype: object, depth: number, context: Shape): boolean {
+  const { allowTags, preserveTypes, classes } = encoder.settings;
+  if (allowTags === false) return false;
+  const isKept = brandOf(instance) === "Frozen";
+  const isOwn = isKept || isFreezable(instance, classes);
+  const kind = isOwn || !preserveTypes ? undefined : builtinKindOf(instance);
+  if (!isOwn && kind === undefined) return false;
+  writeShareable(encoder, instance, () => {
+    const form = kind
+      ? freezeBuiltin(kind, instance, "JSON")
+      : isKept
+        ? formOf(instance as Frozen)
+        : freeze(instance, prototype, classes, "JSON")!;
+    if (form.name === SHARED || form.name === REFERENCE)
+      throw new Failure("UNSUPPORTED", "its name is reserved").about("Frozen");
+    writeFrozen(encoder, form, depth, context);
+    if (!form.cyclic) encoder.sharing?.refuseCycle(instance);
+  });
+  return true;
+}

@@ -1,0 +1,47 @@
+import type { Dictionary } from "@freezethaw/types-serialiser/toolkit";
+import type { Settings } from "../options.ts";
+
+/** No number, word or punctuation takes more bytes than this for one value. */
+const MAX_VALUE_SIZE = 26;
+/** A code unit takes at most this many, as `\u0000`. */
+const MAX_UNIT_SIZE = 6;
+const NOT_PLAIN = -1;
+
+/** The text that `JSON.stringify` gives, if it is sure to be the one that our encoder would. */
+export function stringifyNatively(value: unknown, settings: Settings): string | undefined {
+  const { indent, spaceBefore, spaceAfter, ascii, latin1, scriptSafe, canonical, allowTags, allowNonref } = settings;
+  if (indent || spaceBefore || spaceAfter || ascii || latin1 || scriptSafe || canonical || allowTags || !allowNonref) {
+    return undefined;
+  }
+  try {
+    // Each value costs at least MAX_VALUE_SIZE, so one budget bounds both the size and the count.
+    const budget = Math.min(settings.maxSize, MAX_VALUE_SIZE * settings.maxItems, Number.MAX_SAFE_INTEGER);
+    return spend(value, settings.maxDepth, budget) >= 0 ? JSON.stringify(value) : undefined;
+  } catch {
+    // Our encoder meets the same getter or the same depth, and says where.
+    return undefined;
+  }
+}
+
+/** What is left of `budget` after the most that a value can take. It is negative if the value is not plain. */
+function spend(value: unknown, depth: number, budget: number): number {
+  let left = budget - MAX_VALUE_SIZE;
+  if (typeof value === "string") return left - MAX_UNIT_SIZE * value.length;
+  if (typeof value === "number")
+    return Math.abs(value) <= Number.MAX_SAFE_INTEGER && !Object.is(value, -0) ? left : NOT_PLAIN;
+  if (typeof value === "boolean" || value === null) return left;
+  if (typeof value !== "object" || depth <= 0 || typeof (value as Dictionary).toJSON === "function") return NOT_PLAIN;
+  if (Array.isArray(value)) {
+    if (Object.getPrototypeOf(value) !== Array.prototype) return NOT_PLAIN;
+    for (let i = 0; i < value.length && left >= 0; i++) left = spend(value[i], depth - 1, left);
+    return left;
+  }
+  if (Object.getPrototypeOf(value) !== Object.prototype) return NOT_PLAIN;
+  for (const key in value) {
+    const member = (value as Dictionary)[key];
+    left -= MAX_VALUE_SIZE + MAX_UNIT_SIZE * key.length;
+    if (member !== undefined) left = spend(member, depth - 1, left);
+    if (left < 0) break;
+  }
+  return left;
+}

@@ -1,0 +1,42 @@
+import { Failure, freezeBuiltin } from "@freezethaw/types-serialiser/toolkit";
+import { MAX_LITERAL_LENGTH } from "../syntax.ts";
+import type { Encoder } from "./encoder.ts";
+import { writeFrozen } from "./tags.ts";
+
+/** Writes a primitive that plain JSON has no form for, or a function. For `undefined` it may return false instead. */
+export function writeOddPrimitive(encoder: Encoder, value: unknown, depth: number): boolean {
+  const type = typeof value;
+  if (type === "function" || type === "symbol") writeUnknown(encoder, `a ${type}`, "leave it out");
+  else if (encoder.settings.preserveTypes) {
+    const kind = type === "undefined" ? type : type === "bigint" ? "BigInt" : "Number";
+    writeFrozen(encoder, freezeBuiltin(kind, value, "JSON"), depth, encoder.shapes.root);
+  } else if (type === "undefined") return false;
+  else if (typeof value === "bigint") writeBigInt(encoder, value);
+  else writeUnknown(encoder, String(value));
+  return true;
+}
+
+/** Fails for a value that has no form, or with `allowUnknown` writes null. */
+export function writeUnknown({ out, settings }: Encoder, subject: string, advice = "set preserveTypes"): void {
+  if (!settings.allowUnknown) {
+    throw new Failure("UNSUPPORTED", `JSON has no form for it: ${advice}, or set allowUnknown to write null`).about(
+      subject,
+    );
+  }
+  out.null();
+}
+
+function writeBigInt({ out, settings }: Encoder, value: bigint): void {
+  // A digit holds less than four bits, so what is longer than this is not worth converting.
+  const isHuge = !Number.isFinite(Number(value)) && BigInt.asIntN(4 * MAX_LITERAL_LENGTH, value) !== value;
+  const digits = isHuge ? undefined : value.toString();
+  if (digits === undefined || digits.length > MAX_LITERAL_LENGTH) {
+    throw new Failure("LIMIT", `it has more than ${MAX_LITERAL_LENGTH} characters: set preserveTypes`).about(
+      "a bigint",
+    );
+  }
+  if (settings.canonical === "jcs" && String(Number(value)) !== digits) {
+    throw new Failure("UNSUPPORTED", "RFC 8785 has only doubles: write it as a string").about("a bigint");
+  }
+  out.ascii(digits);
+}

@@ -1,0 +1,180 @@
+import { i2a09, i2aI32, i2aU32 } from "@freezethaw/ecb";
+import { ByteWriter, Failure, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import type { Settings } from "../options.ts";
+import { Char, specialBytes, Word } from "../syntax.ts";
+import { writeFraction } from "./fractions.ts";
+
+/** A call into the engine costs about as much as this many characters written in a loop. */
+const MAX_LOOPED_TEXT = 24;
+/** Room for any number that is written here. */
+const MAX_NUMBER_LENGTH = 32;
+
+/** What these options escape beyond what JSON must. */
+function extraEscapes({ ascii, latin1, scriptSafe }: Settings): RegExp | undefined {
+  if (ascii) return scriptSafe ? /[<\u0080-\uffff]/g : /[\u0080-\uffff]/g;
+  if (latin1) return scriptSafe ? /[<\u0100-\uffff]/g : /[\u0100-\uffff]/g;
+  return scriptSafe ? /[<\u2028\u2029]/g : undefined;
+}
+
+function escapeUnit(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** Writes strings, numbers and punctuation. */
+export class Writer extends ByteWriter {
+  /** How many containers are open, for the indentation. */
+  level = 0;
+  /** Whether nothing but what JSON must escape is escaped. */
+  hasPlainStrings = true;
+  private escapes: RegExp | undefined = undefined;
+  private isJcs = false;
+  private indent = 0;
+  private spaceBefore = false;
+  private spaceAfter = false;
+
+  /** Starts a text. */
+  begin(settings: Settings): void {
+    this.open(settings);
+    this.level = 0;
+    this.escapes = extraEscapes(settings);
+    this.hasPlainStrings = this.escapes === undefined;
+    this.isJcs = settings.canonical === "jcs";
+    this.indent = settings.indent;
+    this.spaceBefore = settings.spaceBefore;
+    this.spaceAfter = settings.spaceAfter;
+  }
+
+  /** Writes ASCII as it is. */
+  ascii(text: string): void {
+    this.reserve(text.length);
+    const { bytes, pos } = this;
+    for (let i = 0; i < text.length; i++) bytes[pos + i] = text.charCodeAt(i);
+    this.pos = pos + text.length;
+  }
+
+  null(): void {
+    this.word(Word.Null);
+  }
+
+  boolean(value: boolean): void {
+    if (!value) this.byte(Char.F);
+    this.word(value ? Word.True : Word.Alse);
+  }
+
+  private word(word: Word): void {
+    this.reserve(4);
+    this.view.setInt32(this.pos, word, true);
+    this.pos += 4;
+  }
+
+  /** Opens an array or object. */
+  enter(bracket: Char): void {
+    this.byte(bracket);
+    this.level++;
+  }
+
+  /** Writes what stands before a member. */
+  separate(isFirst: boolean): void {
+    if (!isFirst) this.byte(Char.Comma);
+    if (this.indent > 0) this.newLine();
+    else if (this.spaceAfter && !isFirst) this.byte(Char.Space);
+  }
+
+  colon(): void {
+    if (this.spaceBefore) this.byte(Char.Space);
+    this.byte(Char.Colon);
+    if (this.spaceAfter) this.byte(Char.Space);
+  }
+
+  /** Closes an array or object. */
+  leave(bracket: Char, isEmpty: boolean): void {
+    this.level--;
+    if (this.indent > 0 && !isEmpty) this.newLine();
+    this.byte(bracket);
+  }
+
+  private newLine(): void {
+    const width = this.level * this.indent;
+    this.reserve(1 + width);
+    const { bytes, pos } = this;
+    bytes[pos] = Char.LineFeed;
+    for (let i = 1; i <= width; i++) bytes[pos + i] = Char.Space;
+    this.pos = pos + 1 + width;
+  }
+
+  /** Writes a finite number so that it reads back as the same number. */
+  number(value: number): void {
+    this.reserve(MAX_NUMBER_LENGTH);
+    if ((value | 0) !== value) this.wideNumber(value);
+    else if (value === 0 && 1 / value < 0 && !this.isJcs) this.ascii("-0");
+    else this.pos = i2aI32(this.bytes, this.pos, value | 0);
+  }
+
+  private wideNumber(value: number): void {
+    const { bytes } = this;
+    const magnitude = Math.abs(value);
+    if (value < 0) bytes[this.pos++] = Char.Minus;
+    if (Number.isSafeInteger(magnitude)) {
+      const billions = Math.floor(magnitude / 1e9);
+      this.pos = i2a09(bytes, i2aU32(bytes, this.pos, billions), magnitude - billions * 1e9);
+      return;
+    }
+    const end = writeFraction(bytes, this.pos, magnitude);
+    if (end !== undefined) this.pos = end;
+    // As digits alone, a number beyond the safe range would read back as a bigint.
+    else this.ascii(magnitude > Number.MAX_SAFE_INTEGER && !this.isJcs ? magnitude.toExponential() : String(magnitude));
+  }
+
+  string(text: string): void {
+    const { length } = text;
+    if (!this.hasPlainStrings) this.escapedString(text);
+    else if (length > MAX_LOOPED_TEXT) this.anyString(text);
+    else {
+      this.reserve(2 + length);
+      const { bytes, pos } = this;
+      for (let i = 0; i < length; i++) {
+        const code = text.charCodeAt(i);
+        if (code < Char.Space || code >= 0x80 || code === Char.Quote || code === Char.Backslash) {
+          this.anyString(text);
+          return;
+        }
+        bytes[pos + 1 + i] = code;
+      }
+      bytes[pos] = Char.Quote;
+      bytes[pos + 1 + length] = Char.Quote;
+      this.pos = pos + 2 + length;
+    }
+  }
+
+  /** Writes the text natively, and then looks four bytes at a time for any that should have been escaped. */
+  private anyString(text: string): void {
+    const { pos } = this;
+    const end = this.utf8(text, pos + 1);
+    const { bytes, view } = this;
+    view.setInt32(end, Word.Null, true);
+    let special = 0;
+    for (let at = pos + 1; at < end && special === 0; at += 4) special = specialBytes(view.getInt32(at, true));
+    if (special !== 0 || (end - pos - 1 !== text.length && !text.isWellFormed())) this.escapedString(text);
+    else {
+      bytes[pos] = Char.Quote;
+      bytes[end] = Char.Quote;
+      this.pos = end + 1;
+    }
+  }
+
+  private escapedString(text: string): void {
+    if (this.isJcs && !text.isWellFormed()) {
+      throw new Failure("INVALID_TEXT", "it has a lone surrogate, which RFC 8785 does not allow").about("a string");
+    }
+    this.checkSize(this.pos + text.length);
+    const quoted = JSON.stringify(text);
+    this.pos = this.utf8(this.escapes ? quoted.replace(this.escapes, escapeUnit) : quoted, this.pos);
+  }
+
+  /** Writes UTF-8 at `start`, and returns its end. There is room for a word after it. */
+  private utf8(text: string, start: number): number {
+    this.checkSize(start + text.length);
+    this.reserve(5 + 3 * text.length);
+    return start + writeUtf8(this.bytes, start, text);
+  }
+}

@@ -1,0 +1,186 @@
+import type { IncrementalParser } from "@freezethaw/types-serialiser";
+import {
+  ChunkParser,
+  decodingError,
+  type Failure,
+  IN_STRING,
+  Locator,
+  overLimit,
+  readUtf8Leniently,
+  UNFINISHED,
+} from "@freezethaw/types-serialiser/toolkit";
+import { parsers, readDelimited, tornUnit } from "../decode/decode.ts";
+import type { Parser } from "../decode/parser.ts";
+import { join, type TextInput, Transcoder } from "../decode/transcoder.ts";
+import type { Settings } from "../options.ts";
+import { Char, isSpace } from "../syntax.ts";
+import { Scanner } from "./scanner.ts";
+
+/** Reads NDJSON, or any texts that stand back to back, from chunks that are split anywhere. */
+export interface JsonParser extends IncrementalParser {
+  /**
+   * Takes the next chunk, and returns the values that it completes. A number at the end waits for what follows.
+   *
+   * @throws CodecError at a faulty text. Values ahead of it are returned first, and the error is then thrown by
+   * every call until `skip`, `reset` or a change to `text`. The chunk of a call that throws is kept.
+   */
+  push(chunk: TextInput): unknown[];
+  /** Drops the faulty text, or with no fault the unfinished one. The next `push`, even of `""`, or `end` goes on after it. */
+  skip(): void;
+  /** What has been pushed and not yet parsed. Setting it clears any fault. */
+  text: string;
+}
+
+/** White space after a text shows in `text`, as in Perl, until there is this much of it. */
+const MAX_KEPT_BLANKS = 1024;
+
+/** Each text is scanned as it arrives, and parsed once, when it is whole. */
+export class TextParser extends ChunkParser implements JsonParser {
+  protected readonly scanner: Scanner;
+  private transcoder: Transcoder;
+  private locator = new Locator();
+  /** Where the faulty text ends among the pending bytes, or `UNFINISHED`. */
+  private faultyEnd = UNFINISHED;
+  private isSkipping = false;
+  private hasEnded = false;
+
+  constructor(protected readonly settings: Settings) {
+    super();
+    this.scanner = new Scanner(settings.relaxed);
+    this.transcoder = new Transcoder(settings.codePage);
+  }
+
+  override push(chunk: TextInput): unknown[] {
+    const bytes = this.transcoder.convert(chunk, false);
+    this.hasEnded = false;
+    if (this.fault) this.append(bytes);
+    return super.push(bytes);
+  }
+
+  override end(): unknown[] {
+    this.append(this.transcoder.convert("", true));
+    this.hasEnded = true;
+    return super.end();
+  }
+
+  skip(): void {
+    const bytes = this.pending();
+    const { scanner, faultyEnd } = this;
+    const isTorn = scanner.isTorn || (faultyEnd === UNFINISHED && this.hasEnded);
+    // A text that is past a limit is followed to its end, however far off that is.
+    this.isSkipping = this.fault !== undefined && faultyEnd === UNFINISHED && !isTorn;
+    const end = faultyEnd === UNFINISHED ? bytes.length : faultyEnd;
+    const length = this.isSkipping ? scanner.forget() : isTorn ? nextLine(bytes, scanner.textStart, end) : end;
+    if (!this.isSkipping) scanner.restart();
+    this.locator.advance(bytes, 0, length, this.transcoder.sizes);
+    this.resume(bytes.subarray(length));
+  }
+
+  get text(): string {
+    const bytes = this.pending();
+    return readUtf8Leniently(bytes, 0, wholeLength(bytes));
+  }
+
+  set text(text: string) {
+    const bytes = this.pending();
+    this.scanner.restart();
+    this.isSkipping = false;
+    this.resume(join(new Transcoder(undefined).convert(String(text), true), bytes.subarray(wholeLength(bytes))));
+  }
+
+  private resume(bytes: Uint8Array): void {
+    this.keep(bytes);
+    this.fault = undefined;
+    this.faultyEnd = UNFINISHED;
+  }
+
+  protected override restart(): void {
+    this.scanner.restart();
+    this.transcoder = new Transcoder(this.settings.codePage);
+    this.locator = new Locator();
+    this.faultyEnd = UNFINISHED;
+    this.isSkipping = false;
+  }
+
+  protected override parse(bytes: Uint8Array, values: unknown[], isLast: boolean): void {
+    const { scanner, settings } = this;
+    const { sizes } = this.transcoder;
+    let parser: Parser | undefined;
+    let start = 0;
+    try {
+      while (true) {
+        const end = scanner.scan(bytes, start);
+        if (end === UNFINISHED) {
+          if (this.isSkipping || (scanner.isBlank && bytes.length - start > MAX_KEPT_BLANKS)) start += scanner.forget();
+          if (this.isSkipping || (!isLast && !this.isPastLimits(bytes.length - start))) return;
+        }
+        if (!this.isSkipping) {
+          if (parser === undefined) {
+            parser = parsers.acquire();
+            parser.open(bytes, settings, sizes === IN_STRING);
+          }
+          this.faultyEnd = end === UNFINISHED ? end : end - start;
+          parser.input.pos = start;
+          if (!parser.input.seekText()) {
+            // What has no end, and is past a limit, and is no text, is a comment.
+            if (!isLast) throw overLimit("maxSize", settings, start);
+            const failure = this.transcoder.isTorn ? tornUnit(bytes.length) : this.finish(parser);
+            if (failure) throw failure;
+            return;
+          }
+          this.take(parser, values);
+          this.faultyEnd = UNFINISHED;
+        }
+        start = this.isSkipping ? end - Number(scanner.isTorn && bytes[end - 1] !== Char.LineFeed) : parser!.input.pos;
+        this.isSkipping = false;
+        scanner.restart();
+      }
+    } catch (error) {
+      throw decodingError(error, "JSON", settings, (offset) =>
+        this.locator.after(bytes, offset ?? parser!.input.pos, sizes),
+      );
+    } finally {
+      if (parser !== undefined) parsers.release(parser);
+      if (start > 0) this.locator.advance(bytes, 0, start, sizes);
+      this.consume(start);
+    }
+  }
+
+  /** Reads the text that the parser stands at. */
+  protected take(parser: Parser, values: unknown[]): void {
+    values.push(readDelimited(parser));
+  }
+
+  /** Why the input cannot end here, between two texts. */
+  protected finish(_parser: Parser): Failure | undefined {
+    return undefined;
+  }
+
+  /** Whether the parser is sure to refuse the unfinished text. Each shared value's wrapper is a bracket but no level. */
+  private isPastLimits(length: number): boolean {
+    const { textStart, depth, isBlank } = this.scanner;
+    return (
+      !isBlank && (length - Math.max(0, textStart) > this.settings.maxSize || depth > 2 * this.settings.maxDepth + 2)
+    );
+  }
+}
+
+/** The start of the first line inside a torn text that could start a text of its own, or else `end`. */
+function nextLine(bytes: Uint8Array, start: number, end: number): number {
+  for (let at = Math.max(0, start) + 1; at < end; at++) {
+    const byte = bytes[at]!;
+    if (bytes[at - 1] === Char.LineFeed && !isSpace(byte) && byte !== Char.CloseBracket && byte !== Char.CloseBrace)
+      return at;
+  }
+  return end;
+}
+
+/** The length of UTF-8 without a last character that is not whole yet. */
+function wholeLength(bytes: Uint8Array): number {
+  for (let back = 1; back <= Math.min(3, bytes.length); back++) {
+    const byte = bytes[bytes.length - back]!;
+    if (byte < 0x80) break;
+    if (byte >= 0xc0) return Math.clz32(~byte << 24) > back ? bytes.length - back : bytes.length;
+  }
+  return bytes.length;
+}

@@ -1,0 +1,78 @@
+import type { Prefix, Source, StreamOptions } from "@freezethaw/types-serialiser";
+import { BaseCodec, BRAND, decodeChunks, isInstance, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { decodePrefixWith, decodeSequenceWith, decodeWith, parseWith } from "./decode/decode.ts";
+import type { TextInput } from "./decode/transcoder.ts";
+import { encodeLineWith, encodeWith, stringifyWith } from "./encode/encode.ts";
+import { ElementParser } from "./incremental/element-parser.ts";
+import { type JsonParser, TextParser } from "./incremental/text-parser.ts";
+import { type JsonOptions, type Settings, settingsOf } from "./options.ts";
+
+/** The JSON codec with its options checked once. It is immutable, and has each function of this package as a method. */
+export class Json extends BaseCodec<JsonOptions, TextInput> {
+  readonly options: Readonly<JsonOptions>;
+  /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
+  readonly #settings: Settings;
+  /** `with` starts from these, so that what `pretty` or `preserveTypes` implied goes when they do. */
+  readonly #given: JsonOptions;
+
+  /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
+  constructor(options?: JsonOptions) {
+    super();
+    this.#settings = settingsOf(options);
+    this.options = Object.freeze({ ...this.#settings });
+    const given = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
+    this.#given = Object.fromEntries(given.map(([name]) => [name, this.options[name as keyof JsonOptions]]));
+    if (new.target === Json) Object.freeze(this);
+  }
+
+  with(changes: JsonOptions): Json {
+    ownOptions(changes);
+    return new Json({ ...this.#given, ...changes });
+  }
+
+  stringify(value: unknown): string {
+    return stringifyWith(value, this.#settings);
+  }
+
+  parse(text: string): unknown {
+    return parseWith(text, this.#settings);
+  }
+
+  encode(value: unknown): Uint8Array<ArrayBuffer> {
+    return encodeWith(value, this.#settings);
+  }
+
+  decode(input: TextInput): unknown {
+    return decodeWith(input, this.#settings);
+  }
+
+  decodePrefix(input: TextInput): Prefix {
+    return decodePrefixWith(input, this.#settings);
+  }
+
+  decodeSequence(input: TextInput): Generator<unknown, void, undefined> {
+    return decodeSequenceWith(input, this.#settings);
+  }
+
+  incremental(): JsonParser {
+    return new TextParser(this.#settings);
+  }
+
+  /** The elements of one top-level array. It can be passed, unbound, as a step of Node's `pipeline`. */
+  readonly decodeElements = (
+    source: Source<TextInput>,
+    options?: StreamOptions,
+  ): AsyncGenerator<unknown, void, undefined> => decodeChunks(new ElementParser(this.#settings), source, options);
+
+  protected override encodeRecord(value: unknown): Uint8Array<ArrayBuffer> {
+    return encodeLineWith(value, this.#settings);
+  }
+
+  get [BRAND](): "Json" {
+    return "Json";
+  }
+
+  static override [Symbol.hasInstance](value: unknown): value is Json {
+    return isInstance(value, this, Json);
+  }
+}

@@ -1,0 +1,193 @@
+import type { CommonOptions } from "@freezethaw/types-serialiser";
+import {
+  applyOptions,
+  type CommonSettings,
+  commonDefaults,
+  commonRules,
+  contradiction,
+  type Filled,
+  FLAG,
+  FUNCTION,
+  oneOf,
+  RECORD,
+  type Rules,
+  toRegistry,
+} from "@freezethaw/types-serialiser/toolkit";
+import { codePageTable } from "./decode/transcoder.ts";
+
+/** Gives the value that takes an object's place, or `undefined` to keep the object. */
+// biome-ignore lint/suspicious/noExplicitAny: a filter states what it expects, which nothing can check
+export type Filter = (value: any) => unknown;
+
+/** The options of the JSON codec. Each applies in one direction or both, and is ignored in the other. */
+export interface JsonOptions extends CommonOptions {
+  /** Escapes every character beyond ASCII. Default: off. */
+  ascii?: boolean | undefined;
+  /** Escapes every character beyond U+00FF. Default: off. */
+  latin1?: boolean | undefined;
+  /** Escapes `<`, U+2028 and U+2029, so that the text can stand in an HTML script. Default: off. */
+  scriptSafe?: boolean | undefined;
+  /** Turns on `indent`, `spaceBefore` and `spaceAfter`, unless they are given. Default: off. */
+  pretty?: boolean | undefined;
+  /** Gives each member a line, and ends the text with a line feed. `true` is 3 spaces; a number is 0 (off) to 16. */
+  indent?: boolean | number | undefined;
+  /** Writes a space before each colon. Default: off. */
+  spaceBefore?: boolean | undefined;
+  /** Writes a space after each colon, and after each comma that does not end a line. Default: off. */
+  spaceAfter?: boolean | undefined;
+  /** `true` sorts keys by code point, and `"jcs"` writes RFC 8785. Default: off. */
+  canonical?: boolean | "jcs" | undefined;
+  /** Reads trailing commas, tabs in strings, and the comments of the shell and of JavaScript. Default: off. */
+  relaxed?: boolean | undefined;
+  /** Allows a text that is no array or object. Default: on. */
+  allowNonref?: boolean | undefined;
+  /** Writes null for NaN, an infinity, a function, a symbol or `ERROR`, instead of failing. Default: off. */
+  allowUnknown?: boolean | undefined;
+  /** Writes null for an instance that has no form, instead of failing. Default: off. */
+  allowBlessed?: boolean | undefined;
+  /** Writes what an instance's `TO_JSON` or `toJSON` returns. Default: on. */
+  convertBlessed?: boolean | undefined;
+  /**
+   * Writes frozen objects: `true` as Perl's `("Point")[1,2]`, and `"array"` as valid JSON. Either reads both.
+   * Default: `"array"` with `preserveTypes` or `allowSharing`, else off.
+   */
+  allowTags?: boolean | "array" | undefined;
+  /** Writes a repeated or cyclic object once. Default: off. */
+  allowSharing?: boolean | undefined;
+  /** Reads values that contain themselves. Default: off. */
+  allowCycles?: boolean | undefined;
+  /** What an integer beyond the safe range reads as. Default: `"bigint"`. */
+  bigNumbers?: "bigint" | "string" | "number" | undefined;
+  /** What `false` and `true` read as, in that order. */
+  booleanValues?: readonly [unknown, unknown] | undefined;
+  /** What a repeated key gives: its `"last"` value (the default), or an `"error"`. */
+  duplicateKeys?: "last" | "error" | undefined;
+  /** Is given each object that is read, inner ones first. */
+  filterJsonObject?: Filter | undefined;
+  /** By key: is given the value of each object that has only that key. It goes before `filterJsonObject`. */
+  filterJsonSingleKeyObject?: Readonly<Record<string, Filter>> | undefined;
+  /** Reads bytes that have no byte-order mark in this single-byte encoding, such as `"windows-1252"`. */
+  codePage?: string | undefined;
+}
+
+type Absent = "booleanValues" | "filterJsonObject" | "filterJsonSingleKeyObject" | "codePage";
+
+/** The options, checked and with every default filled in. */
+export interface Settings
+  extends CommonSettings,
+    Filled<Omit<JsonOptions, keyof CommonOptions | Absent>>,
+    Pick<JsonOptions, Absent> {
+  indent: number;
+}
+
+const PERL_INDENT = 3;
+const MAX_INDENT = 16;
+
+let schema: { defaults: Settings; rules: Rules<Settings> } | undefined;
+
+function createSchema(): { defaults: Settings; rules: Rules<Settings> } {
+  return {
+    defaults: {
+      ascii: false,
+      latin1: false,
+      scriptSafe: false,
+      pretty: false,
+      indent: 0,
+      spaceBefore: false,
+      spaceAfter: false,
+      canonical: false,
+      relaxed: false,
+      allowNonref: true,
+      allowUnknown: false,
+      allowBlessed: false,
+      convertBlessed: true,
+      allowTags: false,
+      allowSharing: false,
+      allowCycles: false,
+      bigNumbers: "bigint",
+      booleanValues: undefined,
+      duplicateKeys: "last",
+      filterJsonObject: undefined,
+      filterJsonSingleKeyObject: undefined,
+      codePage: undefined,
+      ...commonDefaults(),
+    },
+    rules: {
+      ascii: FLAG,
+      latin1: FLAG,
+      scriptSafe: FLAG,
+      pretty: FLAG,
+      indent: {
+        expects: `true, false or an integer from 0 to ${MAX_INDENT}`,
+        accepts: (value) =>
+          FLAG.accepts(value) || (Number.isInteger(value) && Number(value) >= 0 && Number(value) <= MAX_INDENT),
+      },
+      spaceBefore: FLAG,
+      spaceAfter: FLAG,
+      canonical: oneOf(false, true, "jcs"),
+      relaxed: FLAG,
+      allowNonref: FLAG,
+      allowUnknown: FLAG,
+      allowBlessed: FLAG,
+      convertBlessed: FLAG,
+      allowTags: oneOf(false, true, "array"),
+      allowSharing: FLAG,
+      allowCycles: FLAG,
+      bigNumbers: oneOf("bigint", "string", "number"),
+      booleanValues: {
+        expects: "an array of two: the values for false and true",
+        accepts: (value) => Array.isArray(value) && value.length === 2,
+      },
+      duplicateKeys: oneOf("last", "error"),
+      filterJsonObject: FUNCTION,
+      filterJsonSingleKeyObject: {
+        expects: "an object from keys to functions",
+        accepts: (value) => RECORD.accepts(value) && Object.values(value as object).every(FUNCTION.accepts),
+      },
+      codePage: {
+        expects: 'a single-byte encoding that TextDecoder knows, such as "windows-1252"',
+        accepts: (value) => typeof value === "string" && codePageTable(value) !== undefined,
+      },
+      ...commonRules(),
+    },
+  };
+}
+
+/** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
+export function settingsOf(options: JsonOptions | undefined): Settings {
+  schema ??= createSchema();
+  if (options === undefined) return schema.defaults;
+  const settings = applyOptions(schema.rules, schema.defaults, options);
+  const { pretty = false, indent = pretty, spaceBefore = pretty, spaceAfter = pretty } = options;
+  settings.indent = indent === true ? PERL_INDENT : Number(indent);
+  settings.spaceBefore = spaceBefore;
+  settings.spaceAfter = spaceAfter;
+  settings.allowTags = options.allowTags ?? ((settings.preserveTypes || settings.allowSharing) && "array");
+  settings.classes = toRegistry(settings.classes);
+  settings.booleanValues &&= Object.freeze([...settings.booleanValues]);
+  settings.filterJsonSingleKeyObject &&= Object.freeze({ ...settings.filterJsonSingleKeyObject });
+  refuseContradictions(settings);
+  return settings;
+}
+
+function refuseContradictions(settings: Settings): void {
+  if (!settings.allowTags && (settings.preserveTypes || settings.allowSharing)) {
+    throw contradiction(
+      settings.preserveTypes ? "preserveTypes" : "allowSharing",
+      "allowTags",
+      "it needs tagged values",
+    );
+  }
+  if (settings.canonical !== "jcs") return;
+  for (const name of ["pretty", "indent", "spaceBefore", "spaceAfter", "ascii", "latin1", "scriptSafe"] as const) {
+    if (settings[name]) throw contradiction("canonical", name, "RFC 8785 fixes the layout and the escapes");
+  }
+  if (settings.allowTags === true) throw contradiction("canonical", "allowTags", 'RFC 8785 needs the form "array"');
+  if (settings.preserveTypes)
+    throw contradiction("canonical", "preserveTypes", "RFC 8785 has no -0, and no exponent below 10^21");
+}
+
+/** Whether tagged values are read. A cycle can be written in no other way. */
+export function readsTags({ allowTags, allowCycles }: Settings): boolean {
+  return allowTags !== false || allowCycles;
+}

@@ -1,0 +1,137 @@
+import { decode, encode, parse, stringify } from "@freezethaw/json";
+import fc from "fast-check";
+import { describe, expect, it, vi } from "vitest";
+import { damaged, finite, jsonLeaf, key, richValue, treeOf } from "../../../test/support/arbitraries.ts";
+import { outcome, same } from "../../../test/support/checks.ts";
+
+// `parse` and `stringify` take the native route where they can. `decode` and `encode` are always our own code.
+
+const runs = (factor) => ({ numRuns: factor * fc.readConfigureGlobal().numRuns });
+const textOf = (bytes) => Buffer.from(bytes).toString();
+const awkward = fc.string({
+  unit: fc.constantFrom(...'"\\/\b\f\n\r\t\0\x1f\x7f<a é語\u2028', "😀", "\ud800", "\udc00"),
+  maxLength: 40,
+});
+const isSafe = (value) =>
+  typeof value !== "number" || (Math.abs(value) <= Number.MAX_SAFE_INTEGER && !Object.is(value, -0));
+const plain = treeOf(fc.oneof(jsonLeaf.filter(isSafe), awkward), undefined, fc.oneof(key, awkward));
+const limits = fc.record({ maxDepth: fc.nat(5), maxSize: fc.nat(3000), maxItems: fc.nat(200) }, { requiredKeys: [] });
+
+/** The value, or everything that an error says. */
+function result(run) {
+  try {
+    return { value: run() };
+  } catch ({ name, code, message, path, offset }) {
+    expect(name).toBe("CodecError");
+    return { code, message, path, offset };
+  }
+}
+
+describe("on plain data", () => {
+  it("our own code gives the native results", () => {
+    fc.assert(
+      fc.property(plain, fc.constantFrom(0, 1, 7, "\t", "\r\n"), (value, space) => {
+        expect(textOf(encode(value))).toBe(JSON.stringify(value));
+        const text = JSON.stringify(value, null, space);
+        same(decode(Buffer.from(text)), JSON.parse(text));
+        expect(stringify(value, { indent: 2, spaceAfter: true })).toBe(`${JSON.stringify(value, null, 2)}\n`);
+      }),
+      runs(3),
+    );
+  });
+
+  it("the native route is the one taken", () => {
+    const [parsing, writing] = [vi.spyOn(JSON, "parse"), vi.spyOn(JSON, "stringify")];
+    const value = { list: [1, 2.5, "three", null] };
+    const text = stringify(value);
+    parse(text);
+    expect([writing.mock.calls[0], parsing.mock.calls[0]]).toEqual([[value], [text]]);
+    vi.restoreAllMocks();
+  });
+});
+
+describe("both routes give the same result or the same error", () => {
+  it("when writing", () => {
+    fc.assert(
+      fc.property(fc.oneof(plain, treeOf(finite), richValue), limits, (value, options) => {
+        same(
+          result(() => stringify(value, options)),
+          result(() => textOf(encode(value, options))),
+        );
+      }),
+      runs(5),
+    );
+  });
+
+  it("when reading", () => {
+    const tokens = [
+      ...'[]{},:"\\-+.eE0129 \n',
+      "true",
+      "null",
+      '"a"',
+      '"a":',
+      "1e999",
+      "1e-400",
+      "9007199254740993",
+      "\ud800",
+    ];
+    const soup = fc.array(fc.constantFrom(...tokens), { maxLength: 12 }).map((parts) => parts.join(""));
+    const valid = treeOf(fc.oneof(jsonLeaf, fc.bigInt())).map((value) => encode(value));
+    const hidden = fc
+      .constantFrom("1e999", "[[[[[[0]]]]]]", "1".repeat(10_001), `0.${"1".repeat(10_000)}`)
+      .map((text) => `{"a":${text},"a":1}`);
+    const byte = fc.constantFrom(...Buffer.from('[]{},:"\\-.e019 \n'));
+    fc.assert(
+      fc.property(
+        fc.oneof(soup, hidden, valid.map(textOf), damaged(valid, byte).map(textOf)),
+        limits,
+        (text, options) => {
+          same(
+            result(() => parse(text, options)),
+            result(() => decode(text, options)),
+          );
+          const ours = outcome(() => decode(text, { bigNumbers: "number" }));
+          if (ours.code === undefined) same(ours.value, JSON.parse(text));
+          else if (ours.code !== "UNSUPPORTED" && ours.code !== "LIMIT")
+            expect(() => JSON.parse(text)).toThrow(SyntaxError);
+        },
+      ),
+      runs(20),
+    );
+  });
+});
+
+describe("numbers", () => {
+  const digits = (maxLength) =>
+    fc.string({ unit: fc.constantFrom(..."0123456789059"), minLength: 1, maxLength, size: "max" });
+
+  it("are written with the engine's digits", () => {
+    const anyScale = fc
+      .tuple(digits(17), fc.integer({ min: -24, max: 2 }))
+      .map(([text, power]) => Number(`${text}e${power}`));
+    const nearEdges = fc
+      .tuple(fc.constantFrom(2, 10), fc.integer({ min: -20, max: 31 }), fc.integer({ min: -3, max: 3 }))
+      .map(([base, power, steps]) => base ** power * (1 + steps * 2 ** -53));
+    fc.assert(
+      fc.property(fc.array(fc.oneof(anyScale, nearEdges, finite).filter(isSafe), { minLength: 50 }), (numbers) => {
+        expect(textOf(encode(numbers)).split(",")).toEqual(JSON.stringify(numbers).split(","));
+      }),
+      runs(2),
+    );
+  });
+
+  it("are read as the engine reads them, at midpoints too", () => {
+    const decimal = fc
+      .tuple(digits(10), digits(20), fc.option(fc.integer({ min: -30, max: 30 })))
+      .map(([whole, fraction, power]) => `${BigInt(whole)}.${fraction}${power === null ? "" : `e${power}`}`);
+    const midpoint = fc
+      .bigInt(2n ** 52n, 2n ** 53n - 1n)
+      .chain((n) => fc.constantFrom(`${n}.5`, `${n}.499`, `${n}.501`, `${n >> 1n}.25`, `${n >> 1n}.75`));
+    fc.assert(
+      fc.property(fc.array(fc.oneof(decimal, midpoint), { minLength: 50 }), (literals) => {
+        expect(decode(`[${literals}]`)).toEqual(literals.map(Number));
+      }),
+      runs(2),
+    );
+  });
+});
