@@ -17,6 +17,7 @@ export default defineConfig({
     projects: [
       { extends: true, test: { name: "unit", include: ["packages/*/test/**/*.test.ts", "test/*.test.ts"] } },
       { extends: true, test: { name: "interop", include: ["test/interop/*.test.ts"] } },
+      { extends: true, test: { name: "stress", include: ["test/stress/*.test.ts"], testTimeout: 900_000 } },
     ],
   },
 });

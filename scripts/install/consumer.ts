@@ -5,6 +5,8 @@ const ENTRIES: Readonly<Record<string, string>> = {
   "freezethaw/cbor": "Cbor",
   "freezethaw/json": "Json",
   "freezethaw/json/builder": "JsonBuilder",
+  "freezethaw/msgpack": "Msgpack",
+  "freezethaw/store": "save",
   "freezethaw/ecb": "ctz32",
 };
 

@@ -44,3 +44,11 @@ export const PRESERVED = {
   instances: [new Point(new Date(0), undefined), new Link(new Link())],
   "special keys": JSON.parse('{"__proto__": {"a": 1}, "constructor": 1, "FREEZE": 2, "toJSON": 3, "": 4}'),
 };
+
+/** Shared values and cycles, through a class and a Map. */
+export function storedGraph() {
+  const point = new Point(1, 2);
+  const link = new Link();
+  link.next = new Map([[point, link]]);
+  return { point, link, again: [point, link] };
+}

@@ -1,4 +1,7 @@
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -17,4 +20,39 @@ export function newFolder() {
   const folder = mkdtempSync(join(tmpdir(), "freezethaw-test-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** What a module prints when no file may grow beyond about 50 KB. A write then fails as it does on a full disk. */
+export function withSmallDisk(source, ...args) {
+  const command = [process.execPath, ...nodeArguments(`process.on("SIGXFSZ", () => {}); ${source}`), ...args];
+  return execFileSync("sh", ["-c", 'ulimit -f 100; exec "$@"', "sh", ...command], {
+    cwd: ROOT,
+    encoding: "utf8",
+  }).trim();
+}
+
+/** A port of the loopback interface that was free just now. */
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await server[Symbol.asyncDispose]();
+  return port;
+}
+
+/** Starts a process for one test, and waits until it prints `ready`. It fails if the command is missing. */
+export async function started(command, args, ready) {
+  const child = spawn(command, args, { cwd: ROOT });
+  onTestFinished(() => child.kill("SIGKILL"));
+  let said = "";
+  await new Promise((resolve, reject) => {
+    child.on("error", reject).on("exit", () => reject(new Error(`${command} ended: ${said}`)));
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on("data", (chunk) => {
+        said += chunk;
+        if (said.includes(ready)) resolve();
+      });
+    }
+  });
+  return child;
 }

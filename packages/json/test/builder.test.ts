@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -12,7 +12,7 @@ import { describe, expect, it, vi } from "vitest";
 import { jsonLeaf, treeOf } from "../../../test/support/arbitraries.ts";
 import { failure } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
-import { newFolder, nodeArguments, ROOT } from "../../../test/support/processes.ts";
+import { newFolder, nodeArguments, ROOT, withSmallDisk } from "../../../test/support/processes.ts";
 
 /** The text of the tree that `make` gives. */
 async function built(options, make, Builder = JsonBuilder) {
@@ -207,9 +207,7 @@ describe("a file", () => {
     };
   };
   const program = (body) =>
-    nodeArguments(
-      `import { JsonBuilder } from "freezethaw/json/builder"; const [output, tmpDir] = process.argv.slice(1); ${body}`,
-    );
+    `import { JsonBuilder } from "freezethaw/json/builder"; const [output, tmpDir] = process.argv.slice(1); ${body}`;
 
   it("is replaced, and keeps its mode", async () => {
     const { folder, output } = prepare();
@@ -225,17 +223,11 @@ describe("a file", () => {
   it.each([1000, 9000])("stays as it was when the disk takes no more of %i rows", (rows) => {
     const { folder, output, isAsItWas } = prepare();
     const body = `
-      process.on("SIGXFSZ", () => {});
       const builder = new JsonBuilder({ output, tmpDir });
       const list = builder.list();
       for (let i = 0; i < ${rows}; i++) await list.add("${ROW}").catch(() => {});
       await list.end().then((all) => builder.encode(all)).catch((error) => console.log(error.code));`;
-    const said = execFileSync(
-      "sh",
-      ["-c", 'ulimit -f 100; exec "$@"', "sh", process.execPath, ...program(body), output, folder],
-      { cwd: ROOT },
-    );
-    expect(String(said).trim()).toBe("EFBIG");
+    expect(withSmallDisk(program(body), output, folder)).toBe("EFBIG");
     isAsItWas();
   });
 
@@ -247,7 +239,7 @@ describe("a file", () => {
       }
       const builder = new Stalling({ output, tmpDir });
       await builder.encode(await builder.val("x".repeat(9e6)));`;
-    const child = spawn(process.execPath, [...program(body), output, folder], { cwd: ROOT });
+    const child = spawn(process.execPath, [...nodeArguments(program(body)), output, folder], { cwd: ROOT });
     await once(child.stdout, "data");
     const partial = readdirSync(folder).find((name) => name !== "out.json");
     expect(statSync(join(folder, partial)).mode & 0o777).toBe(0o600);

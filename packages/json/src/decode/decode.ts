@@ -50,7 +50,8 @@ export function tornUnit(offset: number): Failure {
 export function readDelimited(parser: Parser): unknown {
   const { input } = parser;
   const value = parser.text();
-  if (isDigit(input.bytes[input.pos - 1]!) && isBare(input.at(input.pos)))
+  const next = input.at(input.pos);
+  if (isDigit(input.bytes[input.pos - 1]!) && (isBare(next) || next >= 0x80))
     throw input.expected("white space after a number", input.pos);
   return value;
 }

@@ -112,6 +112,7 @@ export class TextParser extends ChunkParser implements JsonParser {
         const end = scanner.scan(bytes, start);
         if (end === UNFINISHED) {
           if (this.isSkipping || (scanner.isBlank && bytes.length - start > MAX_KEPT_BLANKS)) start += scanner.forget();
+          if (isLast && this.transcoder.isTorn) throw tornUnit(bytes.length);
           if (this.isSkipping || (!isLast && !this.isPastLimits(bytes.length - start))) return;
         }
         if (!this.isSkipping) {
@@ -124,7 +125,7 @@ export class TextParser extends ChunkParser implements JsonParser {
           if (!parser.input.seekText()) {
             // What has no end, and is past a limit, and is no text, is a comment.
             if (!isLast) throw overLimit("maxSize", settings, start);
-            const failure = this.transcoder.isTorn ? tornUnit(bytes.length) : this.finish(parser);
+            const failure = this.finish(parser);
             if (failure) throw failure;
             return;
           }

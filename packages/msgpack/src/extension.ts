@@ -1,0 +1,39 @@
+import { CodecError } from "@freezethaw/types-serialiser";
+import { BRAND, builtinKindOf, isInstance } from "@freezethaw/types-serialiser/toolkit";
+import { ExtData, type ExtensionCodecType } from "@msgpack/msgpack";
+
+/** The extension type that holds a frozen object, as `[name, ...values]`. It is the number of CBOR's tag for one. */
+export const FROZEN_TYPE = 26;
+
+/** Has the library leave every extension to us. */
+export const RAW_EXTENSIONS: ExtensionCodecType<undefined> = {
+  tryToEncode: (object) => (object instanceof ExtData ? object : null),
+  decode: (data, type) => new ExtData(type, data),
+};
+
+/** A value of an extension type that this package has no reading for. It is written back as it came. */
+export class Extension {
+  readonly type: number;
+  readonly data: Uint8Array;
+
+  /** @throws CodecError `INVALID_TAG` unless given bytes, and a type from -128 to 127 other than 26. */
+  constructor(type: number, data: Uint8Array) {
+    if ((type << 24) >> 24 !== type || type === FROZEN_TYPE || builtinKindOf(Object(data)) !== "Uint8Array") {
+      throw new CodecError(
+        "INVALID_TAG",
+        "An Extension takes a type from -128 to 127, other than 26, and a Uint8Array",
+      );
+    }
+    this.type = type;
+    this.data = data;
+    Object.freeze(this);
+  }
+
+  get [BRAND](): "Extension" {
+    return "Extension";
+  }
+
+  static [Symbol.hasInstance](value: unknown): value is Extension {
+    return isInstance(value, this, Extension);
+  }
+}

@@ -1,0 +1,69 @@
+import type { ByteInput, IncrementalParser, Prefix, Source, StreamOptions } from "@freezethaw/types-serialiser";
+import { withoutSignal } from "@freezethaw/types-serialiser/toolkit";
+import { Msgpack } from "./msgpack.ts";
+import type { MsgpackOptions } from "./options.ts";
+
+type Options = MsgpackOptions & StreamOptions;
+
+let plain: Msgpack | undefined;
+
+function codec(options: MsgpackOptions | undefined): Msgpack {
+  plain ??= new Msgpack();
+  return options === undefined ? plain : new Msgpack(options);
+}
+
+/**
+ * The MessagePack item for `value`, in a buffer of its own.
+ *
+ * @throws CodecError with the `path` to whatever cannot be encoded.
+ */
+export function encode(value: unknown, options?: MsgpackOptions): Uint8Array<ArrayBuffer> {
+  return codec(options).encode(value);
+}
+
+/**
+ * The value of the one item that `bytes` holds.
+ *
+ * @throws CodecError with the `offset` of the fault, as the other readers here do.
+ */
+export function decode(bytes: ByteInput, options?: MsgpackOptions): unknown {
+  return codec(options).decode(bytes);
+}
+
+/** The value and length of the first item of `bytes`, whatever follows it. */
+export function decodePrefix(bytes: ByteInput, options?: MsgpackOptions): Prefix {
+  return codec(options).decodePrefix(bytes);
+}
+
+/** The values of items that stand back to back, decoded one at a time. The limits apply to each. */
+export function decodeSequence(bytes: ByteInput, options?: MsgpackOptions): Generator<unknown, void, undefined> {
+  return codec(options).decodeSequence(bytes);
+}
+
+/** A parser for items that arrive in chunks. Its work is linear in the input at any chunk size. */
+export function incremental(options?: MsgpackOptions): IncrementalParser {
+  return codec(options).incremental();
+}
+
+/** The values in a stream of chunks. It works as a step of Node's `pipeline`. */
+export function decodeStream(source: Source<ByteInput>, options?: Options): AsyncGenerator<unknown, void, undefined> {
+  return codec(withoutSignal(options)).decodeStream(source, options);
+}
+
+/** One chunk for each value. It works as a step of Node's `pipeline`. */
+export function encodeStream(
+  values: Source<unknown>,
+  options?: Options,
+): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
+  return codec(withoutSignal(options)).encodeStream(values, options);
+}
+
+/** `decodeStream` as a web stream. */
+export function decoderStream(options?: MsgpackOptions): TransformStream<ByteInput, unknown> {
+  return codec(options).decoderStream();
+}
+
+/** `encodeStream` as a web stream. */
+export function encoderStream(options?: MsgpackOptions): TransformStream<unknown, Uint8Array<ArrayBuffer>> {
+  return codec(options).encoderStream();
+}

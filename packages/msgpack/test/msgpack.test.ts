@@ -1,0 +1,155 @@
+import { pipeline } from "node:stream/promises";
+import {
+  decode,
+  decodePrefix,
+  decoderStream,
+  decodeSequence,
+  decodeStream,
+  Extension,
+  encode,
+  encoderStream,
+  encodeStream,
+  incremental,
+  Msgpack,
+} from "@freezethaw/msgpack";
+import fc from "fast-check";
+import { Packr } from "msgpackr";
+import { describe, expect, it } from "vitest";
+import { jsonLeaf, key, treeOf } from "../../../test/support/arbitraries.ts";
+import { chunked, collect, failure, feed, fromHex, same, toHex } from "../../../test/support/checks.ts";
+import { Point } from "../../../test/support/classes.ts";
+
+const options = { classes: [Point] };
+const long = `\ufeff${"x".repeat(252)}`;
+
+it.each([
+  [2 ** 32, "cf0000000100000000"],
+  [-(2 ** 31) - 1, "d3ffffffff7fffffff"],
+  [2n ** 64n - 1n, "cfffffffffffffffff"],
+  [[-0, 0], "92cb800000000000000000"],
+  [long, `d9ff${toHex(Buffer.from(long))}`],
+  [[Uint8Array.of(1), "\x01"], "92c40101a101"],
+  [new Date(1000), "d6ff00000001"],
+  [JSON.parse('{"__proto__": {}}'), "81a95f5f70726f746f5f5f80"],
+  [{ 7: 1, a: 2 }, "82a13701a16102"],
+  [new Point(1, -0), "c7111a93a5506f696e7401cb8000000000000000"],
+  [new Map([[1, 2]]), "c70b1a92a66a732f4d6170920102"],
+  [new Extension(5, Uint8Array.of(9)), "d40509"],
+  [new Extension(-1, fromHex("000000007fffffffffffffff")), "c70cff000000007fffffffffffffff"],
+])("turns case %# into its bytes, and back", (value, hex) => {
+  expect(toHex(encode(value))).toBe(hex);
+  same(decode(fromHex(hex), options), value);
+});
+
+it.each([
+  [5n, "05"],
+  [{ a: undefined, b: [undefined] }, "81a16291c0"],
+  [Buffer.of(7, 8, 9).subarray(1, 2), "c40108"],
+])("writes %o as %s", (value, hex) => expect(toHex(encode(value))).toBe(hex));
+
+it.each([
+  ["cf0000000000000001", 1],
+  [
+    "83a16101010292c0c003",
+    new Map([
+      ["a", 1],
+      [1, 2],
+      [[null, null], 3],
+    ]),
+  ],
+  [
+    "820100a13101",
+    new Map([
+      [1, 0],
+      ["1", 1],
+    ]),
+  ],
+  ["81c40161a161", new Map([[Uint8Array.of(0x61), "a"]])],
+])("reads %s", (hex, value) => same(decode(fromHex(hex)), value));
+
+it.each([
+  ["", "TRUNCATED", 0],
+  ["9201", "TRUNCATED", 2],
+  ["a36162", "TRUNCATED", 3],
+  ["0101", "TRAILING", 1],
+  ["91c1", "SYNTAX", 1],
+  ["ddffffffff", "LIMIT", 0],
+  ["dcffff".repeat(300) + "00".repeat(65_536), "LIMIT", 768],
+  ["91a2c181", "INVALID_TEXT", 2],
+  ["81a2c18100", "INVALID_TEXT", 2],
+  ["9182a16101a16102", "DUPLICATE_KEY", 6],
+  ["8201010102", "DUPLICATE_KEY", 0],
+  ["91d41a01", "INVALID_TAG", 1],
+  ["91d41a92", "INVALID_TAG", 1],
+  ["91d41a90", "INVALID_TAG", 1],
+  ["91d4ff00", "INVALID_TAG", 1],
+  ["91c7031a91a141", "UNKNOWN_CLASS", 1],
+])("refuses case %# with %s", (hex, code, offset) => {
+  expect(failure(() => decode(fromHex(hex)))).toMatchObject({ code, offset });
+  expect(decode(fromHex("81a16101"))).toEqual({ a: 1 });
+});
+
+it.each([
+  ["\ud800", "INVALID_TEXT"],
+  [{ [`${"x".repeat(99)}\udc00`]: 1 }, "INVALID_TEXT"],
+  [Symbol(), "UNSUPPORTED"],
+  [new WeakMap(), "UNSUPPORTED"],
+])("refuses to write case %#", (value, code) => expect(failure(() => encode([value])).code).toBe(code));
+
+it("checks an Extension and the options", () => {
+  for (const type of [26, 128, 0.5])
+    expect(failure(() => new Extension(type, new Uint8Array(0))).code).toBe("INVALID_TAG");
+  expect(failure(() => new Msgpack({ allowSharing: true })).code).toBe("OPTION");
+});
+
+it("gives results that are independent of the input and of later calls", () => {
+  for (const length of [1, 5000]) {
+    const value = [new Uint8Array(length).fill(1), new Extension(1, new Uint8Array(length).fill(1))];
+    const input = Buffer.from(encode(value));
+    const back = decode(input);
+    input.fill(0);
+    decode(encode(new Uint8Array(length)));
+    same(back, value);
+  }
+});
+
+it("exchanges plain data with msgpackr", () => {
+  const peer = new Packr({ useRecords: false, mapsAsObjects: true, int64AsType: "number" });
+  const leaf = fc.oneof(
+    jsonLeaf.filter((value) => !Object.is(value, -0)),
+    fc.date({ noInvalidDate: true, min: new Date(-1e12), max: new Date(1e13) }),
+  );
+  fc.assert(
+    fc.property(
+      treeOf(
+        leaf,
+        undefined,
+        key.filter((name) => name !== "__proto__"),
+      ),
+      (value) => {
+        same(peer.unpack(encode(value)), value);
+        same(decode(peer.pack(value)), value);
+      },
+    ),
+  );
+});
+
+describe("sequences", () => {
+  const values = [1, null, new Point("é", [2])];
+  const bytes = Buffer.concat(values.map((value) => encode(value)));
+
+  it("are read by every verb", async () => {
+    expect(decodePrefix(bytes)).toEqual({ value: 1, length: 1 });
+    same([...decodeSequence(bytes, options)], values);
+    same(feed(incremental(options), chunked(bytes, [1])), values);
+    same(await pipeline(values, encodeStream, new Msgpack(options).decodeStream, collect), values);
+    same(
+      await collect(ReadableStream.from(values).pipeThrough(encoderStream()).pipeThrough(decoderStream(options))),
+      values,
+    );
+  });
+
+  it("do not end in silence when they are cut", async () => {
+    await expect(collect(decodeStream([bytes.subarray(0, -1)]))).rejects.toMatchObject({ code: "TRUNCATED" });
+  });
+});

@@ -1,0 +1,41 @@
+import { type Codec, CodecError } from "@freezethaw/types-serialiser";
+import { Choices, type Format, type StoreOptions } from "./formats.ts";
+
+/** What Keyv stores for each key. */
+interface Entry<Value> {
+  value?: Value;
+  expires?: number | undefined;
+}
+
+/** The two options by which Keyv takes a serialiser. */
+export interface KeyvSerializer {
+  serialize<Value>(entry: Entry<Value>): string;
+  deserialize<Value>(text: string): Entry<Value>;
+}
+
+/** A byte from 0x80 to 0x8f, which starts a small map in MessagePack, starts so in base64. CBOR's map or magic does not. */
+const MSGPACK_MAP = /^[g-j]/;
+
+/**
+ * Options for Keyv that store class instances: `new Keyv({ store, ...keyvSerializer({ classes }) })`. The format is CBOR
+ * unless `format` says otherwise. Binary formats are stored as base64, and any of the three is read.
+ *
+ * @throws CodecError `OPTION` for an unknown option or a wrong value.
+ */
+export function keyvSerializer(options?: StoreOptions): KeyvSerializer {
+  const choices = new Choices(options);
+  const format = choices.format ?? "cbor";
+  const codecs: Partial<Record<Format, Codec>> = { [format]: choices.codec(format) };
+  return {
+    serialize(entry): string {
+      const { buffer, length } = codecs[format]!.encode(entry);
+      return Buffer.from(buffer, 0, length).toString(format === "json" ? "utf8" : "base64");
+    },
+    deserialize<Value>(text: string): Entry<Value> {
+      if (typeof text !== "string") throw new CodecError("UNSUPPORTED", "Expected the text that serialize gave");
+      const stored = /^[[{(]/.test(text) ? "json" : MSGPACK_MAP.test(text) ? "msgpack" : "cbor";
+      codecs[stored] ??= choices.codec(stored);
+      return codecs[stored].decode(Buffer.from(text, stored === "json" ? "utf8" : "base64")) as Entry<Value>;
+    },
+  };
+}

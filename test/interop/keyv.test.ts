@@ -1,0 +1,36 @@
+import { keyvSerializer } from "@freezethaw/store";
+import KeyvRedis from "@keyv/redis";
+import Keyv from "keyv";
+import { expect, it, vi } from "vitest";
+import { same } from "../support/checks.ts";
+import { testClasses } from "../support/classes.ts";
+import { PRESERVED } from "../support/preserved.ts";
+import { freePort, newFolder, started } from "../support/processes.ts";
+
+it("keeps every type in Redis through Keyv, in each format, and lets entries expire", async () => {
+  const port = await freePort();
+  await started(
+    "redis-server",
+    ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", newFolder()],
+    "Ready to accept",
+  );
+  const caches = [undefined, "json", "msgpack"].map(
+    (format) =>
+      new Keyv({
+        store: new KeyvRedis(`redis://127.0.0.1:${port}`),
+        throwOnErrors: true,
+        ...keyvSerializer({ format, classes: testClasses() }),
+      }),
+  );
+  try {
+    for (const writer of caches) {
+      await writer.set("all", PRESERVED);
+      for (const reader of caches) same(await reader.get("all"), PRESERVED);
+      await writer.set("brief", ":text", 300);
+      expect(await writer.get(["brief", "absent"])).toEqual([":text", undefined]);
+      await vi.waitFor(async () => expect(await writer.get("brief")).toBeUndefined(), { timeout: 10_000 });
+    }
+  } finally {
+    await Promise.all(caches.map((cache) => cache.disconnect()));
+  }
+});
