@@ -27,4 +27,4 @@ function run(command) {
 if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
   run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
 }
-run("node node_modules/typescript/bin/tsc --build . scripts");
+run("node node_modules/typescript/bin/tsc --build . scripts examples");

@@ -7,6 +7,8 @@ const ENTRIES: Readonly<Record<string, string>> = {
   "freezethaw/json/builder": "JsonBuilder",
   "freezethaw/msgpack": "Msgpack",
   "freezethaw/store": "save",
+  "freezethaw/ipc": "Channel",
+  "freezethaw/ipc/nats": "serve",
   "freezethaw/ecb": "ctz32",
 };
 

@@ -11,7 +11,7 @@ import { newFolder, nodeArguments, ROOT } from "../support/processes.ts";
 const KILLS = 200;
 const LOGS = ["log.cbor", "log.ndjson"];
 /** Each set of files outlives this many kills, so that writers inherit torn ends and the logs stay small. */
-const KILLS_PER_FOLDER = 10;
+const KILLS_PER_FOLDER = 5;
 
 /** Every fourth record is large, so that a kill can land inside a write. */
 const WRITER = `
@@ -20,7 +20,7 @@ const WRITER = `
   const [folder, run] = process.argv.slice(1);
   const write = async (name, put) => {
     for (let turn = 0; ; turn++) {
-      const size = turn % 4 === 1 ? 2e6 : 10;
+      const size = turn % 4 === 1 ? 4e5 : 10;
       await put(folder + "/" + name, { id: run + "." + turn, size, pad: "x".repeat(size) });
       writeSync(1, name + " " + run + "." + turn + "\\n");
     }

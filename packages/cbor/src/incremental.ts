@@ -9,6 +9,8 @@ import { Scanner } from "./scanner.ts";
 
 /** Decodes a CBOR sequence from chunks. Each item is scanned as it arrives, and decoded once, when it is whole. */
 export class CborParser extends ChunkParser {
+  /** If set, gives the value for an item that is well-formed but cannot be decoded, and the sequence goes on. */
+  recover: ((error: CodecError, item: Uint8Array) => unknown) | undefined;
   private readonly settings: Settings;
   private readonly scanner: Scanner;
   private records: RecordTable | undefined;
@@ -37,13 +39,22 @@ export class CborParser extends ChunkParser {
           decoder.records = this.records;
         }
         if (end instanceof CodecError) throw firstFault(decoder, start, base, end);
-        values.push(readItem(decoder, start, base));
+        values.push(this.read(decoder, start, end, base));
         this.records = decoder.records;
         this.scanner.restart();
         this.consume(end - start);
       }
     } finally {
       if (decoder !== undefined) release(decoder);
+    }
+  }
+
+  private read(decoder: Decoder, start: number, end: number, base: number): unknown {
+    try {
+      return readItem(decoder, start, base);
+    } catch (error) {
+      if (this.recover === undefined) throw error;
+      return this.recover(error as CodecError, decoder.input.bytes.subarray(start, end));
     }
   }
 

@@ -74,6 +74,7 @@ export class Decoder {
     const { input, settings } = this;
     input.begin(start);
     this.shared = undefined;
+    this.strings = undefined;
     this.expansion = 0;
     this.predicts = settings.maps !== "map" && this.lateMaps === undefined;
     const value = this.value(settings.maxDepth, this.shapes.root, undefined);

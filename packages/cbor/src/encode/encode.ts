@@ -7,7 +7,7 @@ import type { Writer } from "./writer.ts";
 const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder());
 
 /** Encodes `value`, and lends the finished bytes to `deliver`. */
-function withEncoded<Result>(value: unknown, settings: Settings, deliver: (out: Writer) => Result): Result {
+export function withEncoded<Result>(value: unknown, settings: Settings, deliver: (out: Writer) => Result): Result {
   const encoder = encoders.acquire();
   try {
     return deliver(encoder.item(value, settings));

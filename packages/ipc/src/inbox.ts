@@ -1,0 +1,113 @@
+import type { Readable } from "node:stream";
+import { CborParser, type Settings } from "@freezethaw/cbor/toolkit";
+
+/** Reading stops while the values that wait came from more bytes than this. */
+const MAX_WAITING_SIZE = 1 << 17;
+const NOTHING = /* @__PURE__ */ new Uint8Array(0);
+
+type Result = IteratorResult<unknown, undefined>;
+
+interface Reader {
+  resolve(result: Result): void;
+  reject(error: unknown): void;
+}
+
+/** The receiving half of a channel: it decodes, keeps a bounded queue, and hands values to readers in order. */
+export class Inbox {
+  readonly parser: CborParser;
+  /** Goes up with every chunk and every value, so that a caller can tell whether anything has happened. */
+  activity = 0;
+  private values: unknown[] = [];
+  private taken = 0;
+  private waitingSize = 0;
+  private readonly readers: Reader[] = [];
+  /** Whether a reader has been given a value, and has not come back for the next. */
+  private isHeld = false;
+  private ending: { readonly error: Error | undefined } | undefined;
+
+  /** `onFault` learns of bytes that cannot be decoded, and `onDone` that the last value has been dealt with. */
+  constructor(
+    private readonly stream: Readable,
+    settings: Settings,
+    private readonly onFault: (error: Error) => void,
+    private readonly onDone: () => void,
+  ) {
+    this.parser = new CborParser(settings);
+    stream.on("data", (chunk: Uint8Array) => this.receive(chunk)).resume();
+  }
+
+  get hasEnded(): boolean {
+    return this.ending !== undefined;
+  }
+
+  private receive(chunk: Uint8Array): void {
+    if (this.ending) return;
+    this.activity++;
+    try {
+      const values = this.parser.push(chunk);
+      if (this.taken === this.values.length) {
+        this.values = values;
+        this.taken = 0;
+      } else for (const value of values) this.values.push(value);
+      if (this.taken === this.values.length) return;
+      this.waitingSize += chunk.length;
+      while (this.readers.length > 0 && this.taken < this.values.length) this.readers.shift()!.resolve(this.take());
+      if (this.waitingSize > MAX_WAITING_SIZE) this.stream.pause();
+      // A fault behind these values is thrown now.
+      this.parser.push(NOTHING);
+    } catch (error) {
+      this.onFault(error as Error);
+    }
+  }
+
+  private take(): Result {
+    const value = this.values[this.taken];
+    this.values[this.taken++] = undefined;
+    this.isHeld = true;
+    this.activity++;
+    if (this.taken === this.values.length) {
+      if (this.waitingSize > MAX_WAITING_SIZE) this.stream.resume();
+      this.waitingSize = 0;
+    }
+    return { value, done: false };
+  }
+
+  next(): Promise<Result> {
+    if (this.taken < this.values.length) return Promise.resolve(this.take());
+    return new Promise((resolve, reject) => {
+      this.readers.push({ resolve, reject });
+      this.leave();
+    });
+  }
+
+  /** Notes that the reader is done with its value. */
+  leave(): void {
+    this.isHeld = false;
+    if (this.ending === undefined || this.taken < this.values.length) return;
+    const { error } = this.ending;
+    for (const reader of this.readers.splice(0)) {
+      if (error === undefined) reader.resolve({ value: undefined, done: true });
+      else reader.reject(error);
+    }
+    this.onDone();
+  }
+
+  /** The peer has sent all that it will. It is a fault if that ends inside a message. */
+  endOfStream(): void {
+    try {
+      if (!this.ending) this.parser.end();
+      this.end(undefined);
+    } catch (error) {
+      this.onFault(error as Error);
+    }
+  }
+
+  /** Takes no more. Readers get the values that wait, and then the error or the end. */
+  end(error: Error | undefined): void {
+    if (this.ending) return;
+    this.ending = { error };
+    this.parser.reset();
+    this.stream.resume();
+    if (!this.isHeld || this.readers.length > 0) this.leave();
+  }
+}

@@ -1,0 +1,169 @@
+import { once } from "node:events";
+import { lstat, rm } from "node:fs/promises";
+import * as net from "node:net";
+import * as tls from "node:tls";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { applyOptions, FUNCTION, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { Channel, type ChannelOptions } from "./channel.ts";
+import { messageSettings } from "./settings.ts";
+
+/** Node's own options for `listen`. Any of TLS's, such as `key` and `cert`, make it TLS. */
+export type ListenAddress = net.ListenOptions & tls.TlsOptions & { tls?: boolean | tls.TlsOptions };
+
+/** Node's own options for `connect`. Any of TLS's, such as `ca`, make it TLS; with the system's roots, so does `tls: true`. */
+export type ConnectAddress = Partial<net.TcpNetConnectOpts & net.IpcNetConnectOpts> &
+  tls.ConnectionOptions & { tls?: boolean | tls.ConnectionOptions };
+
+export interface ListenOptions extends ChannelOptions {
+  /** Learns of each channel's fault and each handler's failure. By default a handler's own is a process warning. */
+  onError?: ((error: Error) => void) | undefined;
+}
+
+export interface Server extends AsyncDisposable {
+  /** Where it listens, in the form that `connect` takes. */
+  readonly address: { readonly path?: string; readonly host?: string; readonly port?: number };
+  /** Stops listening and closes every channel. One whose peer does not take what is left in two seconds is destroyed. */
+  close(): Promise<void>;
+}
+
+const LOOPBACK = "127.0.0.1";
+const GRACE_MILLISECONDS = 2000;
+/** The shortest limit among Unix systems. Beyond its own, Node cuts a path without a word. */
+const MAX_PATH_SIZE = 103;
+const TLS_OPTIONS = [
+  "key",
+  "cert",
+  "pfx",
+  "ca",
+  "secureContext",
+  "servername",
+  "rejectUnauthorized",
+  "requestCert",
+  "checkServerIdentity",
+  "SNICallback",
+  "pskCallback",
+  "ciphers",
+  "minVersion",
+  "ALPNProtocols",
+];
+
+function resolved<Address extends ListenAddress | ConnectAddress>(
+  address: Address,
+): { options: Address; isTls: boolean } {
+  const names = ownOptions(address);
+  const { path, port, host = path === undefined ? LOOPBACK : undefined, tls: more } = address;
+  if (path === undefined && port === undefined) throw new CodecError("OPTION", "An address needs a path or a port");
+  if (path !== undefined && process.platform !== "win32" && Buffer.byteLength(path) > MAX_PATH_SIZE) {
+    throw new CodecError("OPTION", `The path of a socket can have at most ${MAX_PATH_SIZE} bytes`);
+  }
+  const isTls = Boolean(more) || names.some((name) => TLS_OPTIONS.includes(name));
+  return { options: { ...address, ...(more as object), host, allowHalfOpen: true }, isTls };
+}
+
+/**
+ * A channel to a server: `{ path }` for a Unix socket, or `{ host, port }`, where the default host is loopback.
+ *
+ * @throws CodecError `OPTION` for a faulty option, or else the system's own error.
+ */
+export async function connect<Incoming = unknown, Outgoing = unknown>(
+  address: ConnectAddress,
+  options?: ChannelOptions,
+): Promise<Channel<Incoming, Outgoing>> {
+  const settings = messageSettings(options);
+  const { options: target, isTls } = resolved(address);
+  const socket = isTls ? tls.connect(target) : net.connect(target as net.NetConnectOpts);
+  await once(socket, isTls ? "secureConnect" : "connect");
+  return new Channel(socket.setNoDelay(), settings);
+}
+
+/**
+ * Listens, and gives `onChannel` a channel for each client. Whatever it throws ends that channel alone. A socket
+ * file that no process listens on is replaced.
+ *
+ * @throws CodecError `OPTION` for a faulty option, or else the system's own error, such as `EADDRINUSE`.
+ */
+export async function listen<Incoming = unknown, Outgoing = unknown>(
+  address: ListenAddress,
+  onChannel: (channel: Channel<Incoming, Outgoing>) => unknown,
+  options: ListenOptions = {},
+): Promise<Server> {
+  ownOptions(options);
+  const { onError, ...channelOptions } = options;
+  applyOptions(
+    { onChannel: FUNCTION, onError: FUNCTION },
+    { onChannel, onError },
+    { onChannel: onChannel ?? null, onError },
+  );
+  const settings = messageSettings(channelOptions);
+  const { options: target, isTls } = resolved(address);
+  const channels = new Set<Channel<Incoming, Outgoing>>();
+  const sockets = new Set<net.Socket>();
+  let closing: Promise<void> | undefined;
+
+  const accept = async (socket: net.Socket): Promise<void> => {
+    const channel = new Channel<Incoming, Outgoing>(socket.setNoDelay(), settings);
+    channels.add(channel);
+    void channel.closed.then((error) => {
+      channels.delete(channel);
+      if (error) onError?.(error);
+    });
+    try {
+      await (closing ? channel.close() : onChannel(channel));
+    } catch (error) {
+      // If the channel has closed, this is its own fault, which the handler has let through.
+      const fault = channels.has(channel) ? undefined : await channel.closed;
+      if (error === fault || (error as NodeJS.ErrnoException)?.code === "CLOSED") return;
+      (onError ?? process.emitWarning)(error instanceof Error ? error : new Error(String(error)));
+      await Promise.allSettled([channel.close()]);
+    }
+  };
+
+  const server = isTls ? tls.createServer(target, accept) : net.createServer({ allowHalfOpen: true }, accept);
+  server.on("connection", (socket: net.Socket) => sockets.add(socket.on("close", () => sockets.delete(socket))));
+  await bind(server, target);
+  server.on("error", onError ?? process.emitWarning);
+
+  const shutDown = async (): Promise<void> => {
+    const stopped = new Promise((resolve) => server.close(resolve));
+    const timer = setTimeout(() => {
+      for (const socket of sockets) socket.destroy();
+    }, GRACE_MILLISECONDS);
+    await Promise.allSettled([stopped, ...[...channels].map((channel) => channel.close())]);
+    clearTimeout(timer);
+  };
+  const close = (): Promise<void> => {
+    closing ??= shutDown();
+    return closing;
+  };
+  const bound = server.address()!;
+  return {
+    address: typeof bound === "string" ? { path: bound } : { host: bound.address, port: bound.port },
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}
+
+async function bind(server: net.Server, target: net.ListenOptions): Promise<void> {
+  try {
+    await once(server.listen(target), "listening");
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE" || !target.path || !(await isStale(target.path)))
+      throw error;
+    await rm(target.path, { force: true });
+    await once(server.listen(target), "listening");
+  }
+}
+
+/** Whether the path names a socket that nothing listens on. */
+async function isStale(path: string): Promise<boolean> {
+  const before = await lstat(path).catch(() => undefined);
+  if (!before?.isSocket()) return false;
+  const probe = net.connect(path);
+  const error: NodeJS.ErrnoException | undefined = await once(probe, "connect").then(
+    () => undefined,
+    (reason) => reason,
+  );
+  probe.destroy();
+  // Another server may have replaced it meanwhile.
+  return error?.code === "ECONNREFUSED" && (await lstat(path).catch(() => undefined))?.ctimeMs === before.ctimeMs;
+}

@@ -1,0 +1,74 @@
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { decode } from "@freezethaw/cbor";
+import { client, serve } from "@freezethaw/ipc/nats";
+import { Frozen } from "@freezethaw/types-serialiser";
+import { connect } from "@nats-io/transport-node";
+import { expect, it, onTestFinished } from "vitest";
+import { same } from "../support/checks.ts";
+import { Point } from "../support/classes.ts";
+import { freePort, newFolder, nodeArguments, started } from "../support/processes.ts";
+
+const WORKER = `
+  import { setTimeout as sleep } from "node:timers/promises";
+  import { connect } from "@nats-io/transport-node";
+  import { serve } from "freezethaw/ipc/nats";
+  const connection = await connect({ servers: process.argv[1] });
+  const work = (value) => sleep(5, { value, worker: process.pid });
+  const service = await serve(connection, "jobs", { work }, { unknownClass: "keep" });
+  process.on("SIGTERM", () => service.close().then(() => connection.close()));
+  console.log("serving");`;
+
+async function natsServer() {
+  const servers = `127.0.0.1:${await freePort()}`;
+  const config = join(newFolder(), "nats.conf");
+  writeFileSync(config, `listen: ${servers}\nmax_payload: 65536\n`);
+  await started("nats-server", ["--config", config], "Server is ready");
+  const connection = await connect({ servers });
+  onTestFinished(() => connection.close());
+  return { servers, connection };
+}
+
+it("shares the load among three workers, and loses no call when one stops midway", async () => {
+  const { servers, connection } = await natsServer();
+  const workers = await Promise.all(
+    [0, 1, 2].map(() => started(process.execPath, [...nodeArguments(WORKER), servers], "serving")),
+  );
+  const remote = client(connection, "jobs", { classes: [Point], timeout: 20_000 });
+  const batch = (from) => Promise.all(Array.from({ length: 200 }, (_, i) => remote.work(new Point(from + i, 0))));
+  const workersOf = (results) => new Set(results.map(({ worker }) => worker));
+  const before = await batch(0);
+  const midway = batch(200);
+  workers[0].kill("SIGTERM");
+  const [during, [status]] = await Promise.all([midway, once(workers[0], "exit")]);
+  const after = await batch(400);
+  same(
+    [...before, ...during, ...after].map(({ value }) => value),
+    Array.from({ length: 600 }, (_, i) => new Point(i, 0)),
+  );
+  expect([status, workersOf(before).size, workersOf(after)]).toEqual([0, 3, new Set([workers[1].pid, workers[2].pid])]);
+});
+
+it("fails each kind of call alone, and says why", async () => {
+  const { connection } = await natsServer();
+  const remote = client(connection, "tools", { timeout: 1000 });
+  await expect(remote.text(1)).rejects.toMatchObject({ code: "NO_RESPONDERS" });
+  const service = await serve(connection, "tools", {
+    text: (length) => "x".repeat(length),
+    never: () => new Promise((resolve) => setTimeout(resolve, 1200)),
+    fail: () => Promise.reject(Object.assign(new RangeError("far"), { code: 7 })),
+  });
+  const tooLarge = { code: "LIMIT", message: expect.stringContaining("max_payload") };
+  await expect(remote.text("x".repeat(70_000))).rejects.toMatchObject(tooLarge);
+  await expect(remote.text(70_000)).rejects.toMatchObject(tooLarge);
+  await expect(remote.text(new Frozen("Stranger"))).rejects.toMatchObject({ code: "UNKNOWN_CLASS" });
+  await expect(remote.toString()).rejects.toMatchObject({ code: "NOT_FOUND" });
+  await expect(remote.never()).rejects.toMatchObject({ code: "TIMEOUT" });
+  await expect(remote.fail()).rejects.toMatchObject({ name: "RangeError", code: 7 });
+  expect(decode((await connection.request("tools", Uint8Array.of(0xff))).data).e.code).toBe("SYNTAX");
+  expect(await remote.text(2)).toBe("xx");
+  await service.close();
+  await connection.close();
+  await expect(remote.text(1)).rejects.toMatchObject({ code: "CLOSED" });
+});

@@ -1,0 +1,34 @@
+import { connect } from "@freezethaw/ipc";
+import { expect, it } from "vitest";
+import { certificate, overSocket, serving } from "../../packages/ipc/test/transports.ts";
+import { collect, same } from "../support/checks.ts";
+import { Point } from "../support/classes.ts";
+
+// These are here because making a certificate needs openssl.
+
+it("runs a channel over TLS, with a certificate on each side", async () => {
+  const identity = certificate();
+  const mutual = { ...identity, ca: identity.cert };
+  const [client, server] = await overSocket(
+    { classes: [Point] },
+    { port: 0, requestCert: true, ...mutual },
+    { tls: mutual },
+  );
+  await client.send(new Point(1, 2));
+  await client.close();
+  same(await collect(server), [new Point(1, 2)]);
+});
+
+it("refuses a server that it does not trust, and outlives a client that speaks no TLS", async () => {
+  const identity = certificate();
+  const server = await serving({ port: 0, ...identity }, (channel) =>
+    channel.send("hello").then(() => channel.close()),
+  );
+  await expect(connect({ ...server.address, tls: true })).rejects.toMatchObject({
+    code: "DEPTH_ZERO_SELF_SIGNED_CERT",
+  });
+  const plain = await connect(server.address);
+  await plain.send("not a handshake");
+  expect(await collect(plain).catch(() => [])).not.toContain("hello");
+  expect(await collect(await connect({ ...server.address, ca: identity.cert }))).toEqual(["hello"]);
+});
