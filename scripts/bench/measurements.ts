@@ -23,4 +23,9 @@ function builder(): string {
 }
 
 /** What is measured against a fixed target rather than a peer, by the name that `--only` takes. */
-export const MEASUREMENTS: Readonly<Record<string, () => string>> = { allocations, builder };
+export const MEASUREMENTS: Readonly<Record<string, () => string>> = {
+  allocations,
+  builder,
+  command: () => output("command.js", []),
+  ipc: () => output("ipc/main.js", []),
+};

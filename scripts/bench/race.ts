@@ -9,7 +9,7 @@ export interface Result {
   readonly best: Record<Operation, number[]>;
 }
 
-function reply<Message>(child: ChildProcess): Promise<Message> {
+export function reply<Message>(child: ChildProcess): Promise<Message> {
   return new Promise((resolve, reject) => {
     const onExit = (): void => reject(new Error("A contender's process ended early"));
     child.once("exit", onExit).once("message", (message) => {

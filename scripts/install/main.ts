@@ -1,6 +1,7 @@
 // Installs the committed project in every way that a user can, outside the checkout, and runs programs against it.
+import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -37,6 +38,9 @@ function execute(folder: string, file: string, source: string): void {
 function useRoot(folder: string): void {
   execute(folder, "imports.mjs", program("await import"));
   execute(folder, "requires.cjs", program("require"));
+  writeFileSync(join(folder, "data.json"), "[1]");
+  run(folder, "npx", "--no", "--", "freezethaw", "data.json", "-o", "data.yaml");
+  assert.equal(readFileSync(join(folder, "data.yaml"), "utf8"), "---\n- 1\n");
   writeFileSync(join(folder, "typed.ts"), TYPED_PROGRAM);
   const compiler = join(root, "node_modules/typescript/bin/tsc");
   const types = ["--typeRoots", join(root, "node_modules/@types"), "--types", "node"];

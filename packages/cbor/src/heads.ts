@@ -14,14 +14,18 @@ export interface Head {
 
 /** Reads a head, and steps over the content of a definite string. */
 export function readHead(input: Reader): Head {
+  const head = readBareHead(input);
+  if (isDefiniteString(head)) input.take(head.argument);
+  return head;
+}
+
+export function readBareHead(input: Reader): Head {
   const offset = input.pos;
   const initial = input.byte();
   const major: Major = initial & Major.Mask;
   const isIndefinite = (initial & Info.Mask) === Info.Indefinite && major >= Major.Bytes && major <= Major.Map;
   const argument = isIndefinite ? Size.Indefinite : input.argument(initial);
-  const head = { offset, end: input.pos, initial, major, argument };
-  if (isDefiniteString(head)) input.take(argument);
-  return head;
+  return { offset, end: input.pos, initial, major, argument };
 }
 
 export function isDefiniteString({ major, argument }: Head): boolean {

@@ -49,7 +49,8 @@ export class CborParser extends ChunkParser {
     }
   }
 
-  private read(decoder: Decoder, start: number, end: number, base: number): unknown {
+  /** The value of a whole item. */
+  protected read(decoder: Decoder, start: number, end: number, base: number): unknown {
     try {
       return readItem(decoder, start, base);
     } catch (error) {

@@ -3,7 +3,7 @@ import type { Json } from "@freezethaw/json";
 import { type Codec, CodecError, type Limits } from "@freezethaw/types-serialiser";
 import type { Filled } from "@freezethaw/types-serialiser/toolkit";
 import { type Chunks, gunzipped, peek, readWhole } from "./chunks.ts";
-import { detectFormat } from "./detect.ts";
+import { detectFormat } from "./detection/index.ts";
 import { Choices, formatOfName, pathOf, type StoreOptions } from "./formats.ts";
 import { damageError, endOfCborRecords, isTornLine } from "./tails.ts";
 

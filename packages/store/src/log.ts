@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { CodecError, type Limits } from "@freezethaw/types-serialiser";
 import { syncFolder, writeAll } from "@freezethaw/types-serialiser/files";
 import type { Filled } from "@freezethaw/types-serialiser/toolkit";
-import { detectFormat } from "./detect.ts";
+import { detectFormat } from "./detection/index.ts";
 import type { Format } from "./formats.ts";
 import { endOfCborRecords, isTornLine, lastLine } from "./tails.ts";
 

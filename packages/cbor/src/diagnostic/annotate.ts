@@ -1,8 +1,18 @@
-import type { ByteInput } from "@freezethaw/types-serialiser";
-import { inputBytes, printable, readLatin1, readUtf8Leniently, toHex } from "@freezethaw/types-serialiser/toolkit";
-import { exactArgument, type Head, hasMember, isDefiniteString, readHead } from "../heads.ts";
+import type { ByteInput, CodecError, Limits } from "@freezethaw/types-serialiser";
+import {
+  type Filled,
+  inputBytes,
+  printable,
+  readLatin1,
+  readUtf8Leniently,
+  toHex,
+  UNFINISHED,
+} from "@freezethaw/types-serialiser/toolkit";
+import { readingError, truncated } from "../faults.ts";
+import { exactArgument, type Head, hasMember, isDefiniteString, readBareHead } from "../heads.ts";
 import { type CborOptions, settingsOf } from "../options.ts";
-import { isFloat, type Reader } from "../reader.ts";
+import { isFloat, type Reader, reading } from "../reader.ts";
+import { Scanner } from "../scanner.ts";
 import { inspecting } from "../validate.ts";
 import { Major, Size } from "../wire.ts";
 import { spellScalar } from "./scalars.ts";
@@ -25,19 +35,58 @@ type Line = readonly [hex: string, comment: string];
 export function annotate(bytes: ByteInput, options?: CborOptions): string {
   return inspecting(inputBytes(bytes), settingsOf(options), (input) => {
     const lines: Line[] = [];
-    annotateItem(input, "", lines);
-    const widest = lines.reduce((width, [hex]) => Math.max(width, hex.length), 0);
-    const column = Math.min(widest, MAX_COMMENT_COLUMN);
-    return lines.map(([hex, comment]) => (comment ? `${hex.padEnd(column)}  # ${comment}` : hex)).join("\n");
+    annotateItem(input, "", lines, Infinity);
+    return layOut(lines)
+      .map((line) => line.join(""))
+      .join("\n");
   });
 }
 
-function annotateItem(input: Reader, indent: string, lines: Line[]): void {
-  const head = readHead(input);
+/** The lines for items that stand back to back, as far as they are well-formed, and the fault if there is one. */
+export function annotateSequence(bytes: Uint8Array, limits: Filled<Limits>): { lines: Line[]; fault?: CodecError } {
+  const lines: Line[] = [];
+  const scanner = new Scanner(limits);
+  let fault: CodecError | undefined;
+  try {
+    for (let pos = 0; pos < bytes.length || pos === 0; scanner.restart()) {
+      pos = scanner.scan(bytes, pos);
+      if (pos === UNFINISHED) throw truncated(bytes.length);
+    }
+  } catch (error) {
+    fault = readingError(error, limits, 0);
+  }
+  const end = fault?.offset ?? bytes.length;
+  try {
+    reading(bytes, limits, (input) => {
+      while (input.pos < end) annotateItem(input, "", lines, end);
+    });
+  } catch (error) {
+    // It stops at the fault, which is known already.
+    if (fault === undefined) throw error;
+  }
+  return fault ? { lines, fault } : { lines };
+}
+
+/** The lines with their comments marked, and aligned in a column. */
+export function layOut(lines: readonly Line[]): Line[] {
+  const column = Math.min(
+    lines.reduce((width, [hex]) => Math.max(width, hex.length), 0),
+    MAX_COMMENT_COLUMN,
+  );
+  return lines.map(([hex, comment]) => (comment ? [`${hex.padEnd(column)}  `, `# ${comment}`] : [hex, ""]));
+}
+
+/** Nothing that starts at `end` or later is read. */
+function annotateItem(input: Reader, indent: string, lines: Line[], end: number): void {
+  if (input.pos >= end) throw truncated(end);
+  const head = readBareHead(input);
   lines.push([indent + toHex(input.bytes, head.offset, head.end).replace(/^..(?=.)/, "$& "), describe(input, head)]);
   const inner = indent.length < 2 * MAX_INDENT ? `${indent}  ` : indent;
-  if (isDefiniteString(head)) annotateContent(input, head, inner, lines);
-  for (let done = 0; hasMember(input, head, done); done++) annotateItem(input, inner, lines);
+  if (isDefiniteString(head)) {
+    input.take(Math.min(head.argument, input.length - input.pos));
+    annotateContent(input, head, inner, lines);
+  }
+  for (let done = 0; hasMember(input, head, done); done++) annotateItem(input, inner, lines, end);
   if (head.argument === Size.Indefinite) lines.push([`${inner}ff`, "break"]);
 }
 

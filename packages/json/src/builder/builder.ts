@@ -1,9 +1,9 @@
+import { openSink, type Sink } from "@freezethaw/types-serialiser/files";
 import { isMarker } from "../encode/tags.ts";
 import { compressing } from "./compression.ts";
 import { ListBuilder, ObjectBuilder } from "./containers.ts";
 import type { Fragment } from "./fragment.ts";
 import { type BuilderOptions, type BuilderSettings, builderSettingsOf } from "./options.ts";
-import { openSink, type Sink } from "./sinks.ts";
 import { Spool } from "./store.ts";
 import { type Draft, Workshop } from "./workshop.ts";
 

@@ -1,7 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import { createDeflate } from "node:zlib";
+import type { Sink } from "@freezethaw/types-serialiser/files";
 import type { CompressOptions } from "./options.ts";
-import type { Sink } from "./sinks.ts";
 
 /** JSON::Builder's: one line of MIME's base64. */
 const DEFAULT_CHUNK_SIZE = 57;

@@ -3,4 +3,4 @@
 export { JsonBuilder } from "./builder.ts";
 export type { ListBuilder, ObjectBuilder } from "./containers.ts";
 export type { Fragment } from "./fragment.ts";
-export type { BuilderOptions, CompressOptions, Output } from "./options.ts";
+export type { BuilderOptions, CompressOptions } from "./options.ts";

@@ -1,5 +1,6 @@
 import { tmpdir } from "node:os";
 import { CodecError } from "@freezethaw/types-serialiser";
+import type { Output } from "@freezethaw/types-serialiser/files";
 import {
   applyOptions,
   brandOf,
@@ -12,9 +13,6 @@ import {
 } from "@freezethaw/types-serialiser/toolkit";
 import type { Json } from "../json.ts";
 import { type JsonOptions, type Settings, settingsOf } from "../options.ts";
-
-/** A file, which is replaced only once it is whole; or a stream, which is ended unless it is the process's own. */
-export type Output = string | URL | NodeJS.WritableStream | WritableStream<Uint8Array>;
 
 export interface CompressOptions {
   /** Also gets the JSON, uncompressed. Default: none. */

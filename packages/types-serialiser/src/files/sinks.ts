@@ -2,10 +2,12 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
 import type { WritableStream as WebStream } from "node:stream/web";
-import { AtomicFile } from "@freezethaw/types-serialiser/files";
-import type { Output } from "./options.ts";
+import { AtomicFile } from "./atomic-file.ts";
 
-/** Where a builder's bytes go. */
+/** A file, which is replaced only once it is whole; or a stream, which is ended unless it is the process's own. */
+export type Output = string | URL | NodeJS.WritableStream | WritableStream<Uint8Array>;
+
+/** Where the bytes of a long output go. */
 export interface Sink {
   /** The chunk is the sink's to keep. */
   write(chunk: Uint8Array): Promise<void>;

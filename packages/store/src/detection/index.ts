@@ -1,8 +1,9 @@
+// Telling a format from bytes. The command shares it, and loads it only when it must, since it needs every codec.
 import { Cbor, MAGIC } from "@freezethaw/cbor";
 import { Json } from "@freezethaw/json";
 import { Msgpack } from "@freezethaw/msgpack";
 import { type Codec, CodecError, type CodecErrorCode } from "@freezethaw/types-serialiser";
-import { FORMATS, type Format } from "./formats.ts";
+import { FORMATS, type Format } from "../formats.ts";
 
 export interface Evidence {
   /** What the extension says. */
@@ -26,7 +27,7 @@ function tolerant(format: Format): Codec {
     : new Json({ ...options, allowCycles: true, relaxed: true });
 }
 
-function fits(format: Format, bytes: Uint8Array, { isSequence, isPartial }: Evidence): boolean {
+export function fits(format: Format, bytes: Uint8Array, { isSequence, isPartial }: Evidence): boolean {
   try {
     if (!isSequence && !isPartial) tolerant(format).decode(bytes);
     else {
@@ -42,7 +43,7 @@ function fits(format: Format, bytes: Uint8Array, { isSequence, isPartial }: Evid
 }
 
 /** Whether the bytes start as text does that opens an array, an object or a comment, in any form of Unicode. */
-function opensJson(bytes: Uint8Array): boolean {
+export function opensJson(bytes: Uint8Array): boolean {
   const start = Buffer.from(bytes.subarray(0, 1024)).toString("latin1").replaceAll("\0", "");
   return /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t\r\n]*([[{][ -~\t\r\n]|\("|\/[/*])/.test(start);
 }

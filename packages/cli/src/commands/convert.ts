@@ -1,0 +1,83 @@
+import type { Flags } from "../flags.ts";
+import { type Format, formatOfName, isBinary, isCbor, isJson } from "../formats.ts";
+import { type Batches, Input, type Item } from "../input/input.ts";
+import { readItems } from "../input/read.ts";
+import { encoderFor } from "../output/encoders.ts";
+import { goesToTerminal, outputPath, writeOutput } from "../output/write.ts";
+import { Problem } from "../problems.ts";
+import { grouped, harmless, note } from "../terminal.ts";
+
+/** Converts the input. `select` picks the part of each item to write. */
+export async function convert(file: string | undefined, flags: Flags, select?: (item: Item) => Item): Promise<void> {
+  const chosen = flags.to ?? formatOfName(outputPath(flags));
+  const to = chosen ?? "json-pretty";
+  if (isBinary(to) && goesToTerminal(flags)) {
+    throw new Problem(
+      2,
+      `${to} is binary, and is not written to a terminal: use -o or a pipe, or -t diag, hex or base64`,
+    );
+  }
+  if (to === "cbor-packed" && flags.canonical)
+    throw new Problem(2, "--canonical and cbor-packed contradict each other");
+  if (to === "none" && outputPath(flags) !== undefined)
+    throw new Problem(2, "-t none writes nothing, so it takes no -o");
+
+  await Input.using(file, flags, async (input) => {
+    const encoder = await encoderFor(to, input.format, flags);
+    const isLossy = !isCbor(to) && to !== "msgpack" && to !== "none" && !flags.preserveTypes;
+    let batches = readItems(input, isLossy);
+    if (select) batches = mapped(batches, select);
+    if (chosen !== undefined && holdsOneItem(chosen)) batches = gathered(batches, input);
+    let written = 0;
+    async function* chunks(): AsyncIterable<Uint8Array> {
+      for await (const items of batches) {
+        const parts: Uint8Array[] = [];
+        try {
+          for (const item of items) parts.push(encoder.encode(item));
+        } finally {
+          // What lies ahead of a fault is still written.
+          const chunk = guarded(Buffer.concat(parts), to, flags);
+          written += chunk.length;
+          yield chunk;
+        }
+      }
+    }
+    await writeOutput(chunks(), flags);
+    input.endProgress();
+    if (encoder.lowering.summary) note(encoder.lowering.summary);
+    if (flags.verbose)
+      note(`read ${grouped(input.size)} bytes of ${input.format}, and wrote ${grouped(written)} bytes of ${to}`);
+  });
+}
+
+function holdsOneItem(format: Format): boolean {
+  return format.startsWith("json") || format === "cbor" || format === "cbor-packed";
+}
+
+async function* mapped(batches: Batches, select: (item: Item) => Item): Batches {
+  for await (const items of batches) yield items.map(select);
+}
+
+/** One item as it is, and any other number of them as one array. */
+async function* gathered(batches: Batches, input: Input): Batches {
+  const all: Item[] = [];
+  for await (const items of batches) {
+    for (const item of items) all.push(all.length === 0 ? item : { value: item.value });
+    if (all.length > 1 && input.expandedSize > input.maxSize) {
+      throw new Problem(
+        1,
+        `${input.name}: as one array, the items take more bytes than --max-size allows: use -t ndjson or -t cbor-seq`,
+      );
+    }
+  }
+  yield all.length === 1 ? all : [{ value: all.map(({ value }) => value) }];
+}
+
+/** Text for standard output, with what could act on a terminal escaped. In JSON and YAML the escapes mean the same. */
+function guarded(chunk: Buffer, to: Format, flags: Flags): Buffer {
+  if (isBinary(to) || outputPath(flags) !== undefined) return chunk;
+  if (goesToTerminal(flags)) return Buffer.from(harmless(chunk.toString(), "\n\t"));
+  // A pipe may end at a terminal too. The encoders have escaped all controls but those from U+0080 to U+009F.
+  if ((!isJson(to) && to !== "yaml") || !chunk.includes(0xc2)) return chunk;
+  return Buffer.from(chunk.toString().replace(/[\x80-\x9f]/g, (control) => harmless(control)));
+}

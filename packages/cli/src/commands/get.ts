@@ -1,0 +1,49 @@
+import { CodecError, type Frozen } from "@freezethaw/types-serialiser";
+import { brandOf, builtinKindOf, quote } from "@freezethaw/types-serialiser/toolkit";
+import type { Flags } from "../flags.ts";
+import { Problem } from "../problems.ts";
+import { convert } from "./convert.ts";
+
+/** Prints the value at a JSON Pointer (RFC 6901), of each item if there are several. */
+export async function get(pointer: string, file: string | undefined, flags: Flags): Promise<void> {
+  if (!/^(\/([^~]|~[01])*)?$/s.test(pointer)) {
+    throw new Problem(
+      2,
+      `${quote(pointer)} is no JSON Pointer: start it with "/", and write "~" as "~0" and "/" in a key as "~1"`,
+    );
+  }
+  const steps = pointer.split("/").slice(1);
+  await convert(file, flags, (item) => {
+    let { value } = item;
+    for (const [i, step] of steps.entries()) {
+      const found = member(value, step.replaceAll("~1", "/").replaceAll("~0", "~"));
+      if (found === undefined)
+        throw new CodecError("UNSUPPORTED", `there is nothing at ${quote(`/${steps.slice(0, i + 1).join("/")}`)}`);
+      [value] = found;
+    }
+    return { value };
+  });
+}
+
+/** What one step leads to. It passes through tags, counts a frozen object's values, and finds integer and byte keys too. */
+function member(given: unknown, step: string): [unknown] | undefined {
+  let value = given;
+  for (
+    const passed = new Set();
+    brandOf(value) === "Tagged" && !passed.has(value);
+    value = (value as { value: unknown }).value
+  )
+    passed.add(value);
+  if (typeof value !== "object" || value === null) return undefined;
+  if (value instanceof Map) {
+    const spell = (key: unknown): unknown =>
+      key instanceof Uint8Array ? Buffer.from(key).toString("latin1") : typeof key === "object" ? key : String(key);
+    const keys = value.has(step) ? [step] : [...value.keys()].filter((key) => spell(key) === step);
+    return keys.length > 0 ? [value.get(keys[0])] : undefined;
+  }
+  const list = brandOf(value) === "Frozen" ? (value as Frozen).values : value instanceof Set ? [...value] : value;
+  if (Array.isArray(list))
+    return /^(0|[1-9]\d*)$/.test(step) && Number(step) < list.length ? [list[Number(step)]] : undefined;
+  const hasKeys = brandOf(value) === undefined && [undefined, "Error"].includes(builtinKindOf(value));
+  return hasKeys && Object.hasOwn(value, step) ? [(value as Record<string, unknown>)[step]] : undefined;
+}

@@ -1,0 +1,56 @@
+import { decodeSequence } from "@freezethaw/cbor";
+import { annotateSequence, layOut, settingsOf } from "@freezethaw/cbor/toolkit";
+import { type Flags, limitsOf } from "../flags.ts";
+import { isCbor } from "../formats.ts";
+import { spelledBytes } from "../input/cbor.ts";
+import { Input } from "../input/input.ts";
+import { readItems } from "../input/read.ts";
+import { encoderFor } from "../output/encoders.ts";
+import { goesToTerminal, writeOutput } from "../output/write.ts";
+import { note, type Paint, paintFor } from "../terminal.ts";
+
+const LINES_PER_WRITE = 1000;
+
+/** Shows CBOR as annotated hex, up to any fault. Other formats are shown as the CBOR that they convert to. */
+export function inspect(file: string | undefined, flags: Flags): Promise<void> {
+  const run = async (input: Input): Promise<void> => {
+    const bytes = await cborOf(input);
+    const limits = limitsOf(flags);
+    const { lines, fault } = annotateSequence(bytes, settingsOf(limits));
+    const paint = paintFor(goesToTerminal(flags));
+    const laidOut = layOut(lines);
+    function* chunks(): Iterable<Uint8Array> {
+      for (let at = 0; at < laidOut.length; at += LINES_PER_WRITE) {
+        yield Buffer.from(
+          laidOut
+            .slice(at, at + LINES_PER_WRITE)
+            .map(([hex, comment]) => `${hex}${painted(comment, paint)}\n`)
+            .join(""),
+        );
+      }
+      const rest = bytes.subarray(fault?.offset ?? bytes.length).subarray(0, 16);
+      if (rest.length > 0)
+        yield Buffer.from(`${paint("red", `${Buffer.from(rest).toString("hex")}  # the fault is here`)}\n`);
+    }
+    await writeOutput(chunks(), flags);
+    if (fault) throw fault;
+    // What is well-formed may still be invalid, as faulty UTF-8 is.
+    for (const _ of decodeSequence(bytes, { ...limits, unknownClass: "keep", allowCycles: true }));
+  };
+  return Input.using(file, flags, run, "cbor");
+}
+
+async function cborOf(input: Input): Promise<Uint8Array> {
+  if (isCbor(input.format)) return input.format.startsWith("cbor") ? input.whole() : (await spelledBytes(input)).bytes;
+  const encoder = await encoderFor("cbor-seq", input.format, input.flags);
+  const parts: Uint8Array[] = [];
+  for await (const items of readItems(input)) for (const item of items) parts.push(encoder.encode(item));
+  note(`${input.name} is ${input.format}, and is shown as CBOR`);
+  return Buffer.concat(parts);
+}
+
+function painted(comment: string, paint: Paint): string {
+  if (comment.startsWith('# "')) return paint("green", comment);
+  if (comment.startsWith("# tag")) return paint("yellow", comment);
+  return paint(/^# (array|map|text|bytes|break)/.test(comment) ? "dim" : "cyan", comment);
+}

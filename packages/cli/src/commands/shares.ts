@@ -1,0 +1,80 @@
+import { hasMember, Major, type Reader, readHead, Tag } from "@freezethaw/cbor/toolkit";
+import { quote, readUtf8Leniently, spellPath } from "@freezethaw/types-serialiser/toolkit";
+
+/** A map with more keys is taken for a dictionary, whose keys are data. */
+const MAX_KEYS = 64;
+const MAX_LEVELS = 5;
+
+/** The bytes of all the values at one path, or of one class. */
+export class Share {
+  size = 0;
+  count = 0;
+  readonly parts = new Map<string, Share>();
+
+  part(step: string): Share {
+    const name = this.parts.has(step) || this.parts.size < MAX_KEYS ? step : ".*";
+    if (!this.parts.has(name)) this.parts.set(name, new Share());
+    return this.parts.get(name)!;
+  }
+}
+
+/** Adds up where the bytes of CBOR items go. Array indexes are merged as `[]`, and a dictionary's keys as `*`. */
+export class Shares {
+  readonly byPath = new Share();
+  readonly byClass = new Share();
+  /** The classes whose instances are being passed. One inside another of its class is counted in that one's size. */
+  private readonly open = new Set<Share>();
+
+  /** Passes one item. `start` is where its key starts, if it has one. */
+  add(input: Reader, share: Share | undefined = this.byPath, level = 0, start = input.pos): void {
+    this.content(input, share, level);
+    if (share === undefined) return;
+    share.size += input.pos - start;
+    share.count++;
+  }
+
+  private content(input: Reader, share: Share | undefined, level: number): void {
+    const head = readHead(input);
+    if (head.major === Major.Tag && head.argument === Tag.PerlObject) this.instance(input, head.offset, share, level);
+    else if (head.major === Major.Tag) this.content(input, share, level);
+    else {
+      for (let done = 0; hasMember(input, head, done); done++) {
+        const start = input.pos;
+        let step = "[]";
+        if (head.major === Major.Map) {
+          const key = this.name(input);
+          step =
+            key === undefined || head.argument > MAX_KEYS || /^\d+$/.test(key) ? ".*" : spellPath(["_", key]).slice(1);
+          done++;
+        }
+        this.member(input, share, step, level, start);
+      }
+    }
+  }
+
+  private member(input: Reader, share: Share | undefined, step: string, level: number, start: number): void {
+    if (share !== undefined && level < MAX_LEVELS) this.add(input, share.part(step), level + 1, start);
+    else this.content(input, undefined, level);
+  }
+
+  private instance(input: Reader, start: number, share: Share | undefined, level: number): void {
+    const array = readHead(input);
+    const ofClass = this.byClass.part(quote(this.name(input) ?? "").replace(/^"([\w:/.]+)"$/, "$1"));
+    const isOutermost = !this.open.has(ofClass);
+    this.open.add(ofClass);
+    for (let i = 1; hasMember(input, array, i); i++) this.member(input, share, `[${i - 1}]`, level, input.pos);
+    ofClass.count++;
+    if (!isOutermost) return;
+    this.open.delete(ofClass);
+    ofClass.size += input.pos - start;
+  }
+
+  /** Passes a key or a class name, and returns it if it is a string. */
+  private name(input: Reader): string | undefined {
+    const major = input.peek() & Major.Mask;
+    if (major === Major.Text || major === Major.Bytes)
+      return readUtf8Leniently(input.bytes, readHead(input).end, input.pos);
+    this.content(input, undefined, 0);
+    return undefined;
+  }
+}

@@ -1,0 +1,105 @@
+import { Cbor } from "@freezethaw/cbor";
+import { reading, settingsOf } from "@freezethaw/cbor/toolkit";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { type Flags, limitsOf } from "../flags.ts";
+import { Input } from "../input/input.ts";
+import { readItems } from "../input/read.ts";
+import { encoderFor } from "../output/encoders.ts";
+import { Lowering } from "../output/lowering.ts";
+import { goesToTerminal, writeOutput } from "../output/write.ts";
+import { bar, grouped, type Paint, paintFor } from "../terminal.ts";
+import { type Share, Shares } from "./shares.ts";
+
+const MAX_ROWS = 20;
+const BAR_WIDTH = 24;
+
+type Row = readonly [label: string, size: number | undefined, remark?: string];
+
+/** Shows where the bytes go, and what each format and packing would take. */
+export function stats(file: string | undefined, flags: Flags): Promise<void> {
+  return Input.using(file, flags, async (input) => {
+    const cbor = new Cbor({ ...limitsOf(flags), allowSharing: true });
+    const lowering = new Lowering("cbor", flags, false);
+    const forms = new Map<string, (value: unknown) => Uint8Array>();
+    for (const format of ["json-pretty", "json", "msgpack"] as const) {
+      const { encode } = await encoderFor(format, input.format, flags);
+      forms.set(format, (value) => encode({ value }));
+    }
+    const packings = {
+      cbor: {},
+      "cbor-packed": { packStrings: true },
+      "cbor, packRecords": { packRecords: true },
+      "cbor, both packings": { packStrings: true, packRecords: true },
+    };
+    for (const [name, packing] of Object.entries(packings)) {
+      const packed = cbor.with(packing);
+      forms.set(name, (value) => packed.encode(value));
+    }
+    const sizes = new Map([...forms.keys()].map((name) => [name, 0]));
+    const shares = new Shares();
+    for await (const items of readItems(input)) {
+      for (const item of items) {
+        const value = input.format === "msgpack" ? lowering.apply(item.value) : item.value;
+        reading(cbor.encode(value), settingsOf(limitsOf(flags)), (reader) => shares.add(reader));
+        for (const [name, encode] of forms) sizes.set(name, sizes.get(name)! + sizeIn(encode, value));
+      }
+    }
+    input.endProgress();
+
+    const paint = paintFor(goesToTerminal(flags));
+    const { size: total, count } = shares.byPath;
+    const classes = [...shares.byClass.parts].sort(([, a], [, b]) => b.size - a.size).slice(0, MAX_ROWS);
+    const formats = [...sizes].map(
+      ([name, size]): Row => (Number.isNaN(size) ? [name, undefined, "cannot hold it"] : [name, size]),
+    );
+    const sections = [
+      `${grouped(input.size)} bytes of ${input.format}, ${grouped(count)} ${count === 1 ? "item" : "items"}`,
+      chart("Bytes by path, as plain CBOR", pathRows(shares.byPath), total, paint),
+      chart(
+        "Bytes by class",
+        classes.map(([name, share]) => [name, share.size, `${grouped(share.count)} of them`]),
+        total,
+        paint,
+      ),
+      chart("Size in each format", formats, Math.max(...formats.map(([, size]) => size ?? 0)), paint),
+    ];
+    await writeOutput([Buffer.from(`${sections.filter(Boolean).join("\n\n")}\n`)], flags);
+  });
+}
+
+function sizeIn(encode: (value: unknown) => Uint8Array, value: unknown): number {
+  try {
+    return encode(value).length;
+  } catch (error) {
+    if (error instanceof CodecError) return Number.NaN;
+    throw error;
+  }
+}
+
+/** The largest paths, each under its parent. An array is left out where its elements say the same. */
+function pathRows(root: Share): Row[] {
+  const rows: Row[] = [];
+  const visit = (share: Share, path: string): void => {
+    for (const [step, part] of [...share.parts].sort(([, a], [, b]) => b.size - a.size)) {
+      if (part.parts.size !== 1 || !part.parts.has("[]")) rows.push([(path + step).replace(/^\./, ""), part.size]);
+      visit(part, path + step);
+    }
+  };
+  visit(root, "");
+  const largest = new Set(rows.toSorted((a, b) => b[1]! - a[1]!).slice(0, MAX_ROWS));
+  return rows.filter((row) => largest.has(row));
+}
+
+function chart(title: string, rows: readonly Row[], whole: number, paint: Paint): string {
+  if (rows.length === 0) return "";
+  const width = Math.max(...rows.map(([label]) => label.length));
+  const lines = rows.map(([label, size, remark = ""]) => {
+    const share = (size ?? 0) / (whole || 1);
+    const figures =
+      size === undefined
+        ? ""
+        : `${paint("cyan", bar(share, BAR_WIDTH))} ${`${Math.round(100 * share)}%`.padStart(4)}  ${grouped(size).padStart(grouped(whole).length)}  `;
+    return `  ${label.padEnd(width)}  ${figures}${remark}`.trimEnd();
+  });
+  return [title, ...lines].join("\n");
+}

@@ -1,0 +1,21 @@
+import type { Limits } from "@freezethaw/types-serialiser";
+import type { Format } from "./formats.ts";
+
+/** The command line's options. */
+export interface Flags extends Limits {
+  readonly from?: Format;
+  readonly to?: Format;
+  readonly output?: string;
+  readonly verbose?: boolean;
+  readonly preserveTypes?: boolean;
+  readonly bytes?: "base64url" | "hex" | "text";
+  readonly canonical?: boolean;
+  readonly relaxed?: boolean;
+  readonly ascii?: boolean;
+  readonly indent?: number;
+  readonly codePage?: string;
+}
+
+export function limitsOf({ maxDepth, maxSize, maxItems }: Flags): Limits {
+  return { maxDepth, maxSize, maxItems };
+}

@@ -1,0 +1,28 @@
+import { CodecError } from "@freezethaw/types-serialiser";
+import { IN_STRING, Locator, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
+
+/** The error for what stands at `offset` of a text. */
+export function textError(text: string, offset: number, reason: string): CodecError {
+  const before = utf8Bytes(text.slice(0, offset));
+  return new CodecError("SYNTAX", reason, new Locator().after(before, before.length, IN_STRING));
+}
+
+/** Hex as people have it: in either case, with white space, commas, colons, `0x` or `\x`, and `#` comments. */
+export function fromHex(text: string): Uint8Array {
+  const blanked = text.replace(/#.*|0x|\\x|[,:]/gi, (ignored) => " ".repeat(ignored.length));
+  const stray = blanked.search(/[^\da-f\s]/i);
+  if (stray >= 0) throw textError(text, stray, "expected a hexadecimal digit");
+  const digits = blanked.replace(/\s/g, "");
+  if (digits.length % 2 !== 0) throw textError(text, blanked.trimEnd().length, "expected one more hexadecimal digit");
+  return Buffer.from(digits, "hex");
+}
+
+/** Base64 in either alphabet, padded or not, with any white space. */
+export function fromBase64(text: string): Uint8Array {
+  const body = text.trimEnd().replace(/==?$/, "");
+  const stray = body.search(/[^\w+/\s-]/);
+  if (stray >= 0) throw textError(text, stray, "expected a digit of base64");
+  const digits = body.replace(/\s/g, "");
+  if (digits.length % 4 === 1) throw textError(text, body.length, "expected more digits of base64");
+  return Buffer.from(digits, "base64");
+}

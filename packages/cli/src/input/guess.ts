@@ -1,0 +1,51 @@
+import { Transcoder } from "@freezethaw/json/toolkit";
+import { detectFormat, fits, opensJson } from "@freezethaw/store/detection";
+import { readUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import type { Format } from "../formats.ts";
+import { fromBase64, fromHex } from "./armour.ts";
+
+const YAML_START = /^(#.*\n|\s)*(---|%YAML|- |[^\s:]+[^\n:]*:(\s|$))/;
+const DIAGNOSTIC_START = /^\s*(\d+\(|(h|b64)'|\(_|<<)/;
+
+/** The format of some content, of which `head` is the start or all. */
+export function guessFormat(head: Buffer, isAll: boolean, fallback: Format | undefined): Format {
+  const isPartial = !isAll;
+  if (opensJson(head)) return "json";
+  const utf8 = new Transcoder(undefined).convert(head, isAll);
+  const text = readUtf8(isAll ? utf8 : utf8.subarray(0, utf8.findLastIndex((byte) => byte < 0x80) + 1))?.replace(
+    /^\ufeff/,
+    "",
+  );
+  if (text && !/[^\P{Cc}\t\r\n]/u.test(text)) {
+    const holdsCbor = (unwrap: (text: string) => Uint8Array): boolean => {
+      try {
+        // A whole number of hex pairs and of base64's quartets.
+        const sample = isAll ? text : text.replace(/\s/g, "").replace(/^((?:.{4})*).*$/, "$1");
+        return fallback === "cbor" && unwrap === fromHex
+          ? unwrap(sample).length > 0
+          : fits("cbor", unwrap(sample), { isSequence: false, isPartial });
+      } catch {
+        return false;
+      }
+    };
+    // Digits in pairs may be hex, but digits alone or one number to a line are JSON.
+    const isSpaced = /\S[ \t]+\S/.test(text);
+    if (isSpaced && holdsCbor(fromHex)) return "hex";
+    if (text.trim() !== "" && fits("json", head, { isSequence: true, isPartial })) return "json";
+    if (holdsCbor(fromHex)) return "hex";
+    if (holdsCbor(fromBase64)) return "base64";
+    if (DIAGNOSTIC_START.test(text)) return "diag";
+    if (YAML_START.test(text)) return "yaml";
+    // Text is also a sequence of CBOR or MessagePack, often enough. A short CBOR string is the one that is likely.
+    return detectFormat(head, { isSequence: false, isPartial: false }) === "cbor" ? "cbor" : "msgpack";
+  }
+  try {
+    const isOneItem =
+      isAll && (["cbor", "msgpack"] as const).some((format) => fits(format, head, { isSequence: false, isPartial }));
+    const format = detectFormat(head, { isSequence: !isOneItem, isPartial });
+    return format === "cbor" && !isOneItem ? "cbor-seq" : format;
+  } catch (error) {
+    if (fallback === undefined) throw error;
+    return fallback;
+  }
+}

@@ -1,0 +1,24 @@
+import type { CommonOptions } from "@freezethaw/types-serialiser";
+import { readUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import { limitsOf } from "../flags.ts";
+import { isCbor, isJson } from "../formats.ts";
+import type { Batches, Input } from "./input.ts";
+
+/** The items of the input. With `keepsTags`, CBOR's dates, URIs and typed arrays stay tags. Each reader is loaded on demand. */
+export async function* readItems(input: Input, keepsTags = false): Batches {
+  const { format, flags } = input;
+  // As ERROR, an undefined value is never dropped without a word.
+  const options: CommonOptions = { ...limitsOf(flags), unknownClass: "keep", singletons: true };
+  if (isJson(format)) yield* (await import("./json.ts")).readJson(input, options);
+  else if (isCbor(format)) yield* (await import("./cbor.ts")).readCbor(input, options, keepsTags);
+  else if (format === "yaml") yield* (await import("./yaml.ts")).readYaml(input, options);
+  else if (format === "msgpack") {
+    const parser = (await import("@freezethaw/msgpack")).incremental(options);
+    for await (const chunk of input.chunks) yield parser.push(chunk).map((value) => ({ value }));
+    parser.end();
+  } else if (format === "none") yield [{ value: null }];
+  else {
+    const bytes = await input.whole();
+    yield [{ value: readUtf8(bytes) ?? bytes.toString("latin1") }];
+  }
+}

@@ -1,0 +1,124 @@
+import { CodecError } from "@freezethaw/types-serialiser";
+import { type Flags, limitsOf } from "../flags.ts";
+import { type Format, isCbor, isJson } from "../formats.ts";
+import type { Item } from "../input/input.ts";
+import { Lowering } from "./lowering.ts";
+
+/** Turns items into the bytes of one format. */
+export interface Encoder {
+  encode(item: Item): Uint8Array;
+  /** What makes values fit the format, and knows what they have lost. */
+  readonly lowering: Lowering;
+}
+
+const LINE_FEED = Uint8Array.of(0x0a);
+
+/** Each format's code is loaded on demand. */
+export async function encoderFor(to: Format, from: Format, flags: Flags): Promise<Encoder> {
+  if (isCbor(to)) return cborEncoder(to, flags);
+  // What JSON held once, it can hold again.
+  const freezes = flags.preserveTypes === true || (to !== "msgpack" && isJson(from));
+  const lowering = new Lowering(to === "msgpack" ? to : "json", flags, freezes);
+  if (to === "none") return { lowering, encode: ({ value: _checked }) => new Uint8Array(0) };
+  if (to === "string")
+    return { lowering, encode: ({ value }) => asString(value instanceof Uint8Array ? value : lowering.apply(value)) };
+  if (to === "msgpack") {
+    const msgpack = new (await import("@freezethaw/msgpack")).Msgpack(limitsOf(flags));
+    return { lowering, encode: ({ value }) => msgpack.encode(lowering.apply(value)) };
+  }
+  const { Json } = await import("@freezethaw/json");
+  const { canonical, ascii, indent } = flags;
+  const layout =
+    to === "ndjson" || to === "yaml"
+      ? {}
+      : { pretty: to === "json-pretty", indent, spaceAfter: indent ? true : undefined };
+  const json = new Json({
+    ...limitsOf(flags),
+    ...layout,
+    canonical,
+    ascii,
+    allowTags: "array",
+    allowSharing: freezes,
+    convertBlessed: false,
+  });
+  const encode = loweringIfNeeded((value) => json.encode(value), lowering);
+  if (to === "yaml") {
+    const { Scalar, stringify } = await import("yaml");
+    // As digits alone, a float beyond the safe range would read back as an integer.
+    const markFloat = (_key: unknown, value: unknown): unknown =>
+      Number.isInteger(value) && !Number.isSafeInteger(value)
+        ? Object.assign(new Scalar(value), { format: "EXP" })
+        : value;
+    const plain = new Json(limitsOf(flags));
+    // Quoting what YAML 1.1 would take for a boolean or a date keeps text as text for older readers too.
+    const style = {
+      indent: indent || 2,
+      directives: true,
+      compat: "yaml-1.1",
+      lineWidth: 0,
+      sortMapEntries: canonical === true,
+    } as const;
+    return { lowering, encode: ({ value }) => Buffer.from(stringify(plain.decode(encode(value)), markFloat, style)) };
+  }
+  const asLine = (value: unknown): Uint8Array =>
+    json.options.indent ? encode(value) : Buffer.concat([encode(value), LINE_FEED]);
+  return { lowering, encode: ({ value }) => inEncodingOf(to, asLine(value)) };
+}
+
+/** Most data needs no lowering, so it is spared the copy until some does. */
+function loweringIfNeeded(encode: (value: unknown) => Uint8Array, lowering: Lowering): (value: unknown) => Uint8Array {
+  let isNeeded = false;
+  return (value) => {
+    try {
+      if (!isNeeded) return encode(value);
+    } catch (error) {
+      if ((error as CodecError).code !== "UNSUPPORTED") throw error;
+      isNeeded = true;
+    }
+    return encode(lowering.apply(value));
+  };
+}
+
+async function cborEncoder(to: Format, flags: Flags): Promise<Encoder> {
+  const { Cbor, diagnose } = await import("@freezethaw/cbor");
+  const { canonical, preserveTypes } = flags;
+  const cbor = new Cbor({
+    ...limitsOf(flags),
+    canonical,
+    preserveTypes,
+    allowSharing: !canonical,
+    packStrings: to === "cbor-packed",
+  });
+  const lowering = new Lowering("cbor", flags, false);
+  const encode = loweringIfNeeded((value) => cbor.encode(value), lowering);
+  // CBOR that no flag changes keeps its very bytes.
+  const isVerbatim = !canonical && to !== "cbor-packed" && flags.bytes !== "text";
+  const bytesOf = (item: Item): Uint8Array => {
+    if (!isVerbatim || item.cbor === undefined) return encode(item.value);
+    // Asking for the value refuses an invalid item, which diagnostic notation alone is there to show.
+    if (to !== "diag") void item.value;
+    return item.cbor;
+  };
+  if (to.startsWith("cbor")) return { lowering, encode: bytesOf };
+  const spell = (bytes: Uint8Array): string =>
+    to === "diag" ? diagnose(bytes, limitsOf(flags)) : Buffer.from(bytes).toString(to as "hex" | "base64");
+  return { lowering, encode: (item) => Buffer.from(`${spell(bytesOf(item))}\n`) };
+}
+
+function asString(value: unknown): Uint8Array {
+  if (value instanceof Uint8Array) return value;
+  if (typeof value === "object" && value !== null)
+    throw new CodecError("UNSUPPORTED", "-t string takes a string or a number, not an array or an object");
+  return Buffer.from(String(value ?? ""));
+}
+
+function inEncodingOf(format: Format, utf8: Uint8Array): Uint8Array {
+  const [, bits, order] = /-utf-(16|32)(le|be)$/.exec(format) ?? [];
+  if (bits === undefined) return utf8;
+  const text = Buffer.from(utf8).toString();
+  if (bits === "16") return order === "le" ? Buffer.from(text, "utf16le") : Buffer.from(text, "utf16le").swap16();
+  const units = Buffer.alloc(4 * text.length);
+  let size = 0;
+  for (const character of text) size = units.writeUint32LE(character.codePointAt(0)!, size);
+  return order === "le" ? units.subarray(0, size) : units.subarray(0, size).swap32();
+}

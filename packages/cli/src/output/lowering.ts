@@ -1,0 +1,196 @@
+import { CodecError, Frozen, isTrue } from "@freezethaw/types-serialiser";
+import {
+  type BuiltinKind,
+  brandOf,
+  builtinKindOf,
+  bytesOf,
+  type Dictionary,
+  freezeBuiltin,
+  littleEndianBytes,
+  setOwn,
+  spellPath,
+} from "@freezethaw/types-serialiser/toolkit";
+import type { Flags } from "../flags.ts";
+
+/** The kind of format that values are made fit for. YAML holds what JSON does. */
+export type Target = "json" | "cbor" | "msgpack";
+
+type BytesAs = "base64url" | "base64" | "hex" | "base16" | "text";
+
+/** The tags that say how the bytes inside them are to be shown (RFC 8949 section 3.4.5.2). */
+const HINTS: Readonly<Record<string, BytesAs>> = { 21: "base64url", 22: "base64", 23: "base16" };
+/** How many kinds of loss are named. */
+const MAX_NAMED = 6;
+
+/** Replaces what a format cannot hold, as RFC 8949 section 6.1 says for JSON, and keeps a list of what lost its type. */
+export class Lowering {
+  /** For each kind of loss: how often it happened, and where first. */
+  private readonly losses = new Map<string, { count: number; place: string }>();
+  private hasByteKeys = false;
+  private readonly done = new Map<object, unknown>();
+  private readonly path: (string | number)[] = [];
+
+  /** With `freezes`, a built-in type goes to JSON under its reserved name, and loses nothing. */
+  constructor(
+    private readonly target: Target,
+    private readonly flags: Flags,
+    private readonly freezes: boolean,
+  ) {}
+
+  /** A copy of `value` that the target can hold, with the same sharing. */
+  apply(value: unknown): unknown {
+    this.done.clear();
+    this.path.length = 0;
+    return this.lower(value, this.flags.bytes ?? "base64url");
+  }
+
+  /** One line about all that has lost its type, if anything has. */
+  get summary(): string | undefined {
+    if (this.losses.size === 0) return undefined;
+    const named = [...this.losses]
+      .slice(0, MAX_NAMED)
+      .map(([kind, { count, place }]) => `${kind}${count > 1 ? ` (${count} times, first${place})` : place}`);
+    const advice =
+      this.hasByteKeys && this.flags.bytes === undefined
+        ? "Keys are bytes, as Perl writes them: try --bytes text"
+        : "To lose nothing, use --preserve-types";
+    return `these lost their type: ${named.join(", ")}${this.losses.size > MAX_NAMED ? ", and more" : ""}. ${advice}`;
+  }
+
+  private get place(): string {
+    return ` at ${this.path.length > 0 ? spellPath(this.path) : "the top"}`;
+  }
+
+  private lose(kind: string): void {
+    if (this.flags.preserveTypes)
+      throw new CodecError("UNSUPPORTED", `${kind}${this.place} has no form in the output format`);
+    const loss = this.losses.get(kind);
+    if (loss) loss.count++;
+    else this.losses.set(kind, { count: 1, place: this.place });
+  }
+
+  private lower(value: unknown, bytesAs: BytesAs): unknown {
+    if (typeof value === "number" && !Number.isFinite(value) && this.target === "json")
+      return this.primitive("Number", value, String(value));
+    if (typeof value === "bigint" && this.freezes && Number.isSafeInteger(Number(value)))
+      return this.primitive("BigInt", value, "");
+    if (typeof value !== "object" || value === null) return value;
+    const brand = brandOf(value);
+    if (brand === "BooleanValue") return isTrue(value);
+    if (brand === "ErrorValue")
+      return this.target === "cbor" ? value : this.primitive("undefined", undefined, "undefined");
+    if (!this.done.has(value)) this.done.set(value, this.object(value, brand, bytesAs));
+    return this.done.get(value);
+  }
+
+  private primitive(kind: "Number" | "BigInt" | "undefined", value: unknown, description: string): unknown {
+    if (!this.freezes) {
+      this.lose(description);
+      return null;
+    }
+    const { name, values } = freezeBuiltin(kind, value, "JSON");
+    return new Frozen(name, values);
+  }
+
+  private object(value: object, brand: string | undefined, bytesAs: BytesAs): unknown {
+    if (Array.isArray(value)) return this.fill(value, [], (copy) => this.elements(value, copy, bytesAs));
+    if (brand === "Frozen") return this.frozen(value, value as Frozen, bytesAs);
+    if (brand !== undefined) return this.foreign(value as Dictionary, brand, bytesAs);
+    const kind = builtinKindOf(value);
+    if (kind === undefined) return this.fill(value, {}, (copy) => this.entries(Object.entries(value), copy, bytesAs));
+    if (kind === "Error" || (this.freezes && this.target === "json"))
+      return this.frozen(value, freezeBuiltin(kind, value, "JSON"), bytesAs);
+    return this.target === "json" ? this.asJson(kind, value, bytesAs) : this.asBinary(kind, value, bytesAs);
+  }
+
+  /** The copy is known before it is filled, since a cycle may lead back to it. */
+  private fill<Copy>(original: object, copy: Copy, fill: (copy: Copy) => void): Copy {
+    this.done.set(original, copy);
+    fill(copy);
+    return copy;
+  }
+
+  private at(step: string | number, value: unknown, bytesAs: BytesAs): unknown {
+    this.path.push(step);
+    const lowered = this.lower(value, bytesAs);
+    this.path.pop();
+    return lowered;
+  }
+
+  private elements(values: readonly unknown[], copy: unknown[], bytesAs: BytesAs): void {
+    for (const [i, element] of values.entries()) copy.push(this.at(i, element, bytesAs));
+  }
+
+  private frozen(original: object, { name, values }: Pick<Frozen, "name" | "values">, bytesAs: BytesAs): Frozen {
+    return this.fill(original, new Frozen(name, []), (copy) =>
+      this.elements(values, copy.values as unknown[], bytesAs),
+    );
+  }
+
+  private entries(entries: Iterable<[unknown, unknown]>, copy: object, bytesAs: BytesAs): void {
+    for (const [key, value] of entries) {
+      const name = typeof key === "string" ? key : this.keyAsText(key, bytesAs);
+      if (Object.hasOwn(copy, name))
+        throw new CodecError("DUPLICATE_KEY", `two keys${this.place} are the same as text: use --preserve-types`);
+      setOwn(copy, name, this.at(name, value, bytesAs));
+    }
+  }
+
+  private keyAsText(key: unknown, bytesAs: BytesAs): string {
+    this.hasByteKeys ||= key instanceof Uint8Array;
+    if (typeof key !== "object" || key === null) return String(key);
+    const lowered = this.lower(key, bytesAs);
+    if (typeof lowered === "object" && lowered !== null) {
+      throw new CodecError("UNSUPPORTED", `a key${this.place} is an array or a map: use --preserve-types`);
+    }
+    return String(lowered);
+  }
+
+  /** A wrapper of CBOR or MessagePack, which only its own format has. */
+  private foreign(wrapper: Dictionary, brand: string, bytesAs: BytesAs): unknown {
+    if (this.target === (brand === "Extension" ? "msgpack" : "cbor")) return wrapper;
+    this.lose(
+      brand === "Tagged"
+        ? `tag ${wrapper.tag}`
+        : brand === "Simple"
+          ? `simple(${wrapper.value})`
+          : `extension ${wrapper.type}`,
+    );
+    // A tag that holds itself has no content.
+    this.done.set(wrapper, null);
+    if (brand === "Simple") return null;
+    const content = brand === "Tagged" ? wrapper.value : wrapper.data;
+    if (Array.isArray(content))
+      return this.fill(wrapper, [], (copy) => this.elements(content, copy, HINTS[String(wrapper.tag)] ?? bytesAs));
+    return this.lower(content, HINTS[String(wrapper.tag)] ?? bytesAs);
+  }
+
+  private asJson(kind: BuiltinKind, value: object, bytesAs: BytesAs): unknown {
+    this.lose(kind === "Uint8Array" ? "a byte string" : kind === "Map" ? "a Map's keys" : kind);
+    if (value instanceof Map) return this.fill(value, {}, (copy) => this.entries(value, copy, bytesAs));
+    if (value instanceof Set) return this.fill(value, [], (copy) => this.elements([...value], copy, bytesAs));
+    if (value instanceof RegExp) return [value.source, value.flags];
+    if (value instanceof Date || value instanceof URL) return value.toJSON();
+    const bytes = Buffer.from(ArrayBuffer.isView(value) ? littleEndianBytes(value) : bytesOf(value as ArrayBuffer));
+    return bytesAs === "base16"
+      ? bytes.toString("hex").toUpperCase()
+      : bytes.toString(bytesAs === "text" ? "latin1" : bytesAs);
+  }
+
+  private asBinary(kind: BuiltinKind, value: object, bytesAs: BytesAs): unknown {
+    if (kind === "Set") {
+      return this.fill(value, new Set(), (copy) => {
+        for (const member of value as Set<unknown>) copy.add(this.at(copy.size, member, bytesAs));
+      });
+    }
+    if (kind !== "Map") return value;
+    return this.fill(value, new Map(), (copy) => {
+      for (const [key, member] of value as Map<unknown, unknown>) {
+        copy.set(
+          this.lower(key, bytesAs),
+          this.at(typeof key === "string" || typeof key === "number" ? key : copy.size, member, bytesAs),
+        );
+      }
+    });
+  }
+}

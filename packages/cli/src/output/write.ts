@@ -1,0 +1,36 @@
+import { pipeline } from "node:stream/promises";
+import { createGzip } from "node:zlib";
+import { openSink } from "@freezethaw/types-serialiser/files";
+import type { Flags } from "../flags.ts";
+import { problemWith } from "../problems.ts";
+
+export function outputPath({ output }: Flags): string | undefined {
+  return output === "-" ? undefined : output;
+}
+
+export function goesToTerminal(flags: Flags): boolean {
+  return outputPath(flags) === undefined && process.stdout.isTTY === true;
+}
+
+/** Writes to standard output, or to the file of `-o`, which is replaced only if all goes well. */
+export async function writeOutput(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  flags: Flags,
+): Promise<void> {
+  const path = outputPath(flags);
+  const blaming = <Result>(step: Promise<Result>): Promise<Result> =>
+    step.catch((error) => {
+      throw problemWith(path ?? "<stdout>", error);
+    });
+  const sink = await blaming(openSink(path ?? process.stdout));
+  const drain = async (source: typeof chunks): Promise<void> => {
+    for await (const chunk of source) if (chunk.length > 0) await blaming(sink.write(chunk));
+  };
+  try {
+    await (path?.toLowerCase().endsWith(".gz") ? pipeline(chunks, createGzip(), drain) : drain(chunks));
+    await blaming(sink.commit());
+  } catch (error) {
+    await sink.abort(error);
+    throw error;
+  }
+}

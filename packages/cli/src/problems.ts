@@ -1,0 +1,82 @@
+import { getSystemErrorMap } from "node:util";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { harmless, note } from "./terminal.ts";
+
+/** A failure as the user is told of it. Status 1 is for bad data, and 2 for bad usage. */
+export class Problem extends Error {
+  constructor(
+    readonly status: 1 | 2,
+    message: string,
+    /** Lines that show the place. */
+    readonly excerpt: readonly string[] = [],
+  ) {
+    super(message);
+  }
+}
+
+/** The codecs name options and functions, where the user has flags or nothing. */
+const IN_FLAGS: readonly [RegExp, string][] = [
+  [/\bmax(Depth|Size|Items)\b/g, "--max-$1"],
+  [/set relaxed/, "use --relaxed"],
+  [/set codePage|Option codePage/, "use --code-page"],
+  [/Option indent must be .*/, "--indent must be from 0 to 16"],
+  [/set (preserveTypes|allowSharing)/, "use --preserve-types"],
+  [/use decodeSequence for NDJSON.*/, "for a sequence, use -f ndjson"],
+  [/use decodePrefix or decodeSequence/, "for a sequence, use -f cbor-seq"],
+  [/: set (duplicateKeys|invalidText) .*/, ""],
+  [/Name the format, or use its extension/, "Name it with -f"],
+];
+
+const EXCERPT_WIDTH = 100;
+
+function causeOf({ message }: CodecError): string {
+  const worded = IN_FLAGS.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), message);
+  return worded
+    .replace(/^Cannot decode .*? at (offset \d+|line \d+, column \d+): /, "")
+    .replace(/--max-\w+/g, (flag) => flag.toLowerCase());
+}
+
+/** The text of a line, and a caret under `column`. Only the part around it is shown of a long one. */
+function pointAt(line: string, column: number): string[] {
+  const characters = [...line.replace(/^\ufeff/, "").replaceAll("\t", " ")];
+  const start = Math.max(0, column - 1 - EXCERPT_WIDTH / 2);
+  const [before, after] = [
+    characters.slice(start, column - 1),
+    characters.slice(column - 1, start + EXCERPT_WIDTH),
+  ].map((part) => harmless(part.join("")));
+  // East Asian characters and emoji take two columns, and combining marks none.
+  const width = [
+    ...before!
+      .replace(/\p{M}/gu, "")
+      .replace(/[\u1100-\u115f\u2e80-\ud7a3\uf900-\ufaff\uff01-\uff60\u{1f300}-\u{1faff}]/gu, ".."),
+  ].length;
+  return [before! + after, `${" ".repeat(width)}^`];
+}
+
+/** Any error as a Problem with the file `name`. For text, `lineAround` gives the line of the fault and the column in that. */
+export function problemWith(
+  name: string,
+  error: unknown,
+  lineAround?: (error: CodecError) => [line: string, column: number] | undefined,
+): unknown {
+  if (error instanceof CodecError) {
+    if (error.code === "OPTION") return new Problem(2, causeOf(error));
+    const { line, column, offset, message } = error;
+    const place =
+      line !== undefined ? `:${line}:${column}` : /^Cannot decode/.test(message) ? `: offset ${offset}` : "";
+    const found = line === undefined ? undefined : lineAround?.(error);
+    return new Problem(1, `${name}${place}: ${causeOf(error)}`, found && pointAt(...found));
+  }
+  const { errno, code } = Object(error) as NodeJS.ErrnoException;
+  if (errno === undefined || code === "EPIPE") return error;
+  return new Problem(1, `${name}: ${getSystemErrorMap().get(errno)?.[1] ?? code}`);
+}
+
+/** Tells the user of an error, and returns the exit status. A reader that has gone, as `head` does, is no error. */
+export function report(error: unknown): number {
+  const { code, message, status = 1, excerpt = [] } = Object(error) as Problem & { code?: string };
+  if (code === "EPIPE") return 0;
+  note(message ?? String(error));
+  for (const line of excerpt) process.stderr.write(`  ${line}\n`);
+  return status;
+}
