@@ -4,6 +4,7 @@ import type { CborOptions } from "freezethaw/cbor";
 import { Random } from "../support/random.ts";
 import { Money, makeOrders, type Order, Product, shopClasses } from "../support/shop.ts";
 import type { Contender, Contest, Workload } from "./contest.ts";
+import { walkAndCopy } from "./floor.ts";
 import { nativeJson } from "./json-contests.ts";
 import { awkward, binary, documents, messages, records, typedArrays } from "./workloads.ts";
 
@@ -114,7 +115,7 @@ export const CBOR_CONTESTS: Record<string, Contest> = {
       v8,
     },
   },
-  awkward: {
+  mixed: {
     title: "CBOR, on every kind of workload in one process",
     operations: ["encode", "decode"],
     workloads: (folder) => [...documents(folder), ...messages(), ...awkward(), ...binary(), ...typedArrays()],
@@ -159,6 +160,12 @@ export const CBOR_CONTESTS: Record<string, Contest> = {
       "cbor-x structuredClone": () => cborX({ structuredClone: true }),
       v8,
     },
+  },
+  floor: {
+    title: "The physical limit: walking a value, and building a copy of it, with no bytes at all",
+    operations: ["encode", "decode"],
+    workloads: documents,
+    contenders: { ours, "walk, copy": async () => walkAndCopy() },
   },
   pick: {
     title: "pick of the last field",

@@ -1,19 +1,22 @@
-// Compares our speed with other codecs': npm run bench -- [folder] [--only contest,...] [--rounds n]
+// Compares our speed with other codecs': npm run bench -- [folder] [--only contest,...] [--rounds n] [--chart file.svg]
+import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { fail, userPath } from "../support/cli.ts";
+import { chart } from "./chart.ts";
 import { CONTESTS } from "./contests.ts";
 import { MEASUREMENTS } from "./measurements.ts";
 import { race } from "./race.ts";
 import { report } from "./report.ts";
 import { documents } from "./workloads.ts";
 
+const CHARTED = "mixed";
 const ALL = [...Object.keys(CONTESTS), ...Object.keys(MEASUREMENTS)];
-const USAGE = `Usage: npm run bench -- [folder of JSON files] [--rounds n] [--only ${ALL.join(",")}]`;
+const USAGE = `Usage: npm run bench -- [folder of JSON files] [--rounds n] [--chart file.svg] [--only ${ALL.join(",")}]`;
 
 try {
   const { values, positionals } = parseArgs({
-    options: { only: { type: "string" }, rounds: { type: "string", default: "20" } },
+    options: { only: { type: "string" }, chart: { type: "string" }, rounds: { type: "string", default: "20" } },
     allowPositionals: true,
   });
   const ids = values.only?.split(",") ?? ALL;
@@ -29,7 +32,9 @@ try {
   );
   for (const id of ids) {
     const contest = CONTESTS[id];
-    console.log(`\n${contest ? report(contest, await race(id, contest, rounds, folder)) : MEASUREMENTS[id]!()}`);
+    const results = contest && (await race(id, contest, rounds, folder));
+    console.log(`\n${results ? report(contest, results) : MEASUREMENTS[id]!()}`);
+    if (id === CHARTED && values.chart) writeFileSync(userPath(values.chart), chart(results!));
   }
 } catch (error) {
   fail((error as Error).message);

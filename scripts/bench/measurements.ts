@@ -1,5 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { buildSync, type OutputFile } from "esbuild";
 import * as ecb from "freezethaw/ecb";
 
 /** The output of a script beside this one, run in a fresh process. */
@@ -22,10 +24,26 @@ function builder(): string {
   return `== JsonBuilder ==\n\n${["plain", "pretty", "compressed"].map((form) => output("builder.js", [], form)).join("\n")}`;
 }
 
+function bundle(): string {
+  const [{ contents }] = buildSync({
+    stdin: {
+      contents: 'export { decode, encode } from "freezethaw/cbor";',
+      resolveDir: fileURLToPath(new URL(".", import.meta.url)),
+    },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  }).outputFiles as [OutputFile];
+  return `== A bundle of CBOR's encode and decode ==\n\n${contents.length} bytes minified, and ${gzipSync(contents, { level: 9 }).length} with gzip`;
+}
+
 /** What is measured against a fixed target rather than a peer, by the name that `--only` takes. */
 export const MEASUREMENTS: Readonly<Record<string, () => string>> = {
   allocations,
   builder,
+  bundle,
+  scaling: () => output("scaling.js", ["--expose-gc"]),
   command: () => output("command.js", []),
   ipc: () => output("ipc/main.js", []),
 };

@@ -10,20 +10,33 @@ function duration(milliseconds: number): string {
   return milliseconds < 1 ? `${(milliseconds * 1000).toPrecision(3)} µs` : `${milliseconds.toFixed(2)} ms`;
 }
 
-function speeds(operation: Operation, ours: Result, peers: readonly Result[]): string {
-  const ratios = peers.map(({ best }) => best[operation].map((time, i) => time / ours.best[operation][i]!));
-  const cell = (peer: number, workload: number): string => {
-    const ratio = ratios[peer]![workload];
-    return ratio === undefined ? "fails " : ratio.toFixed(2) + (peers[peer]!.outcomes[workload]!.isExact ? " " : "*");
-  };
+/** For each workload, our speed divided by that of the fastest peer whose result was right. */
+export function againstFastest(operation: Operation, [ours, ...peers]: readonly Result[]): number[] {
+  return ours!.best[operation].map(
+    (time, i) =>
+      Math.min(...peers.filter(({ outcomes }) => outcomes[i]!.isExact).map(({ best }) => best[operation][i]!)) / time,
+  );
+}
+
+function speeds(operation: Operation, results: readonly Result[]): string {
+  const [ours, ...peers] = results as [Result, ...Result[]];
+  const columns = peers.map(({ name, best, outcomes }) => ({
+    name,
+    outcomes,
+    ratios: best[operation].map((time, i) => time / ours.best[operation][i]!),
+  }));
+  if (peers.length > 2)
+    columns.push({ name: "fastest", outcomes: ours.outcomes, ratios: againstFastest(operation, results) });
+  const cell = ({ ratios, outcomes }: (typeof columns)[number], i: number): string =>
+    ratios[i] === undefined ? "fails " : ratios[i].toFixed(2) + (outcomes[i]!.isExact ? " " : "*");
   return table([
-    [operation, ours.name, ...peers.map(({ name }) => `${name} `)],
+    [operation, ours.name, ...columns.map(({ name }) => `${name} `)],
     ...ours.outcomes.map(({ name }, i) => [
       name,
       duration(ours.best[operation][i]!),
-      ...peers.map((_, p) => cell(p, i)),
+      ...columns.map((column) => cell(column, i)),
     ]),
-    ["geometric mean", "", ...ratios.map((column) => `${geometricMean(column.filter(Boolean)).toFixed(2)} `)],
+    ["geometric mean", "", ...columns.map(({ ratios }) => `${geometricMean(ratios.filter(Boolean)).toFixed(2)} `)],
   ]);
 }
 
@@ -37,6 +50,6 @@ function sizes(results: readonly Result[]): string {
 
 /** The tables of one contest. */
 export function report({ title, operations }: Contest, results: readonly Result[]): string {
-  const tables = operations.map((operation) => speeds(operation, results[0]!, results.slice(1)));
+  const tables = operations.map((operation) => speeds(operation, results));
   return [`== ${title} ==`, ...tables, sizes(results)].join("\n\n");
 }

@@ -25,21 +25,27 @@ function outOfRange(value: unknown, min: number | bigint, max: number | bigint):
   return new RangeError(`Expected an integer from ${min} to ${max}, but got ${String(value)}`);
 }
 
-/** Writes at least `width` digits, and a sign if the value is negative. */
+/** Writes exactly `width` digits, or if that is 1 as many as it takes, and a sign if the value is negative. */
 function write(bytes: Uint8Array, offset: number, value: number, min: number, max: number, width: number): number {
   if (!(Number.isInteger(value) && value >= min && value <= max)) throw outOfRange(value, min, max);
   let rest = Math.abs(value) >>> 0;
-  let digits = 1;
-  for (let power = 10; power <= rest; power *= 10) digits++;
+  let digits = width;
+  if (width === 1) for (let power = 10; power <= rest; power *= 10) digits++;
   const start = value < 0 ? offset + 1 : offset;
-  const end = start + Math.max(digits, width);
+  const end = start + digits;
   checkBounds(bytes, offset, end - offset);
   if (value < 0) bytes[offset] = MINUS;
-  for (let at = end - 1; at >= start; at--) {
-    const tens = (rest / 10) >>> 0;
-    bytes[at] = ZERO + rest - 10 * tens;
-    rest = tens;
+  // Two digits at a time halve the chain of divisions, each of which waits for the last.
+  let at = end;
+  for (; at > start + 1; at -= 2) {
+    const hundreds = ((rest >>> 0) / 100) >>> 0;
+    const pair = (rest - Math.imul(hundreds, 100)) | 0;
+    const tens = (pair * 103) >> 10;
+    bytes[at - 2] = ZERO + tens;
+    bytes[at - 1] = ZERO + pair - 10 * tens;
+    rest = hundreds;
   }
+  if (at > start) bytes[start] = ZERO + rest;
   return end;
 }
 

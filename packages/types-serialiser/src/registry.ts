@@ -99,7 +99,13 @@ function thawerOf(type: Class, { thaw, create, fill }: ClassOptions): Thawer | u
     return { create: () => create.call(type), fill: (instance, model, values) => fill(instance, model, ...values) };
   }
   if (typeof thaw !== "function") return undefined;
-  return { thaw: (model: Model, values: unknown[]) => thaw.call(type, model, ...values) };
+  return {
+    thaw(model: Model, values: unknown[]): unknown {
+      // Spreading costs more than all else that a small instance needs.
+      if (values.length === 1) return thaw.call(type, model, values[0]);
+      return values.length === 2 ? thaw.call(type, model, values[0], values[1]) : thaw.call(type, model, ...values);
+    },
+  };
 }
 
 function refuse(type: Class, reason: string): never {

@@ -21,6 +21,8 @@ const enum Bit {
 
 const QUAD_SIZE = 16;
 
+let kinds: Map<number, TypedArrayKind> | undefined;
+
 /** The byte string inside a tag, whatever `byteStrings` says. It may be a view of the input. */
 function readContent(decoder: Decoder, tag: number, offset: number, depth: number): Uint8Array {
   const { input, settings, shapes } = decoder;
@@ -50,7 +52,8 @@ export function readTypedArray(
   if (tag < Tag.FirstTypedArray || tag > Tag.LastTypedArray) return undefined;
   const size = (tag & Bit.Float ? 2 : 1) << (tag & Bit.Width);
   const written = size === 1 ? tag : tag | Bit.LittleEndian;
-  const kind = (Object.keys(TYPED_ARRAY_TAGS) as TypedArrayKind[]).find((name) => TYPED_ARRAY_TAGS[name] === written);
+  kinds ??= new Map(Object.entries(TYPED_ARRAY_TAGS).map(([name, number]) => [number, name as TypedArrayKind]));
+  const kind = kinds.get(written);
   if (kind === undefined && size !== QUAD_SIZE) return undefined;
 
   const bytes = readContent(decoder, tag, offset, depth);

@@ -16,7 +16,7 @@ import { Info, Initial, Major, Size } from "../wire.ts";
 import { readMap, readProperties } from "./maps.ts";
 import { readNumbers } from "./numbers.ts";
 import type { RecordTable } from "./records.ts";
-import { readBytes, readText, type StringTable } from "./strings.ts";
+import { readBytes, readName, readText, type StringTable } from "./strings.ts";
 import { readTag } from "./tags.ts";
 
 /**
@@ -41,8 +41,12 @@ export class Decoder {
   /** Whether maps are read by prediction, which neither makes Maps nor fills a string table. */
   predicts = true;
 
+  /** Whether tag 26 is sure to have its built-in reading. */
+  thaws = true;
+
   open(bytes: Uint8Array, settings: Settings): void {
     this.settings = settings;
+    this.thaws = settings.tags === undefined && !settings.rawTags && !settings.forbidObjects;
     this.input.open(bytes, settings, settings.byteStrings === "view");
   }
 
@@ -177,9 +181,9 @@ export class Decoder {
   private unpredictedKey(shape: Shape, context: Shape): Shape | undefined {
     const { input } = this;
     const start = input.pos;
-    const initial = input.byte();
+    const initial = input.peek();
     const isShortText = initial >= Major.Text && initial <= (Major.Text | Info.OneByte);
-    const next = isShortText ? this.shapes.follow(shape, readText(this, initial), context) : undefined;
+    const next = isShortText ? this.shapes.follow(shape, readName(this, 0) as string, context) : undefined;
     if (next === undefined) input.pos = start;
     return next;
   }

@@ -11,6 +11,7 @@ import {
 } from "@freezethaw/types-serialiser/toolkit";
 import { MAX_ARGUMENT } from "../wire.ts";
 import type { Decoder } from "./decoder.ts";
+import { readName } from "./strings.ts";
 
 /** Keys inside keys are compared once for each level, so longer ones are not compared, and stay apart. */
 const MAX_COMPARED_KEY = 1024;
@@ -31,7 +32,7 @@ export function readProperties(decoder: Decoder, map: Unfinished, depth: number,
   let order: string[] | undefined;
   for (let done = map.done; input.hasMore(count, done, 2); done++) {
     const offset = input.pos;
-    const decoded = decoder.value(depth, shapes.root, undefined);
+    const decoded = readName(decoder, depth);
     if (typeof decoded !== "string" && settings.maps === "auto") {
       if (slot?.isOnCycle) decoder.lateMaps = (decoder.lateMaps ?? new Set()).add(map.offset);
       const entries = new Entries(decoder, "all", slot);

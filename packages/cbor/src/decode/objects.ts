@@ -14,6 +14,7 @@ import { badContent } from "../faults.ts";
 import { Tagged } from "../tagged.ts";
 import { Major, Size, Tag } from "../wire.ts";
 import type { Decoder } from "./decoder.ts";
+import { readName } from "./strings.ts";
 
 const EXPECTED = "an array that starts with a class name";
 
@@ -34,7 +35,7 @@ export function readObject(
   const inner = decoder.descend(depth, input.pos);
   const count = input.count(input.byte(), 1);
   if (!input.hasMore(count, 0, 1)) return thawWhole(decoder, tag, [], offset);
-  const first = decoder.value(inner, context, undefined);
+  const first = readName(decoder, inner);
   const rest = count === Size.Indefinite ? count : count - 1;
   const name = nameOf(first);
   const thawer = findThawer(decoder, tag, name, offset);
@@ -47,7 +48,14 @@ export function readObject(
   // The instance is made before its values are read, since they may refer to it.
   const instance = startThawing(thawer, name!, offset);
   if (instance !== undefined) slot?.offer(instance);
-  return finishThawing(thawer, name!, instance, "CBOR", decoder.array(rest, inner, context, undefined), offset);
+  return finishThawing(thawer, name!, instance, "CBOR", readValues(decoder, rest, inner, context), offset);
+}
+
+/** A literal is quicker to make than an array of a given length. */
+function readValues(decoder: Decoder, count: number, depth: number, context: Shape): unknown[] {
+  if (count === 1) return [decoder.value(depth, context, undefined)];
+  if (count === 2) return [decoder.value(depth, context, undefined), decoder.value(depth, context, undefined)];
+  return decoder.array(count, depth, context, undefined);
 }
 
 function thawWhole(decoder: Decoder, tag: number, content: unknown, offset: number): unknown {

@@ -1,4 +1,10 @@
-import { danglingReference, Failure, readLatin1, readUtf8Leniently } from "@freezethaw/types-serialiser/toolkit";
+import {
+  copyOf,
+  danglingReference,
+  Failure,
+  readLatin1,
+  readUtf8Leniently,
+} from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import type { Reader } from "../reader.ts";
 import { entersStringTable, Info, Major, Size } from "../wire.ts";
@@ -25,6 +31,18 @@ export function readText(decoder: Decoder, initial: number): string {
   const text = input.text(start, start + length) ?? faultyText(input, decoder.settings, start, offset);
   if (strings !== undefined && entersStringTable(length, strings.length)) strings.push({ start, length, text });
   return text;
+}
+
+/** Reads a key or a class name. If it is short text outside a string table, it may need no new string. */
+export function readName(decoder: Decoder, depth: number): unknown {
+  const { input } = decoder;
+  const offset = input.pos;
+  const initial = input.peek();
+  if (initial < Major.Text || initial > (Major.Text | Info.OneByte) || decoder.strings !== undefined) {
+    return decoder.value(depth, decoder.shapes.root, undefined);
+  }
+  const start = input.take(input.argument(input.byte()));
+  return input.name(start, input.pos) ?? faultyText(input, decoder.settings, start, offset);
 }
 
 /** Each chunk must be UTF-8 on its own (RFC 8949 section 3.2.3). */
@@ -61,7 +79,7 @@ export function readBytes(decoder: Decoder, initial: number, as: BytesAs): Uint8
 
 function present(bytes: Uint8Array, start: number, end: number, as: BytesAs): Uint8Array | string {
   if (as === "text") return readLatin1(bytes, start, end);
-  return as === "view" ? bytes.subarray(start, end) : bytes.slice(start, end);
+  return as === "view" ? bytes.subarray(start, end) : copyOf(bytes, start, end);
 }
 
 function readByteChunks({ input }: Decoder): Uint8Array {

@@ -8,7 +8,7 @@ import {
 import { badContent } from "../faults.ts";
 import type { TagReader } from "../options.ts";
 import { Tagged } from "../tagged.ts";
-import { isNestingTag, Major, Tag } from "../wire.ts";
+import { Info, isNestingTag, Major, Tag } from "../wire.ts";
 import { readBignum, readTypedArray } from "./binary.ts";
 import { dateFromSeconds, dateFromText } from "./dates.ts";
 import type { Decoder } from "./decoder.ts";
@@ -27,8 +27,10 @@ export function readTag(
 ): unknown {
   const { input, settings } = decoder;
   const offset = input.pos - 1;
-  const tag = input.unsigned(initial);
+  const tag = initial === (Major.Tag | Info.OneByte) ? input.byte() : input.unsigned(initial);
   input.claim(1, offset);
+  if (tag === Tag.PerlObject && decoder.thaws)
+    return readObject(decoder, tag, offset, decoder.descend(depth, offset), context, slot);
 
   const reader = settings.tags?.[tag as number];
   if (reader !== undefined)

@@ -5,6 +5,7 @@ import {
   overLimit,
   type Shape,
   ShareTracker,
+  valuesOf,
   within,
 } from "@freezethaw/types-serialiser/toolkit";
 import { type Settings, settingsOf } from "../options.ts";
@@ -35,6 +36,7 @@ export class Encoder {
   expansion = 0;
   /** Whether an embedded item or a `Tagged` has taken numbers of shared values. */
   hasForeignSharing = false;
+  private readonly tracker = new ShareTracker();
   private items = 0;
   private maxItems = 0;
   /** Whether text is written as it is. */
@@ -58,7 +60,7 @@ export class Encoder {
       !settings.canonical &&
       !settings.omitUndefined &&
       settings.invalidText === "error";
-    if (settings.allowSharing) this.sharing = new ShareTracker();
+    if (settings.allowSharing) this.sharing = this.tracker;
     if (settings.packStrings) this.strings = new StringPacker(this);
     if (settings.packRecords) this.records = new RecordPacker(this);
 
@@ -77,6 +79,7 @@ export class Encoder {
   close(): void {
     this.out.close();
     this.settings = settingsOf(undefined);
+    this.sharing?.reset();
     this.sharing = undefined;
     this.strings = undefined;
     this.records = undefined;
@@ -109,7 +112,8 @@ export class Encoder {
   /** Writes an object in full, whether or not it has been written before. */
   object(object: object, depth: number, context: Shape): void {
     if (Array.isArray(object)) {
-      if (Object.getPrototypeOf(object) === Array.prototype) this.array(object, depth, context);
+      // Once the length has been read, V8 knows the prototype without a call.
+      if (object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype) this.array(object, depth, context);
       else writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
       return;
     }
@@ -143,6 +147,7 @@ export class Encoder {
     const { out, shapes } = this;
     let i = 0;
     try {
+      const values = valuesOf(object, keys);
       if (keys.length <= MAX_SHAPE_KEYS) {
         let shape = shapes.root;
         for (let next = context.inner; i < keys.length; next = shape.next, i++) {
@@ -151,12 +156,12 @@ export class Encoder {
           if (next === undefined) break;
           shape = next;
           out.appendKey(shape);
-          this.value(object[key], inner, shape);
+          this.value(values === undefined ? object[key] : values[i], inner, shape);
         }
       }
       for (; i < keys.length; i++) {
         out.text(keys[i]!);
-        this.value(object[keys[i]!], inner, shapes.root);
+        this.value(values === undefined ? object[keys[i]!] : values[i], inner, shapes.root);
       }
     } catch (error) {
       throw within(error, object, keys[i]);

@@ -53,7 +53,8 @@ export function writeEntries(
   const { out, settings } = encoder;
   const inner = encoder.open(Major.Map, entries.length / 2, depth);
   const members: Member[] | undefined = settings.canonical ? [] : undefined;
-  const seen = distinct !== "none" && !members && mayCollide(entries, encoder) ? new Set<string>() : undefined;
+  const seen =
+    distinct !== "none" && !members && mayCollide(entries, distinct, encoder) ? new Set<string>() : undefined;
   let i = 0;
   try {
     for (; i < entries.length; i += 2) {
@@ -77,9 +78,10 @@ export function writeEntries(
 }
 
 /** Whether keys that differ in JavaScript could be the same in CBOR, as 1 and 1n are. */
-function mayCollide(entries: readonly unknown[], { settings }: Encoder): boolean {
+function mayCollide(entries: readonly unknown[], distinct: Distinct, { settings }: Encoder): boolean {
   for (let i = 0; i < entries.length; i += 2) {
     const key = entries[i];
+    if (typeof key === "object" && distinct === "primitives") continue;
     if (typeof key !== "number" && (typeof key !== "string" || settings.invalidText === "replace")) return true;
   }
   return false;

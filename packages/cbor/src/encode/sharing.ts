@@ -2,10 +2,12 @@ import { brandOf, type Shape, type ShareTracker } from "@freezethaw/types-serial
 import { Info, Major, Tag } from "../wire.ts";
 import type { Encoder } from "./encoder.ts";
 
-/** A reference's number is not known until the end. Until then it is a tag head that holds the visit's id. */
+/** A reference's number is not known until the end. Until then it is a tag head that holds the visit's number. */
 const PLACEHOLDER_SIZE = 5;
 /** Our classes that stand for a primitive or a forced form, and so have no identity to keep. */
-const UNSHARED = ["BooleanValue", "ErrorValue", "Simple", "Cast"];
+function isUnshared(brand: string | undefined): boolean {
+  return brand === "BooleanValue" || brand === "ErrorValue" || brand === "Simple" || brand === "Cast";
+}
 
 /** Writes an object in full the first time, and as a placeholder after that. */
 export function writeShareable(
@@ -17,24 +19,20 @@ export function writeShareable(
 ): void {
   const { out } = encoder;
   const earlier = tracker.find(object);
-  if (earlier !== undefined) {
+  if (earlier === undefined) {
+    const visit = tracker.enter(object, out.pos, out.pos + encoder.expansion);
+    encoder.object(object, depth, context);
+    tracker.leave(visit, out.pos, out.pos + encoder.expansion);
+  } else if (isUnshared(brandOf(object))) encoder.object(object, depth, context);
+  else {
     out.reserve(PLACEHOLDER_SIZE);
-    tracker.refer(earlier, out.pos);
+    const size = tracker.refer(earlier, out.pos);
     out.bytes[out.pos] = Major.Tag | Info.FourBytes;
-    out.view.setUint32(out.pos + 1, earlier.id);
+    out.view.setUint32(out.pos + 1, earlier);
     out.pos += PLACEHOLDER_SIZE;
     encoder.count(1);
-    encoder.expand(earlier.size - PLACEHOLDER_SIZE);
-    return;
+    encoder.expand(size - PLACEHOLDER_SIZE);
   }
-  const brand = brandOf(object);
-  if (brand !== undefined && UNSHARED.includes(brand)) {
-    encoder.object(object, depth, context);
-    return;
-  }
-  const visit = tracker.enter(object, out.pos, out.pos + encoder.expansion);
-  encoder.object(object, depth, context);
-  tracker.leave(visit, out.pos, out.pos + encoder.expansion);
 }
 
 /** Rewrites the finished item with tag 28 before each object that repeats, and tag 29 for each placeholder. */
@@ -46,7 +44,8 @@ export function fillReferences(encoder: Encoder, tracker: ShareTracker): void {
   const draft = out.rewind();
   let copied = 0;
   let next = 0;
-  for (const { start, target } of references) {
+  for (let i = 0; i < references.length; i += 2) {
+    const start = references[i]!;
     for (; next < marked.length && marked[next]!.start <= start; next++) {
       out.appendRange(draft, copied, marked[next]!.start);
       copied = marked[next]!.start;
@@ -55,7 +54,7 @@ export function fillReferences(encoder: Encoder, tracker: ShareTracker): void {
     out.appendRange(draft, copied, start);
     copied = start + PLACEHOLDER_SIZE;
     out.head(Major.Tag, Tag.SharedRef);
-    out.head(Major.Unsigned, target.label);
+    out.head(Major.Unsigned, tracker.labelOf(references[i + 1]!));
   }
   out.appendRange(draft, copied, draft.length);
 }

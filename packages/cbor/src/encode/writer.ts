@@ -1,5 +1,5 @@
 import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
-import { ByteWriter, Failure, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import { ByteWriter, Failure, writeUtf8, writeWideText } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { headSize, Info, Initial, Major, reducesInDcbor, Size } from "../wire.ts";
 
@@ -73,14 +73,18 @@ export class Writer extends ByteWriter {
   }
 
   number(value: number): void {
-    if (!Number.isSafeInteger(value) || Object.is(value, -0)) this.float(value);
-    else if (value < 0) this.head(Major.Negative, -1 - value);
-    else this.head(Major.Unsigned, value);
+    if ((value | 0) === value && (value !== 0 || 1 / value > 0)) {
+      // A negative integer's argument is its bits inverted, and its sign gives its major type.
+      this.head((value >> 31) & Major.Negative, value ^ (value >> 31));
+    } else if (Math.floor(value) < value && Math.fround(value) !== value) this.double(value);
+    else this.uncommonNumber(value);
   }
 
-  /** A number that is no safe integer, in the shortest form that loses nothing. */
-  private float(value: number): void {
-    if (this.reducesNumbers && reducesInDcbor(value)) this.wideInteger(BigInt(value));
+  /** An integer beyond 32 bits, or a float that may have a shorter form which loses nothing. */
+  private uncommonNumber(value: number): void {
+    if (Number.isSafeInteger(value) && value !== 0)
+      this.head(value < 0 ? Major.Negative : Major.Unsigned, value < 0 ? -1 - value : value);
+    else if (this.reducesNumbers && reducesInDcbor(value)) this.wideInteger(BigInt(value));
     else if (this.onlyDoubles || (Math.fround(value) !== value && !Number.isNaN(value))) this.float64(value);
     else this.narrowFloat(value);
   }
@@ -109,11 +113,15 @@ export class Writer extends ByteWriter {
   }
 
   float64(value: number): void {
+    this.double(value);
+    if (Number.isNaN(value)) this.view.setBigUint64(this.pos - 8, 0x7ff8_0000_0000_0000n);
+  }
+
+  private double(value: number): void {
     this.reserve(9);
     const { pos } = this;
     this.bytes[pos] = Initial.Float64;
-    if (Number.isNaN(value)) this.view.setBigUint64(pos + 1, 0x7ff8_0000_0000_0000n);
-    else this.view.setFloat64(pos + 1, value);
+    this.view.setFloat64(pos + 1, value);
     this.pos = pos + 9;
   }
 
@@ -125,13 +133,14 @@ export class Writer extends ByteWriter {
   /** Writes a text string, and returns the length of its UTF-8. */
   text(text: string): number {
     const { length } = text;
-    if (length > MAX_LOOPED_TEXT) return this.anyText(text);
+    if (length > MAX_LOOPED_TEXT)
+      return this.anyText(text, (text.charCodeAt(0) | text.charCodeAt(length >> 1)) >= 0x80);
     this.reserve(2 + length);
     const { bytes, pos } = this;
     const start = length < Info.OneByte ? pos + 1 : pos + 2;
     for (let i = 0; i < length; i++) {
       const code = text.charCodeAt(i);
-      if (code >= 0x80) return this.anyText(text);
+      if (code >= 0x80) return this.anyText(text, true);
       bytes[start + i] = code;
     }
     if (length < Info.OneByte) bytes[pos] = Major.Text | length;
@@ -143,24 +152,24 @@ export class Writer extends ByteWriter {
     return length;
   }
 
-  /** Leaves room for the head that ASCII would need, and shifts the text if that was too little. */
-  private anyText(text: string): number {
+  /** Guesses how much room the head will need, and shifts the text if that was wrong. */
+  private anyText(text: string, isWide: boolean): number {
     this.checkSize(this.pos + text.length);
     this.reserve(Size.LongestHead + 3 * text.length);
     const { bytes, pos } = this;
-    const guess = pos + headSize(text.length);
-    const length = writeUtf8(bytes, guess, text);
-    if (length !== text.length) {
-      if (!this.replacesSurrogates && !text.isWellFormed()) {
-        throw new Failure(
-          "INVALID_TEXT",
-          'it has a lone surrogate: set invalidText to "replace" to write U+FFFD',
-        ).about("a string");
-      }
-      const start = pos + headSize(length);
-      if (start !== guess) bytes.copyWithin(start, guess, guess + length);
-    }
+    const guess = pos + headSize(isWide ? 2 * text.length : text.length);
+    const length = (isWide ? writeWideText(bytes, guess, text) : undefined) ?? this.nativeText(text, guess);
+    const start = pos + headSize(length);
+    if (start !== guess) bytes.copyWithin(start, guess, guess + length);
     this.pos = this.headAt(pos, Major.Text, length) + length;
     return length;
+  }
+
+  private nativeText(text: string, start: number): number {
+    const length = writeUtf8(this.bytes, start, text);
+    if (length === text.length || this.replacesSurrogates || text.isWellFormed()) return length;
+    throw new Failure("INVALID_TEXT", 'it has a lone surrogate: set invalidText to "replace" to write U+FFFD').about(
+      "a string",
+    );
   }
 }

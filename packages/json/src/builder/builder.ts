@@ -5,7 +5,7 @@ import { ListBuilder, ObjectBuilder } from "./containers.ts";
 import type { Fragment } from "./fragment.ts";
 import { type BuilderOptions, type BuilderSettings, builderSettingsOf } from "./options.ts";
 import { Spool } from "./store.ts";
-import { type Draft, Workshop } from "./workshop.ts";
+import { type Draft, keep, Workshop } from "./workshop.ts";
 
 /** The text reaches `write` in chunks of this size. */
 const CHUNK_SIZE = 1 << 16;
@@ -53,7 +53,7 @@ export class JsonBuilder implements AsyncDisposable {
    * encoded, the output is not touched and the builder stays open.
    */
   async encode(tree: unknown): Promise<void> {
-    const draft = this.#workshop.draft((encoder) => encoder.text(tree, encoder.settings.indent > 0));
+    const draft = keep(this.#workshop.draft((encoder) => encoder.text(tree, encoder.settings.indent > 0)));
     const writing = this.#workshop.enqueue(() => this.#deliver(draft));
     await Promise.allSettled([writing, this.#workshop.close()]);
     return writing;
@@ -98,6 +98,10 @@ export class JsonBuilder implements AsyncDisposable {
   }
 
   async #writeInChunks(draft: Draft): Promise<void> {
+    const { output, compress } = this.#settings;
+    // A stream or a subclass may keep a chunk. A file does not, so it is spared a gigabyte of garbage.
+    const isReusable =
+      typeof output === "string" && !compress?.plainOutput && this.write === JsonBuilder.prototype.write;
     let chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
     let size = 0;
     await this.#workshop.render(draft, async (bytes) => {
@@ -108,7 +112,7 @@ export class JsonBuilder implements AsyncDisposable {
         size += part.length;
         if (size < CHUNK_SIZE) return;
         await this.write(chunk);
-        chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+        if (!isReusable) chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
         size = 0;
       }
     });

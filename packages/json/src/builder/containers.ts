@@ -30,12 +30,12 @@ abstract class Container {
 
   private async finish(): Promise<Fragment> {
     const isEmpty = this.count === 0;
+    const spool = await this.arranged();
     const closing = this.workshop.draft(({ out }) => {
       if (isEmpty) out.byte(this.opener);
       out.level = 1;
       out.leave(this.closer, isEmpty);
     });
-    const spool = await this.arranged();
     await this.workshop.append(spool, closing);
     return this.workshop.fragmentOf(spool, "container");
   }

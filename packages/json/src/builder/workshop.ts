@@ -9,7 +9,7 @@ import { Fragment } from "./fragment.ts";
 import type { BuilderSettings } from "./options.ts";
 import { type Spool, Store } from "./store.ts";
 
-/** Encoded bytes, with gaps for fragments. */
+/** Encoded bytes, with gaps for fragments. The bytes are the encoder's own, and last only until anything else is encoded. */
 export interface Draft {
   readonly bytes: Uint8Array;
   readonly splices: readonly Splice[];
@@ -46,7 +46,7 @@ export class Workshop {
         throw new Failure("UNSUPPORTED", "it belongs to another builder").about("a fragment");
       }
       encoder.out.checkSize(encoder.out.pos);
-      return { bytes: encoder.out.copy(), splices };
+      return { bytes: encoder.out.bytes.subarray(0, encoder.out.pos), splices };
     });
   }
 
@@ -62,7 +62,8 @@ export class Workshop {
       done?.();
       return undefined;
     }
-    return this.enqueue(() => this.render(draft, (chunk) => this.store.append(spool, chunk)).then(done));
+    const kept = keep(draft);
+    return this.enqueue(() => this.render(kept, (chunk) => this.store.append(spool, chunk)).then(done));
   }
 
   enqueue(job: () => Promise<void>): Promise<void> {
@@ -104,12 +105,18 @@ export class Workshop {
   }
 }
 
+/** A draft that lasts. */
+export function keep({ bytes, splices }: Draft): Draft {
+  return { bytes: bytes.slice(), splices };
+}
+
 const INDENTED_CHUNK_SIZE = 1 << 16;
 
 /** Adds spaces after each line feed. In JSON, a line feed is always layout. */
 function indenting(width: number, take: Take): Take {
+  let target: Uint8Array | undefined;
   return async (chunk) => {
-    const target = Buffer.allocUnsafe(Math.min(INDENTED_CHUNK_SIZE, 2 * chunk.length) + 1 + width);
+    target ??= Buffer.allocUnsafe(Math.min(INDENTED_CHUNK_SIZE, 2 * chunk.length + 4096) + 1 + width);
     for (let at = 0; at < chunk.length; ) {
       let size = 0;
       for (; at < chunk.length && size + 1 + width <= target.length; at++) {

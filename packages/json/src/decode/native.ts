@@ -4,6 +4,8 @@ import { Char, isBare, isDigit } from "../syntax.ts";
 /** What `parseNatively` gives when our own parser must decide. */
 export const UNDECIDED: unique symbol = /* @__PURE__ */ Symbol();
 
+/** On a longer text, the check and the engine together take longer than our own parser does. */
+const MAX_LENGTH = 16_384;
 /** An integer of fewer digits is safe. */
 const UNSAFE_DIGITS = 16;
 /** A number that is shorter, with an exponent of at most two digits, is finite. */
@@ -18,7 +20,8 @@ export function parseNatively(text: string, settings: Settings): unknown {
   const changesValues =
     booleanValues || singletons || filterJsonObject || filterJsonSingleKeyObject || readsTags(settings);
   // Each value takes at least one character.
-  const isSmall = text.length <= settings.maxItems && MAX_UNIT_SIZE * text.length <= settings.maxSize;
+  const isSmall =
+    text.length <= Math.min(MAX_LENGTH, settings.maxItems) && MAX_UNIT_SIZE * text.length <= settings.maxSize;
   if (changesValues || duplicateKeys === "error" || !allowNonref || !isSmall || !isTame(text, settings.maxDepth))
     return UNDECIDED;
   try {

@@ -38,6 +38,13 @@ function readFloat(input: Source, start: number, whole: number): number {
   let byte = input.at(pos);
   if (byte === Char.Dot) {
     const first = ++pos;
+    // Each step on a double waits for the last, so digits are taken four at a time while they fit.
+    for (; pos + 4 <= input.end && head < MAX_HEAD / 1000; pos += 4) {
+      const digits = input.view.getInt32(pos, true) ^ 0x3030_3030;
+      if (((digits + 0x7676_7676) | digits) & 0x8080_8080) break;
+      const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff_00ff;
+      head = 10_000 * head + (100 * (pairs & 0xff) + (pairs >>> 16));
+    }
     for (byte = input.at(pos); isDigit(byte) && head < MAX_HEAD; byte = input.at(++pos))
       head = 10 * head + (byte - Char.Zero);
     for (; isDigit(byte); byte = input.at(++pos), tailDigits++) tail = 10 * tail + (byte - Char.Zero);

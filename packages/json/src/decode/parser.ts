@@ -155,7 +155,7 @@ export class Parser {
         shape = next;
       } else {
         if (input.at(offset) !== Char.Quote) throw input.unexpected("a key in double quotes");
-        key = readString(input);
+        key = readString(input, true);
         shape = shape && count < MAX_SHAPE_KEYS ? shapes.follow(shape, key, context) : undefined;
       }
       input.expect(Char.Colon);

@@ -15,7 +15,7 @@ const SHORT_ESCAPES = '"\\/bfnrt';
 const RAW_SURROGATE = /\xed([\xa0-\xbf])([\x80-\xbf])/g;
 
 /** Reads the string whose quote is next. It looks for the end four bytes at a time. */
-export function readString(input: Source): string {
+export function readString(input: Source, isName = false): string {
   const { view, end } = input;
   const start = input.pos + 1;
   let seen = 0;
@@ -29,6 +29,7 @@ export function readString(input: Source): string {
       pos += (31 - Math.clz32(lowest)) >> 3;
       if (input.bytes[pos] !== Char.Quote) break;
       input.pos = pos + 1;
+      if (isName) return input.name(start, pos) ?? readAnyString(input, start, pos);
       return (seen & HIGH_BITS) === 0
         ? input.ascii(start, pos)
         : (input.text(start, pos) ?? readAnyString(input, start, pos));

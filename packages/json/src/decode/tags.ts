@@ -45,7 +45,7 @@ export function readMarked(
   const { input } = parser;
   const first = input.hasMore(Char.CloseBracket) ? input.peek() : undefined;
   if (first === Char.Quote) {
-    const name = readString(input);
+    const name = readString(input, true);
     return readFrozen(parser, { name, offset, hasValues: input.hasMore(Char.CloseBracket) }, depth, context, slot);
   }
   if (first === Char.End) throw input.unexpected("a class name");
@@ -61,7 +61,7 @@ export function readTagged(parser: Parser, depth: number, context: Shape, slot: 
   const { input } = parser;
   const offset = input.pos++;
   if (input.peek() !== Char.Quote) throw input.unexpected("a class name in double quotes");
-  const name = readString(input);
+  const name = readString(input, true);
   input.expect(Char.CloseParen);
   input.expect(Char.OpenBracket);
   return readFrozen(parser, { name, offset, hasValues: !input.closes(Char.CloseBracket) }, depth, context, slot);

@@ -1,4 +1,4 @@
-import { encodingError, Pool, readUtf8Leniently } from "@freezethaw/types-serialiser/toolkit";
+import { encodingError, Pool, readSoundText } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { Encoder } from "./encoder.ts";
 import { stringifyNatively } from "./native.ts";
@@ -34,7 +34,7 @@ function toLine(encoder: Encoder, value: unknown): Uint8Array<ArrayBuffer> {
 
 function toText(encoder: Encoder, value: unknown): string {
   encoder.text(value, encoder.settings.indent > 0);
-  return readUtf8Leniently(encoder.out.bytes, 0, encoder.out.pos);
+  return readSoundText(encoder.out.bytes, encoder.out.view, encoder.out.pos);
 }
 
 export function encodeWith(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {

@@ -6,6 +6,7 @@ import {
   overLimit,
   type Shape,
   ShareTracker,
+  valuesOf,
   within,
 } from "@freezethaw/types-serialiser/toolkit";
 import { type Settings, settingsOf } from "../options.ts";
@@ -35,6 +36,7 @@ export class Encoder {
   expansion = 0;
   /** Where a builder's fragments belong. Outside a builder there is no list, and a fragment is an error. */
   splices: Splice[] | undefined = undefined;
+  private readonly tracker = new ShareTracker();
   private items = 0;
 
   open(settings: Settings): void {
@@ -42,13 +44,14 @@ export class Encoder {
     this.settings = settings;
     this.expansion = 0;
     this.items = 0;
-    if (settings.allowSharing) this.sharing = new ShareTracker();
+    if (settings.allowSharing) this.sharing = this.tracker;
   }
 
   /** Lets go of everything that belongs to the last text. */
   close(): void {
     this.out.close();
     this.settings = settingsOf(undefined);
+    this.sharing?.reset();
     this.sharing = undefined;
     this.splices = undefined;
   }
@@ -90,10 +93,14 @@ export class Encoder {
   }
 
   private object(object: object, depth: number, context: Shape): boolean {
-    const prototype: object | null = Object.getPrototypeOf(object);
     const isArray = Array.isArray(object);
-    if (isArray ? prototype !== Array.prototype : prototype !== Object.prototype && !isPlainPrototype(prototype)) {
-      return writeInstance(this, object, prototype!, depth, context);
+    // Once an array's length has been read, V8 knows its prototype without a call.
+    if (
+      isArray
+        ? object.length < 0 || Object.getPrototypeOf(object) !== Array.prototype
+        : !isPlainPrototype(Object.getPrototypeOf(object))
+    ) {
+      return writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
     }
     if (this.sharing !== undefined) this.sharedData(object, depth, context);
     else if (isArray) this.array(object, depth, context);
@@ -141,6 +148,7 @@ export class Encoder {
     out.enter(Char.OpenBrace);
     const first = out.pos;
     let shape = keys.length <= MAX_SHAPE_KEYS && out.hasPlainStrings ? shapes.root : undefined;
+    const values = settings.canonical === false ? valuesOf(object, keys) : undefined;
     let next = context.inner;
     let i = 0;
     try {
@@ -148,7 +156,7 @@ export class Encoder {
         const key = keys[i]!;
         if (shape !== undefined)
           shape = next !== undefined && next.key === key ? next : shapes.follow(shape, key, context);
-        this.property(key, shape, object[key], out.pos === first, inner);
+        this.property(key, shape, values === undefined ? object[key] : values[i], out.pos === first, inner);
         next = shape?.next;
       }
     } catch (error) {

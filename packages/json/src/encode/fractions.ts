@@ -30,14 +30,18 @@ export function writeFraction(bytes: Uint8Array, start: number, value: number): 
   const scaled = value * scale;
   let high = Math.floor(scaled / 1e8);
   const rest = scaled - high * 1e8 + productError(value, scale, scaled);
-  let low = 0;
-  for (let step = 100; step >= 1; step /= 10) {
-    low = Math.floor(rest / step + 0.5) * step;
-    const distance = Math.abs(low - rest);
-    if (distance > reach + DOUBT) continue;
-    if (distance > Math.min(reach, step / 2) - DOUBT) return undefined;
-    break;
+  // The nearest decimal of 15 digits, else of 16, else of 17.
+  let step = 100;
+  let low = nearest(rest, 100);
+  if (Math.abs(low - rest) > reach + DOUBT) {
+    step = 10;
+    low = nearest(rest, 10);
+    if (Math.abs(low - rest) > reach + DOUBT) {
+      step = 1;
+      low = nearest(rest, 1);
+    }
   }
+  if (Math.abs(low - rest) > Math.min(reach, step / 2) - DOUBT) return undefined;
   if (low < 0 || low >= 1e8) {
     high += Math.sign(low);
     low -= Math.sign(low) * 1e8;
@@ -48,10 +52,14 @@ export function writeFraction(bytes: Uint8Array, start: number, value: number): 
   if (point <= 0) {
     for (; pos < start + 2 - point; pos++) bytes[pos] = Char.Zero;
   } else pos++;
-  let end = i2a09(bytes, pos, high);
-  if (low > 0) end = i2a08(bytes, end, low);
+  let end = i2a09(bytes, pos, high | 0);
+  if (low > 0) end = i2a08(bytes, end, low | 0);
   for (let i = 0; i < point; i++) bytes[start + i] = bytes[start + i + 1]!;
   bytes[start + Math.max(point, 1)] = Char.Dot;
   while (bytes[end - 1] === Char.Zero) end--;
   return end;
+}
+
+function nearest(value: number, step: number): number {
+  return Math.floor(value / step + 0.5) * step;
 }

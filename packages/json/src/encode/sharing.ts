@@ -12,21 +12,22 @@ export function writeShareable(encoder: Encoder, object: object, write: () => vo
     write();
     sharing.leave(visit, out.pos, out.pos + encoder.expansion);
   } else {
-    sharing.refer(earlier, out.pos);
-    encoder.expansion += earlier.size;
+    encoder.expansion += sharing.refer(earlier, out.pos);
     out.checkSize(out.pos + encoder.expansion);
   }
 }
 
 /** Rewrites the finished text with a wrapper around each object that repeats, and a reference in each gap. */
 export function fillReferences({ out, settings }: Encoder, tracker: ShareTracker): void {
-  if (tracker.references.length === 0) return;
+  const { references } = tracker;
+  if (references.length === 0) return;
   const opener = (name: string): string =>
     settings.allowTags === "array" ? `["${MARKER}","${name}",` : `("${name}")[`;
   const [shared, reference] = [opener(SHARED), opener(REFERENCE)];
   const insertions: [at: number, text: string][] = [];
   for (const { start, end } of tracker.label()) insertions.push([start, shared], [end, "]"]);
-  for (const { start, target } of tracker.references) insertions.push([start, `${reference}${target.label}]`]);
+  for (let i = 0; i < references.length; i += 2)
+    insertions.push([references[i]!, `${reference}${tracker.labelOf(references[i + 1]!)}]`]);
   const draft = out.rewind();
   let copied = 0;
   for (const [at, text] of insertions.sort((a, b) => a[0] - b[0])) {

@@ -1,5 +1,6 @@
 import type { Limits } from "../codec.ts";
 import { overLimit } from "./failure.ts";
+import { MAX_NAME_SIZE, NameCache } from "./names.ts";
 import { DEFAULT_LIMITS, type Filled } from "./settings.ts";
 import { TextReader } from "./text-reader.ts";
 
@@ -11,6 +12,7 @@ export class ByteReader {
   private readonly scratch = new Uint8Array(SCRATCH_SIZE);
   private readonly scratchView = new DataView(this.scratch.buffer);
   private readonly texts = new TextReader();
+  private readonly names = new NameCache();
   protected limits = DEFAULT_LIMITS;
   bytes: Uint8Array = this.scratch;
   view: DataView = this.scratchView;
@@ -52,6 +54,16 @@ export class ByteReader {
   /** The bytes from `start` to `end` as text, or `undefined` if they are not UTF-8. */
   text(start: number, end: number): string | undefined {
     return this.texts.read(this.bytes, this.view, start, end, this.end);
+  }
+
+  /** Like `text`, for a key or a class name, which is likely to come again. */
+  name(start: number, end: number): string | undefined {
+    if (end === start || end - start > MAX_NAME_SIZE) return this.text(start, end);
+    const known = this.names.find(this.view, start, end, this.end);
+    if (known !== undefined) return known;
+    const text = this.text(start, end);
+    if (text !== undefined) this.names.offer(text, this.bytes, start, end);
+    return text;
   }
 
   /** Bytes that are known to be ASCII, as text. */

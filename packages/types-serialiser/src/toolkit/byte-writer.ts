@@ -1,4 +1,5 @@
 import type { Limits } from "../codec.ts";
+import { copyOf } from "./bytes.ts";
 import { Failure, overLimit } from "./failure.ts";
 import { DEFAULT_LIMITS, type Filled } from "./settings.ts";
 import type { Shape } from "./shapes.ts";
@@ -78,7 +79,7 @@ export class ByteWriter {
 
   /** The message, in a buffer of its own. */
   copy(): Uint8Array<ArrayBuffer> {
-    return this.bytes.slice(0, this.pos);
+    return copyOf(this.bytes, 0, this.pos);
   }
 
   /** Copies the message into `target`, and returns its length. If it does not fit, nothing is copied. */

@@ -8,6 +8,8 @@ interface TypedArrayType {
   readonly BYTES_PER_ELEMENT: number;
 }
 
+const MIN_UNCLEARED_COPY = 1 << 14;
+
 let littleEndian: boolean | undefined;
 
 export function hostIsLittleEndian(): boolean {
@@ -43,6 +45,22 @@ export function inputBytes(input: ByteInput): Uint8Array {
   });
 }
 
+/** A copy of a range of a plain Uint8Array, in a buffer of its own. */
+export function copyOf(bytes: Uint8Array, start: number, end: number): Uint8Array<ArrayBuffer> {
+  return end - start < MIN_UNCLEARED_COPY ? bytes.slice(start, end) : largeCopyOf(bytes.subarray(start, end));
+}
+
+/** Node can allocate without clearing first, which saves a third of the time. Every byte is then overwritten. */
+function largeCopyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
+  const uncleared = (
+    globalThis as { Buffer?: { allocUnsafeSlow?(size: number): Uint8Array<ArrayBuffer> } }
+  ).Buffer?.allocUnsafeSlow?.(bytes.length);
+  const copy =
+    uncleared?.buffer.byteLength === bytes.length ? new Uint8Array(uncleared.buffer) : new Uint8Array(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
 /** Reverses the bytes of each `size`-byte element, in place. */
 function swapEach(bytes: Uint8Array, size: number): void {
   for (let start = 0; start < bytes.length; start += size) {
@@ -69,7 +87,7 @@ export function typedArrayType(kind: TypedArrayKind): TypedArrayType | undefined
 
 /** A typed array that holds a copy of `bytes`, at any alignment. Their length must be whole elements. */
 export function toTypedArray(type: TypedArrayType, bytes: Uint8Array, isLittleEndian: boolean): ArrayBufferView {
-  const copy = new Uint8Array(bytes);
+  const copy = copyOf(bytes.constructor === Uint8Array ? bytes : new Uint8Array(bytes), 0, bytes.length);
   if (isLittleEndian !== hostIsLittleEndian()) swapEach(copy, type.BYTES_PER_ELEMENT);
   return new type(copy.buffer);
 }

@@ -5,7 +5,7 @@ import { inputBytes } from "./bytes.ts";
 export const UNFINISHED = -1;
 
 /** A larger buffer is given up as soon as little of it is in use. */
-const MAX_KEPT_CAPACITY = 1 << 16;
+const MAX_KEPT_CAPACITY = 1 << 18;
 
 /**
  * The part of an incremental parser that is the same for every format: it keeps the bytes of an unfinished

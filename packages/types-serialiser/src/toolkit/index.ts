@@ -4,7 +4,15 @@ export { BaseCodec, withoutSignal } from "./base-codec.ts";
 export { flatEntries } from "./builtins.ts";
 export { ByteReader } from "./byte-reader.ts";
 export { ByteWriter } from "./byte-writer.ts";
-export { bytesOf, compareRanges, inputBytes, littleEndianBytes, toTypedArray, typedArrayType } from "./bytes.ts";
+export {
+  bytesOf,
+  compareRanges,
+  copyOf,
+  inputBytes,
+  littleEndianBytes,
+  toTypedArray,
+  typedArrayType,
+} from "./bytes.ts";
 export { ChunkParser, UNFINISHED } from "./chunk-parser.ts";
 export { builtinError, isErrorType } from "./errors.ts";
 export { decodingError, encodingError, Failure, hookFailure, overLimit, type Position, within } from "./failure.ts";
@@ -20,7 +28,7 @@ export {
 } from "./freezing.ts";
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
 export { type CharacterSizes, IN_STRING, IN_UTF8, Locator } from "./locator.ts";
-export { avoidSparseIndex, type Dictionary, isPlainPrototype, setOwn } from "./objects.ts";
+export { avoidSparseIndex, type Dictionary, isPlainPrototype, setOwn, valuesOf } from "./objects.ts";
 export {
   applyOptions,
   COUNT,
@@ -46,10 +54,19 @@ export {
   toRegistry,
 } from "./settings.ts";
 export { MAX_SHAPE_KEYS, Shape, ShapeTrie, startsWithDigit } from "./shapes.ts";
-export { ShareTracker, type Visit } from "./share-tracker.ts";
+export { ShareTracker } from "./share-tracker.ts";
 export { danglingReference, SharedValues, type Slot } from "./shared-values.ts";
 export { decodeChunks } from "./streams.ts";
 export type { Thawer } from "./table.ts";
-export { latin1Bytes, readLatin1, readUtf8, readUtf8Leniently, toHex, utf8Bytes, writeUtf8 } from "./text.ts";
-export { TextReader } from "./text-reader.ts";
+export {
+  latin1Bytes,
+  readLatin1,
+  readUtf8,
+  readUtf8Leniently,
+  toHex,
+  utf8Bytes,
+  writeUtf8,
+  writeWideText,
+} from "./text.ts";
+export { readSoundText } from "./text-reader.ts";
 export { finishThawing, registeredThawer, startThawing, thawerFor } from "./thawing.ts";

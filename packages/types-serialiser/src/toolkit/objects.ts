@@ -6,7 +6,12 @@ const MAX_INDEX = 0xffff_fffe;
 /** Whether objects with this prototype are plain data: it is `null`, or the `Object.prototype` of some realm. */
 export function isPlainPrototype(prototype: object | null): boolean {
   if (prototype === Object.prototype || prototype === null) return true;
-  return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, "isPrototypeOf");
+  // What is made here inherits from this realm's, which is quicker to ask than what it inherits from.
+  return (
+    !(prototype instanceof Object) &&
+    Object.getPrototypeOf(prototype) === null &&
+    Object.hasOwn(prototype, "isPrototypeOf")
+  );
 }
 
 /** Makes `key` an own property, even where assignment would call a setter such as `__proto__` or be refused. */
@@ -37,4 +42,22 @@ export function avoidSparseIndex(object: Dictionary, key: string, count: number)
   if (key.length > 4 || !(Number(key) > 16 * (count + 1)) || MAX_INDEX in object) return;
   object[MAX_INDEX] = undefined;
   delete object[MAX_INDEX];
+}
+
+/** Below this many keys, one call for all values costs more than it saves. Far above it, the object is a hash table. */
+const MIN_KEYS_FOR_VALUES = 8;
+const MAX_KEYS_FOR_VALUES = 128;
+
+/**
+ * The values for `keys`, if taking them all at once is the quicker way: by a tenth to a third on wide objects. If a
+ * getter throws or changes the keys, the result is `undefined` too, and reading them one by one shows which.
+ */
+export function valuesOf(object: Dictionary, keys: readonly string[]): unknown[] | undefined {
+  if (keys.length < MIN_KEYS_FOR_VALUES || keys.length > MAX_KEYS_FOR_VALUES) return undefined;
+  try {
+    const values = Object.values(object);
+    return values.length === keys.length ? values : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -9,6 +9,7 @@ const MAX_KEYS_WITHOUT_WITNESS = 16;
 
 /** A node of the trie: a sequence of distinct keys, of which `key` is the last. */
 export class Shape {
+  readonly key: string;
   /** The key's encoding, as little-endian 32-bit words. The last is padded with zeros. */
   readonly words: number[] = [];
   /** The length of that encoding in bytes. */
@@ -25,9 +26,10 @@ export class Shape {
 
   constructor(
     readonly parent: Shape | undefined,
-    readonly key: string,
+    key: string,
     encoded: Uint8Array,
   ) {
+    this.key = interned(key);
     this.size = encoded.length;
     this.lastMask = this.size % 4 === 0 ? -1 : (1 << (8 * (this.size % 4))) - 1;
     for (let i = 0; i < encoded.length; i++)
@@ -91,7 +93,7 @@ export class ShapeTrie {
     for (let earlier = parent; earlier.parent; earlier = earlier.parent) {
       if (earlier.key === key) return undefined;
     }
-    const child = new Shape(parent, interned(key), this.encodeKey(key));
+    const child = new Shape(parent, key, this.encodeKey(key));
     parent.children ??= new Map();
     parent.children.set(child.key, child);
     this.count++;

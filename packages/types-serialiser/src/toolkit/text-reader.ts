@@ -28,7 +28,13 @@ export class TextReader {
 
   /** The UTF-8 from `start` to `end` as text, or `undefined` if it is faulty. No byte from `limit` on is read. */
   read(bytes: Uint8Array, view: DataView, start: number, end: number, limit: number): string | undefined {
-    if (end - start > MAX_TRANSCODED) return readUtf8(bytes, start, end);
+    // Long text that starts as ASCII is likely to stay so, and then the engine is the quicker to check it.
+    if (
+      end - start > MAX_WINDOWED &&
+      (end - start > MAX_TRANSCODED || isAscii(bytes, view, start, start + MAX_WINDOWED))
+    ) {
+      return readUtf8(bytes, start, end);
+    }
     if (!isAscii(bytes, view, start, end)) return transcode(bytes, start, end);
     return this.ascii(bytes, start, end, limit);
   }
@@ -43,6 +49,18 @@ export class TextReader {
     }
     return this.window.slice(start - this.windowStart, end - this.windowStart);
   }
+}
+
+/** The first `end` bytes, which are sound UTF-8, as text. It goes in pieces, each by the way that suits it. */
+export function readSoundText(bytes: Uint8Array, view: DataView, end: number): string {
+  if (isAscii(bytes, view, 0, end)) return readLatin1(bytes, 0, end);
+  const pieces: string[] = [];
+  for (let start = 0, stop = 0; start < end; start = stop) {
+    stop = Math.min(end, start + MAX_TRANSCODED);
+    while (stop < end && (bytes[stop]! & 0xc0) === 0x80) stop--;
+    pieces.push(isAscii(bytes, view, start, stop) ? readLatin1(bytes, start, stop) : transcode(bytes, start, stop)!);
+  }
+  return pieces.join("");
 }
 
 function newScratch(): { units: Uint16Array; unitBytes: Uint8Array } {
