@@ -1,7 +1,10 @@
 // Shows how time and memory per byte change with size, and what endless unique keys do to the caches.
+import { Encoder } from "cbor-x";
 import * as cbor from "freezethaw/cbor";
 import * as json from "freezethaw/json";
 import { table } from "../support/cli.ts";
+import type { Contender } from "./contest.ts";
+import { nativeJson } from "./json-contests.ts";
 import { records } from "./workloads.ts";
 
 const BASE_RECORDS = 3000;
@@ -35,9 +38,9 @@ function flood(from: number): number {
   return heap();
 }
 
-function row(name: string, codec: Pick<typeof cbor, "encode" | "decode">, factor: number): string[] {
+function row(name: string, codec: Contender, factor: number): string[] {
   const [value] = records(factor * BASE_RECORDS).values;
-  const bytes = codec.encode(value);
+  const bytes = Buffer.from(codec.encode(value));
   const before = heap();
   const decoded = codec.decode(bytes);
   const figures = [heap() - before, best(() => codec.encode(decoded)), best(() => codec.decode(bytes))];
@@ -47,9 +50,12 @@ function row(name: string, codec: Pick<typeof cbor, "encode" | "decode">, factor
   ];
 }
 
-const rows = Object.entries({ CBOR: cbor, JSON: json }).flatMap(([name, codec]) =>
-  [1, 10, 100].map((factor) => row(name, codec as typeof cbor, factor)),
-);
+const rows = Object.entries({
+  CBOR: cbor,
+  "cbor-x": new Encoder({ useRecords: false }),
+  JSON: json,
+  "native JSON": await nativeJson(),
+}).flatMap(([name, codec]) => [1, 10, 100].map((factor) => row(name, codec, factor)));
 console.log(`== Scaling ==\n\n${table([["per byte", "bytes of heap", "ns to encode", "ns to decode"], ...rows])}\n`);
 
 const speed = onNewShapes("before");

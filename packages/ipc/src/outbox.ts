@@ -1,3 +1,4 @@
+import { Socket } from "node:net";
 import type { Writable } from "node:stream";
 import { type Settings, withEncoded } from "@freezethaw/cbor/toolkit";
 import type { ByteWriter } from "@freezethaw/types-serialiser/toolkit";
@@ -7,6 +8,12 @@ const BATCH_SIZE = 1 << 16;
 const FIRST_SLAB_SIZE = 4096;
 const EMPTY: Buffer = /* @__PURE__ */ Buffer.alloc(0);
 const NOW: Promise<void> = /* @__PURE__ */ Promise.resolve();
+
+const MAX_SPARES = 2;
+const MAX_SPARE_SIZE = 2 << 20;
+
+/** Buffers that large messages have been written from. Fresh memory would cost a fifth of what encoding does. */
+const spares: Buffer[] = [];
 
 interface Wait {
   readonly promise: Promise<void>;
@@ -46,8 +53,12 @@ export class Outbox {
   }
 
   private readonly gather = (message: ByteWriter): void => {
+    if (this.end - this.start + message.pos > BATCH_SIZE) this.overflow();
+    if (message.pos > BATCH_SIZE) {
+      this.writeLarge(message);
+      return;
+    }
     if (message.pos > this.slab.length - this.end) {
-      if (this.end - this.start + message.pos > BATCH_SIZE) this.overflow();
       // A quiet channel keeps a small slab.
       const pending = this.slab.subarray(this.start, this.end);
       const size = Math.min(BATCH_SIZE, 4 * this.slab.length + FIRST_SLAB_SIZE);
@@ -56,13 +67,19 @@ export class Outbox {
       this.end = pending.copy(this.slab);
     }
     this.end += message.copyTo(this.slab, this.end);
-    if (this.end - this.start >= BATCH_SIZE) {
-      this.overflow();
-      this.slab = EMPTY;
-      this.start = 0;
-      this.end = 0;
-    }
   };
+
+  private writeLarge(message: ByteWriter): void {
+    const { stream } = this;
+    const fits = spares.length > 0 && spares.at(-1)!.length >= message.pos;
+    const buffer = fits ? spares.pop()! : Buffer.allocUnsafeSlow(message.pos + (message.pos >> 3));
+    // A socket is done with a chunk once it calls back, where another stream may have passed it on.
+    const recycle =
+      stream instanceof Socket && buffer.length <= MAX_SPARE_SIZE
+        ? () => void (spares.push(buffer) > MAX_SPARES && spares.shift())
+        : undefined;
+    this.pause(stream.writable && !stream.write(buffer.subarray(0, message.copyTo(buffer, 0)), recycle));
+  }
 
   private readonly schedule = (): void => process.nextTick(this.flush);
 
@@ -79,10 +96,13 @@ export class Outbox {
     return start < end && stream.writable && !stream.write(this.slab.subarray(start, end));
   }
 
-  /** Writes a full batch. Even if the stream takes it at once, the sender waits a turn, or nothing else would get one. */
   private overflow(): void {
-    if (this.start === this.end) return;
-    if (!this.write()) setImmediate(this.release);
+    if (this.start < this.end) this.pause(this.write());
+  }
+
+  /** Call after a large write. Even if the stream is not full, the sender waits a turn, or nothing else would get one. */
+  private pause(isFull: boolean): void {
+    if (!isFull) setImmediate(this.release);
     this.block();
   }
 

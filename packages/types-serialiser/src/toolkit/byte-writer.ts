@@ -5,8 +5,10 @@ import { DEFAULT_LIMITS, type Filled } from "./settings.ts";
 import type { Shape } from "./shapes.ts";
 
 const INITIAL_CAPACITY = 8192;
+/** Pages that are never written cost nothing, so growing in large steps saves copies for free. */
+const GROWTH = 4;
 /** A larger buffer is given up after its message. */
-const MAX_KEPT_CAPACITY = 4 << 20;
+const MAX_KEPT_CAPACITY = 8 << 20;
 /** Making a view for a native copy costs about as much as this many bytes copied in a loop. */
 const MAX_LOOPED_COPY = 64;
 /** The native text functions take 31-bit offsets. */
@@ -104,7 +106,7 @@ export class ByteWriter {
     const needed = this.pos + room;
     if (needed <= this.bytes.length) return;
     const grown = allocate(
-      Math.max(needed, Math.min(2 * needed, this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY)),
+      Math.max(needed, Math.min(GROWTH * needed, this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY)),
     );
     grown.set(this.bytes.subarray(0, this.pos));
     this.use(grown);
