@@ -14,7 +14,13 @@ export default defineConfig({
   test: {
     testTimeout: 60_000,
     setupFiles: ["test/support/setup.ts"],
+    coverage: {
+      include: ["packages/{types-serialiser,ecb,cbor,json,msgpack}/src/**"],
+      reporter: [["text", { skipFull: true }]],
+      thresholds: { lines: 95, branches: 95 },
+    },
     projects: [
+      { extends: true, test: { name: "fuzz", include: ["test/fuzz/*.test.ts"], testTimeout: 0 } },
       { extends: true, test: { name: "unit", include: ["packages/*/test/**/*.test.ts", "test/*.test.ts"] } },
       { extends: true, test: { name: "interop", include: ["test/interop/*.test.ts"] } },
       { extends: true, test: { name: "stress", include: ["test/stress/*.test.ts"], testTimeout: 900_000 } },

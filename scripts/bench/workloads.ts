@@ -1,6 +1,6 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { readJsonFile } from "../support/json-file.ts";
+import { decode } from "freezethaw/json";
 import { Random } from "../support/random.ts";
 import type { Workload } from "./contest.ts";
 
@@ -38,12 +38,26 @@ export function records(count: number): Workload {
   return workload("records", { users: random.list(count, () => user(random)), page: { size: count, next: null } });
 }
 
+/** Our decoder is asked only where the engine's fails, so that it warms nothing in a peer's process. It knows every encoding, and says what is wrong. */
+function readDocument(path: string): unknown {
+  const bytes = readFileSync(path);
+  try {
+    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
+  } catch {
+    try {
+      return decode(bytes, { bigNumbers: "number" });
+    } catch (cause) {
+      throw new Error(`${path}: ${(cause as Error).message}`, { cause });
+    }
+  }
+}
+
 /** The JSON files of `folder`, or with no folder, documents of three common kinds. */
 export function documents(folder: string | undefined): Workload[] {
   if (folder !== undefined) {
     const names = readdirSync(folder).filter((name) => name.toLowerCase().endsWith(".json"));
     if (names.length === 0) throw new Error(`${folder} has no JSON files`);
-    return names.sort().map((name) => ({ name: name.slice(0, -5), values: [readJsonFile(join(folder, name))] }));
+    return names.sort().map((name) => ({ name: name.slice(0, -5), values: [readDocument(join(folder, name))] }));
   }
   const random = new Random(2);
   const point = (): number[] => [random.fraction() * 360 - 180, random.fraction() * 180 - 90];

@@ -1,5 +1,5 @@
 import { CodecError } from "@freezethaw/types-serialiser";
-import { ChunkParser, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
+import { ChunkParser, LARGE_ITEM, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
 import { acquire, readItem, release } from "./decode/decode.ts";
 import type { Decoder } from "./decode/decoder.ts";
 import type { RecordTable } from "./decode/records.ts";
@@ -73,6 +73,7 @@ export class CborParser extends ChunkParser {
 
 /** The decoder may find a fault ahead of the scanner's. Its error wins, so that chunks and whole input agree. */
 function firstFault(decoder: Decoder, start: number, base: number, scanned: CodecError): CodecError {
+  if (scanned.offset! - base - start > LARGE_ITEM) return scanned;
   try {
     readItem(decoder, start, base);
   } catch (error) {

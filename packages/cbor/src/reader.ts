@@ -1,7 +1,15 @@
 import { binary16ToFloat } from "@freezethaw/ecb";
 import type { Limits } from "@freezethaw/types-serialiser";
-import { ByteReader, type Failure, type Filled, overLimit, Pool } from "@freezethaw/types-serialiser/toolkit";
+import {
+  ByteReader,
+  type Failure,
+  type Filled,
+  LARGE_ITEM,
+  overLimit,
+  Pool,
+} from "@freezethaw/types-serialiser/toolkit";
 import { badChunk, badInitial, badSimple, readingError, truncated } from "./faults.ts";
+import { Scanner } from "./scanner.ts";
 import { Info, Initial, Major, Size } from "./wire.ts";
 
 /** With a greater high word, a 64-bit argument is no safe integer. */
@@ -13,6 +21,8 @@ export class Reader extends ByteReader {
   private items = 0;
   /** `maxItems` or the bytes that there are, whichever is less: each data item takes at least one. */
   private budget = 0;
+  /** The count beyond which a claim needs a closer look. */
+  private checkpoint = 0;
 
   /** Starts a top-level item at `start`. */
   begin(start: number): void {
@@ -20,6 +30,7 @@ export class Reader extends ByteReader {
     this.pos = start;
     this.end = Math.min(this.length, start + this.limits.maxSize);
     this.budget = Math.min(this.end - start, this.limits.maxItems);
+    this.checkpoint = Math.min(this.budget, LARGE_ITEM);
     this.items = 0;
     this.claim(1, start);
   }
@@ -27,7 +38,7 @@ export class Reader extends ByteReader {
   /** Counts data items that the head at `offset` announces. */
   claim(count: number, offset: number): void {
     this.items += count;
-    if (this.items > this.budget) this.checkClaim(count, offset);
+    if (this.items > this.checkpoint) this.checkClaim(count, offset);
   }
 
   /** Whether there are bytes enough for all that was claimed. If not, reading will fail: allocate nothing ahead. */
@@ -38,6 +49,10 @@ export class Reader extends ByteReader {
   private checkClaim(count: number, offset: number): void {
     if (this.items > this.limits.maxItems) throw overLimit("maxItems", this.limits, offset);
     this.checkSize(this.pos + count, offset);
+    if (this.checkpoint < this.budget && this.end - this.start > this.limits.maxItems) {
+      new Scanner(this.limits).scan(this.bytes, this.start, this.length);
+    }
+    this.checkpoint = this.budget;
   }
 
   /** The failure for wanting `size` more bytes than there are. */

@@ -1,7 +1,7 @@
-import { decode, decodePrefix, decodeSequence, parse } from "@freezethaw/json";
+import { decode, decodePrefix, decodeSequence, incremental, parse } from "@freezethaw/json";
 import { FALSE, TRUE } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
-import { failure, same } from "../../../test/support/checks.ts";
+import { failure, feed, same } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
 import { ENCODINGS } from "./encodings.ts";
 
@@ -105,6 +105,16 @@ describe.each(Object.entries(ENCODINGS))("in %s", (_name, toBytes) => {
       expect(failure(() => decode(bytes.subarray(0, length), { ...tagged, relaxed: true })).code).toBe("TRUNCATED");
     }
   });
+});
+
+it("finds a fault ahead of half a UTF-16 unit, in chunks as it does whole", () => {
+  for (const [text, code] of [
+    ['{"a" 1', "SYNTAX"],
+    ["12", "TRUNCATED"],
+  ]) {
+    const bytes = Buffer.concat([ENCODINGS["UTF-16LE"](`\ufeff${text}`), Buffer.of(0x33)]);
+    for (const read of [decode, () => feed(incremental(), [bytes])]) expect(failure(() => read(bytes)).code).toBe(code);
+  }
 });
 
 it("counts code units in a string", () => {

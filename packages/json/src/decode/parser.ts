@@ -3,6 +3,7 @@ import {
   avoidSparseIndex,
   type Dictionary,
   Failure,
+  LARGE_ITEM,
   MAX_SHAPE_KEYS,
   overLimit,
   quote,
@@ -17,6 +18,7 @@ import { knownShapes, markerShape } from "../shapes.ts";
 import { Char, isDigit, opensContainer, Word } from "../syntax.ts";
 import { applyFilters } from "./filters.ts";
 import { readNumber } from "./numbers.ts";
+import { Scanner } from "./scanner.ts";
 import { Source } from "./source.ts";
 import { readString } from "./strings.ts";
 import { passMarker, readMarked, readTagged } from "./tags.ts";
@@ -39,6 +41,8 @@ export class Parser {
   /** What the references read so far add to the size, once expanded. */
   expansion = 0;
   private items = 0;
+  /** The count beyond which the text needs a closer look. */
+  private checkpoint = 0;
   private readsTags = false;
   private hasFilters = false;
   private booleans = NATIVE_BOOLEANS;
@@ -70,6 +74,7 @@ export class Parser {
     this.shared = undefined;
     this.expansion = 0;
     this.items = 0;
+    this.checkpoint = Math.min(settings.maxItems, LARGE_ITEM);
     this.count(1);
     const value = this.value(settings.maxDepth, this.shapes.root, undefined);
     input.checkSize(input.pos + Math.max(0, this.expansion), input.start);
@@ -183,7 +188,17 @@ export class Parser {
 
   private count(items: number): void {
     this.items += items;
-    if (this.items > this.settings.maxItems) throw overLimit("maxItems", this.settings);
+    if (this.items > this.checkpoint) this.checkCount();
+  }
+
+  private checkCount(): void {
+    const { input, settings } = this;
+    this.checkpoint = settings.maxItems;
+    const scanner = new Scanner(settings.relaxed);
+    // Each value takes at least a byte.
+    if (this.items <= settings.maxItems && input.end - input.start > settings.maxItems)
+      scanner.scan(input.bytes.subarray(0, input.end), input.start);
+    if (this.items > settings.maxItems || scanner.hasTooMany(settings)) throw overLimit("maxItems", settings);
   }
 }
 

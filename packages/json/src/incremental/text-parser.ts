@@ -4,6 +4,7 @@ import {
   decodingError,
   type Failure,
   IN_STRING,
+  LARGE_ITEM,
   Locator,
   overLimit,
   readUtf8Leniently,
@@ -11,10 +12,10 @@ import {
 } from "@freezethaw/types-serialiser/toolkit";
 import { parsers, readDelimited, tornUnit } from "../decode/decode.ts";
 import type { Parser } from "../decode/parser.ts";
+import { Scanner } from "../decode/scanner.ts";
 import { join, type TextInput, Transcoder } from "../decode/transcoder.ts";
 import type { Settings } from "../options.ts";
 import { Char, isSpace } from "../syntax.ts";
-import { Scanner } from "./scanner.ts";
 
 /** Reads NDJSON, or any texts that stand back to back, from chunks that are split anywhere. */
 export interface JsonParser extends IncrementalParser {
@@ -105,6 +106,7 @@ export class TextParser extends ChunkParser implements JsonParser {
   protected override parse(bytes: Uint8Array, values: unknown[], isLast: boolean): void {
     const { scanner, settings } = this;
     const { sizes } = this.transcoder;
+    const isCut = isLast && this.transcoder.isTorn;
     let parser: Parser | undefined;
     let start = 0;
     try {
@@ -112,7 +114,6 @@ export class TextParser extends ChunkParser implements JsonParser {
         const end = scanner.scan(bytes, start);
         if (end === UNFINISHED) {
           if (this.isSkipping || (scanner.isBlank && bytes.length - start > MAX_KEPT_BLANKS)) start += scanner.forget();
-          if (isLast && this.transcoder.isTorn) throw tornUnit(bytes.length);
           if (this.isSkipping || (!isLast && !this.isPastLimits(bytes.length - start))) return;
         }
         if (!this.isSkipping) {
@@ -125,11 +126,15 @@ export class TextParser extends ChunkParser implements JsonParser {
           if (!parser.input.seekText()) {
             // What has no end, and is past a limit, and is no text, is a comment.
             if (!isLast) throw overLimit("maxSize", settings, start);
-            const failure = this.finish(parser);
+            const failure = isCut ? tornUnit(bytes.length) : this.finish(parser);
             if (failure) throw failure;
             return;
           }
-          this.take(parser, values);
+          const size = bytes.length - parser.input.pos;
+          if (end === UNFINISHED && size > Math.max(settings.maxSize, LARGE_ITEM))
+            throw overLimit("maxSize", settings, parser.input.pos);
+          // What was cut off may have been a digit.
+          this.take(parser, isCut && end === UNFINISHED ? [] : values);
           this.faultyEnd = UNFINISHED;
         }
         start = this.isSkipping ? end - Number(scanner.isTorn && bytes[end - 1] !== Char.LineFeed) : parser!.input.pos;
@@ -161,7 +166,10 @@ export class TextParser extends ChunkParser implements JsonParser {
   private isPastLimits(length: number): boolean {
     const { textStart, depth, isBlank } = this.scanner;
     return (
-      !isBlank && (length - Math.max(0, textStart) > this.settings.maxSize || depth > 2 * this.settings.maxDepth + 2)
+      !isBlank &&
+      (length - Math.max(0, textStart) > this.settings.maxSize ||
+        depth > 2 * this.settings.maxDepth + 2 ||
+        this.scanner.hasTooMany(this.settings))
     );
   }
 }

@@ -50,6 +50,7 @@ export {
   commonRules,
   DEFAULT_LIMITS,
   type Filled,
+  LARGE_ITEM,
   LIMIT_RULES,
   toRegistry,
 } from "./settings.ts";

@@ -14,6 +14,12 @@ export interface CommonSettings extends Filled<Omit<CommonOptions, "classes">> {
 
 export const DEFAULT_LIMITS: Filled<Limits> = { maxDepth: 512, maxSize: 0x1000_0000, maxItems: 0x100_0000 };
 
+/**
+ * An item that is past a limit should be refused before its values fill the heap. So once a decoder has built this
+ * many, it counts the rest first; and an item of this many bytes that a scanner refuses is not decoded at all.
+ */
+export const LARGE_ITEM = 1 << 18;
+
 export const LIMIT_RULES: Rules<Limits> = { maxDepth: COUNT, maxSize: COUNT, maxItems: COUNT };
 
 export function commonDefaults(): CommonSettings {

@@ -1,4 +1,5 @@
 import { readLatin1, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
+import { readsTags, type Settings } from "../options.ts";
 import { Char, isBare, isSpace } from "../syntax.ts";
 
 const enum State {
@@ -13,6 +14,8 @@ const enum State {
   AfterStar,
 }
 
+/** A shared frozen object has two markers, two names and two brackets, and counts as one value. */
+const MAX_STARTS_PER_VALUE = 6;
 const WORDS = /^(true|false|null)$/;
 const MARK = [0xef, 0xbb, 0xbf];
 
@@ -28,6 +31,8 @@ export class Scanner {
   /** Whether an opening bracket is a text by itself. */
   stopsAtBracket = false;
   depth = 0;
+  /** How many strings, numbers, words and opening brackets there have been. */
+  private starts = 0;
   private scanned = 0;
   private state = State.Between;
   /** The last byte of the last token. */
@@ -40,6 +45,7 @@ export class Scanner {
     this.textStart = UNFINISHED;
     this.isTorn = false;
     this.depth = 0;
+    this.starts = 0;
     this.scanned = 0;
     this.state = State.Between;
     this.last = 0;
@@ -48,6 +54,11 @@ export class Scanner {
   /** Whether all so far was white space and whole comments. */
   get isBlank(): boolean {
     return this.textStart === UNFINISHED && this.state === State.Between;
+  }
+
+  /** Whether the text so far is sure to have more values than `maxItems`. */
+  hasTooMany(settings: Settings): boolean {
+    return this.starts > settings.maxItems * (readsTags(settings) ? MAX_STARTS_PER_VALUE : 1);
   }
 
   /** Notes that the bytes so far have been dropped, and returns their number. The next call starts after them. */
@@ -130,6 +141,8 @@ export class Scanner {
     }
     const { last } = this;
     this.last = byte;
+    if (byte === Char.Quote || byte === Char.OpenBracket || byte === Char.OpenBrace || (isBare(byte) && !isBare(last)))
+      this.starts++;
     if (this.textStart === UNFINISHED) this.textStart = pos - start;
     else if (pos > 0 && bytes[pos - 1] === Char.LineFeed && cannotFollow(last, byte)) return this.tear(pos + 1);
     if (byte === Char.Quote) this.state = State.InString;

@@ -1,0 +1,73 @@
+import { readFileSync } from "node:fs";
+import { expect, it } from "vitest";
+
+// A released name stays for good. This list shows any that is removed, or added by accident.
+
+const { exports } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+const VERBS =
+  "decode decodePrefix decodeSequence decodeStream decoderStream encode encodeStream encoderStream incremental";
+const TYPES =
+  "BooleanValue CodecError ERROR ErrorValue FALSE Frozen Registry TRUE asBool isBool isError isFalse isTrue";
+const sized = (widths, ...patterns) =>
+  patterns.flatMap((pattern) => widths.map((width) => pattern.replace("#", width))).join(" ");
+
+const NAMES = {
+  ".": TYPES,
+  "./types-serialiser": TYPES,
+  "./cbor": `${VERBS} Cbor MAGIC Simple Tagged annotate asBytes asCbor asFloat16 asFloat32 asFloat64 asInt asMap asText diagnose encodeInto fromDiagnostic pick pickRaw tag validate`,
+  "./json": `${VERBS} Json decodeElements parse stringify`,
+  "./json/builder": "JsonBuilder",
+  "./msgpack": `${VERBS} Extension Msgpack`,
+  "./store": "append keyvSerializer load loadAll save",
+  "./ipc": "Channel IpcError connect listen rpc",
+  "./ipc/nats": "client serve",
+  "./cli": "main",
+  "./ecb": [
+    sized(
+      [32, 64],
+      "ctz#",
+      "clz#",
+      "ld#",
+      "isPot#",
+      "popcount#",
+      "mix#",
+      "unmix#",
+      "hilbert2dIndexToCoord#",
+      "hilbert2dCoordToIndex#",
+      "i2aU#",
+      "i2aI#",
+      "I2A_I#_DIGITS",
+      "I2A_U#_DIGITS",
+    ),
+    sized([8, 16, 32, 64], "rotl#", "rotr#", "gray#Encode", "gray#Decode"),
+    sized([8, 16, 32], "bitrev#"),
+    sized(
+      [16, 32, 64],
+      "bswap#",
+      "beU#ToHost",
+      "leU#ToHost",
+      "hostToBeU#",
+      "hostToLeU#",
+      "peekU#U",
+      "peekBeU#U",
+      "peekLeU#U",
+      "pokeU#U",
+      "pokeBeU#U",
+      "pokeLeU#U",
+    ),
+    sized([2, 3, 4, 5, 6, 7, 8, 9], "i2a#", "i2a0#"),
+    sized([5, 10], "i2aX#", "I2A_MAX_X#"),
+    sized([16, 32], "floatToBinary#", "binary#ToFloat"),
+    "I2A_MAX_DIGITS bigEndian littleEndian ldexpf mod divRd divRu",
+    "doubleToBinary64 binary64ToDouble binary128ToDouble binary32ToBinary16 binary16ToBinary32",
+  ].join(" "),
+};
+
+it("has these entries", () => {
+  expect(Object.keys(exports).sort()).toEqual([...Object.keys(NAMES), "./package.json"].sort());
+});
+
+it.each(Object.entries(NAMES))("exports these names from %s", async (entry, names) => {
+  const module = await import(new URL(`../${exports[entry]}`, import.meta.url).href);
+  expect(Object.keys(module).sort()).toEqual(names.split(" ").sort());
+});
