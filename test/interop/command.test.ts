@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
 import { BIN, fileWith, run } from "../../packages/cli/test/command.ts";
 
-const SAMPLE = { name: "café ☺ 😀", list: [1, -2.5, null, { again: "name" }, "name"], größe: [] };
+const SAMPLE = { name: "café ☺ 😀", list: [1, -2.5, null, true, false, { again: "name" }, "name"], größe: [] };
 const SHARED = [
   "json",
   "json-utf-8",
@@ -22,7 +22,13 @@ describe("json_xs", () => {
     const ours = run(["-t", format], JSON.stringify(SAMPLE)).bytes;
     // It reads each variant by its plain name, and YAML's numbers as strings.
     const read = JSON.parse(jsonXs(format.split("-")[0], "json", ours));
-    expect(format === "yaml" ? { ...read, list: read.list.map((item) => Number(item) || item) } : read).toEqual(SAMPLE);
+    if (format === "yaml")
+      read.list = read.list.map((item, i) => (typeof SAMPLE.list[i] === "boolean" ? Boolean(item) : item));
+    expect(
+      format === "yaml"
+        ? { ...read, list: read.list.map((item) => (typeof item === "string" && Number(item)) || item) }
+        : read,
+    ).toEqual(SAMPLE);
     const theirs = jsonXs("json", format, JSON.stringify(SAMPLE));
     expect(JSON.parse(run(["-f", format, "--bytes", "text"], theirs).out)).toEqual(SAMPLE);
   });

@@ -32,6 +32,13 @@ describe("packStrings", () => {
     same(decode(bytes), value);
   });
 
+  it("tells long strings apart by their ends", () => {
+    const [a, b] = ["a", "b"].map((end) => "x".repeat(40_000) + end);
+    const bytes = encode([a, b, a, b], options);
+    expect(bytes.length).toBeLessThan(81_000);
+    same(decode(bytes), [a, b, a, b]);
+  });
+
   it("gives independent copies of repeated bytes", () => {
     const [first, second] = decode(fromDiagnostic("256(['abc', 25(0)])"));
     first.fill(0);

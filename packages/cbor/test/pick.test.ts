@@ -90,6 +90,16 @@ describe("pick", () => {
     expect(failure(() => pick(fromHex(hex), [0])).code).toBe(code);
   });
 
+  it("keeps a cycle through the value's parent, and follows a long chain of references", () => {
+    const options = { allowSharing: true, allowCycles: true };
+    const parent = {};
+    parent.child = { parent };
+    sameGraph(pick(encode(parent, options), ["child"], options), parent.child);
+    const chain = [];
+    for (let i = 0; i < 5000; i++) chain.push({ i, previous: chain[i - 1] ?? null });
+    expect(pick(encode(chain, options), [4999]).previous.previous.i).toBe(4997);
+  });
+
   it("holds repeated strings to maxSize", () => {
     const bytes = encode([new Array(1000).fill("x".repeat(1000))], { packStrings: true });
     expect(failure(() => pick(bytes, [0], { maxSize: 100_000 })).code).toBe("LIMIT");

@@ -39,6 +39,8 @@ it.each([
   [["-f", "hex", "-t", "diag"], "bf 01 f9 4000 01 02 ff", "{_ 1: 2.0, 1: 2}\n"],
   [["-f", "hex", "-t", "json", "--bytes", "text"], "a1446e616d6541e9", '{"name":"é"}\n'],
   [["-t", "none"], "[1]", ""],
+  [["-f", "hex", "-t", "json"], "0x82, 0x1, 0x2", "[1,2]\n"],
+  [["-f", "diag", "-t", "diag", "--canonical"], '[1(0.0001), 32("HTTP://A")]', '[1(0.0001), 32("HTTP://A")]\n'],
   [["-f", "none", "-t", "json"], "", "null\n"],
   [["-f", "string", "-t", "json"], "é\n", '"é\\n"\n'],
   [["-t", "string"], '"é\\n"', "é\n"],
@@ -63,6 +65,12 @@ it.each([
 ])("recognises %s", (_name, input) =>
   expect(run(["-t", "json"], input)).toMatchObject({ status: 0, out: '{"a":[255,254]}\n' }),
 );
+
+it.each(["cbor", "cbor-seq", "msgpack", "hex", "base64"])("recognises %s that is larger than the sample", (format) => {
+  const line = `${JSON.stringify({ type: "list", rows: Array.from({ length: 20_000 }, (_, i) => [i + 0.1]) })}\n`;
+  const input = format === "cbor-seq" ? line + line : line;
+  expect(run(["-t", "ndjson"], run(["-t", format], input).bytes).out === input).toBe(true);
+});
 
 describe("what JSON cannot hold", () => {
   it("follows RFC 8949 section 6.1, and one line says so", () => {
@@ -93,6 +101,9 @@ it.each([
   [["-f", "diag", "--preserve-types"], '{"a": [99(1)]}', 1, "<stdin>: tag 99 at a[0] has no form in the output format"],
   [["-f", "diag"], '{1: 0, "1": 0}', 1, "two keys at the top are the same"],
   [["-f", "diag"], "28([29(0)])", 1, "use --preserve-types to write cycles"],
+  [["-f", "diag", "--preserve-types"], "[1(0.0001)]", 1, "tag 1 at [0] has no form"],
+  [["-f", "yaml", "--preserve-types"], "a: !unit 3", 1, "this tag has no form"],
+  [[], Uint8Array.of(0xa1, 0x61, 0x61, 0x01, 0xff), 1, "Cannot tell the format"],
   [["-f", "hex"], "8201", 1, "<stdin>: offset 2: the input ends"],
   [["-f", "hex"], "0101", 1, "offset 1: more bytes follow the item: for a sequence, use -f cbor-seq"],
   [["-f", "hex", "-t", "none"], "61ff", 1, "offset 0: a text string is not UTF-8\n"],

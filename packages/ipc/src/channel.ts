@@ -19,14 +19,17 @@ interface Internals {
   readonly outbox: Outbox;
   /** Like `send`, but a failure that is known at once is thrown at once. */
   put(value: unknown): Promise<void>;
-  /** Runs when either side has closed. */
+  isClosing(): boolean;
+  /** What must settle before the channel closes by itself. */
+  lastWords: (() => Promise<unknown>) | undefined;
+  /** Runs when this side closes, or the channel fails. */
   onClosing: ((error: Error | undefined) => void) | undefined;
 }
 
-/** After `close`, a peer that stays silent for this long is no longer listened to. */
+/** A channel that has closed, and that nobody reads, lets the process end after this long. */
 const LINGER_MILLISECONDS = 2000;
-/** Its connection is kept for longer: closing one with bytes unread can destroy what the peer has yet to read. */
-const DRAIN_MILLISECONDS = 60_000;
+/** It keeps its connection for this many times as long: closing one with bytes unread can destroy what the peer has yet to read. */
+const MAX_LINGERS = 30;
 
 /**
  * Sends and receives values over a transport. On a stream, the wire is a plain CBOR sequence (RFC 8742). A fault of
@@ -56,13 +59,16 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
     });
     this.#outbox = new Outbox(writable, settings);
     // The turn that passes lets the code after a loop still send.
-    const closeSoon = (): unknown => setImmediate(() => this.#beginClosing());
+    const closeSoon = (): unknown =>
+      setImmediate(() => Promise.resolve(this[INTERNALS].lastWords?.()).then(() => this.#beginClosing()));
     this.#inbox = new Inbox(readable, settings, (error) => this.destroy(error), closeSoon);
     this[INTERNALS] = {
       settings,
       inbox: this.#inbox,
       outbox: this.#outbox,
       put: (value) => this.#put(value),
+      isClosing: () => this.#isClosing,
+      lastWords: undefined,
       onClosing: undefined,
     };
     finished(readable, { writable: false }, (error) => {
@@ -98,6 +104,7 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
   /** The values that arrive, until the peer closes. Leaving the loop early leaves the channel open. */
   [Symbol.asyncIterator](): AsyncIterableIterator<Incoming> {
     const inbox = this.#inbox;
+    if (this.#timer !== undefined) this.#streams.keepAlive(true);
     return {
       next: () => inbox.next() as Promise<IteratorResult<Incoming>>,
       async return(): Promise<IteratorResult<Incoming>> {
@@ -111,8 +118,9 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
   }
 
   /**
-   * Writes out all that was sent, and ends this side. Values still arrive until the peer closes too, or is silent for
-   * two seconds. A channel closes by itself once the peer has, and its last value has been dealt with.
+   * Writes out all that was sent, and ends this side. It waits for as long as the peer takes to read; `destroy` does not.
+   * Values still arrive until the peer closes too. A channel closes by itself once the peer has, and its last value
+   * has been dealt with.
    *
    * @throws IpcError `CLOSED` if the transport fails before all is written.
    */
@@ -159,20 +167,23 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
     if (error === undefined) this.#outbox.settle(undefined);
     const isHarmless = error?.code === "ERR_STREAM_PREMATURE_CLOSE" && !this.#outbox.isBlocked;
     this.#stopSending(isHarmless ? undefined : error);
-    if (this.#inbox.hasEnded) this.#release();
-    else this.#linger(-1);
+    if (this.#inbox.hasEnded && !this.#streams.readable.readable) this.#release();
+    else this.#linger(-1, 0);
   }
 
-  #linger(activity: number): void {
+  /** Waits for the peer to close too: for as long as anyone reads, and else for a while. */
+  #linger(activity: number, idle: number): void {
     const inbox = this.#inbox;
-    if (inbox.activity !== activity) {
-      const seen = inbox.activity;
-      this.#timer = setTimeout(() => this.#linger(seen), LINGER_MILLISECONDS);
+    const turns = inbox.isWanted || inbox.activity !== activity ? 0 : idle + 1;
+    if (turns === MAX_LINGERS) {
+      this.destroy(closedError(undefined));
       return;
     }
-    inbox.end(this.#error);
-    this.#streams.unref?.();
-    this.#timer = setTimeout(() => this.#release(), DRAIN_MILLISECONDS).unref();
+    const seen = inbox.activity;
+    this.#timer = setTimeout(() => this.#linger(seen, turns), LINGER_MILLISECONDS);
+    if (turns === 0) return;
+    this.#timer.unref();
+    this.#streams.keepAlive(false);
   }
 
   #release(): void {

@@ -59,7 +59,8 @@ export class Endpoint<Route = undefined> {
       on: (deliver) => {
         this.deliver = deliver;
       },
-      post: (message: Message, route: Route) => (message.t === "q" ? post(message, route) : this.reply(message, route)),
+      post: (message: Message, route: Route) =>
+        message.t === "q" ? this.request(message, route) : this.reply(message, route),
       resolver: (name) =>
         served.get(name) ?? (() => Promise.reject(new IpcError("NOT_FOUND", `There is no function ${quote(name)}`))),
       onTimeoutError: (name) => {
@@ -68,11 +69,22 @@ export class Endpoint<Route = undefined> {
     });
   }
 
-  /** An object whose every method calls the other side. It has no `then`, so that it can be a promise's result. */
+  /** An object whose every method calls the other side. It has no `then` and no `toJSON`, which JavaScript itself would call. */
   remote<Functions>(): Remote<Functions> {
     const get = (_target: object, name: string | symbol): unknown =>
-      typeof name === "string" && name !== "then" ? (...args: unknown[]) => this.call(name, args) : undefined;
+      typeof name === "string" && name !== "then" && name !== "toJSON"
+        ? (...args: unknown[]) => this.call(name, args)
+        : undefined;
     return new Proxy({}, { get }) as Remote<Functions>;
+  }
+
+  /** If this threw, birpc would leave the call's own promise to be rejected with nobody waiting for it. */
+  private request(message: Message & { t: "q" }, route: Route): void {
+    try {
+      this.post(message, route);
+    } catch (error) {
+      this.deliver({ t: "s", i: message.i!, e: error }, route);
+    }
   }
 
   private async call(name: string, args: unknown[]): Promise<unknown> {

@@ -17,6 +17,8 @@ export class Inbox {
   readonly parser: CborParser;
   /** Goes up with every chunk and every value, so that a caller can tell whether anything has happened. */
   activity = 0;
+  /** Runs when no more will arrive, whether or not values still wait. */
+  onEnd: (() => void) | undefined;
   private values: unknown[] = [];
   private taken = 0;
   private waitingSize = 0;
@@ -38,6 +40,11 @@ export class Inbox {
 
   get hasEnded(): boolean {
     return this.ending !== undefined;
+  }
+
+  /** Whether a reader is waiting for a value, or is busy with one. */
+  get isWanted(): boolean {
+    return this.ending === undefined && (this.readers.length > 0 || this.isHeld);
   }
 
   private receive(chunk: Uint8Array): void {
@@ -108,6 +115,7 @@ export class Inbox {
     this.ending = { error };
     this.parser.reset();
     this.stream.resume();
+    this.onEnd?.();
     if (!this.isHeld || this.readers.length > 0) this.leave();
   }
 }

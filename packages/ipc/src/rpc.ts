@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { CodecError } from "@freezethaw/types-serialiser";
 import { quote } from "@freezethaw/types-serialiser/toolkit";
 import { type Channel, INTERNALS } from "./channel.ts";
-import { type AnyFunctions, type CallOptions, Endpoint, type Remote, timeoutOf } from "./endpoint.ts";
+import { type AnyFunctions, type CallOptions, Endpoint, MAX_TIMEOUT, type Remote, timeoutOf } from "./endpoint.ts";
 import { IpcError } from "./ipc-error.ts";
 
 /** What the parser gives for a message that it could frame but not decode, and that has been dealt with. */
@@ -22,9 +23,11 @@ export function rpc<Functions = AnyFunctions>(
   if (internals === undefined || internals.onClosing)
     throw new CodecError("OPTION", "rpc takes a Channel that has no other rpc");
   const { inbox, outbox, settings } = internals;
+  const timeout = timeoutOf(options);
+  const running = new Set<unknown>();
   let room: Promise<void> | undefined;
   let wake: (() => void) | undefined;
-  const endpoint = new Endpoint(functions, timeoutOf(options), (message) => {
+  const endpoint = new Endpoint(functions, timeout, (message) => {
     room = internals.put(message);
     if (message.t === "q") wake?.();
   });
@@ -37,7 +40,13 @@ export function rpc<Functions = AnyFunctions>(
           cause,
         ),
     );
-  internals.onClosing = close;
+  internals.onClosing = (cause) => {
+    close(cause);
+    inbox.end(cause);
+  };
+  // A peer that has only half closed still gets its replies, unless they take longer than a call may.
+  internals.lastWords = () =>
+    Promise.race([Promise.all(running), sleep(Math.min(timeout, MAX_TIMEOUT), undefined, { ref: false })]);
   inbox.parser.recover = (error, bytes) => {
     endpoint.refuse(error, bytes, settings, undefined);
     return REFUSED;
@@ -45,7 +54,11 @@ export function rpc<Functions = AnyFunctions>(
 
   const serve = async (): Promise<void> => {
     for (let next = await inbox.next(); !next.done; next = await inbox.next()) {
-      if (next.value !== REFUSED) endpoint.receive(next.value, undefined);
+      if (next.value !== REFUSED) {
+        const answering = Promise.resolve(endpoint.receive(next.value, undefined));
+        running.add(answering);
+        void answering.then(() => running.delete(answering));
+      }
       // A peer that reads no replies gets no more calls taken. While we await replies ourselves, we must read on.
       if (outbox.isBlocked && endpoint.pending === 0) {
         await new Promise<void>((resolve) => {

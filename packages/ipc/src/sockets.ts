@@ -4,7 +4,7 @@ import * as net from "node:net";
 import * as tls from "node:tls";
 import { CodecError } from "@freezethaw/types-serialiser";
 import { applyOptions, FUNCTION, ownOptions } from "@freezethaw/types-serialiser/toolkit";
-import { Channel, type ChannelOptions } from "./channel.ts";
+import { Channel, type ChannelOptions, INTERNALS } from "./channel.ts";
 import { messageSettings } from "./settings.ts";
 
 /** Node's own options for `listen`. Any of TLS's, such as `key` and `cert`, make it TLS. */
@@ -108,11 +108,13 @@ export async function listen<Incoming = unknown, Outgoing = unknown>(
       if (error) onError?.(error);
     });
     try {
-      await (closing ? channel.close() : onChannel(channel));
+      const handling = closing ? channel.close() : onChannel(channel);
+      await handling;
+      if (handling instanceof Promise) closeAfterPeer(channel);
     } catch (error) {
-      // If the channel has closed, this is its own fault, which the handler has let through.
-      const fault = channels.has(channel) ? undefined : await channel.closed;
-      if (error === fault || (error as NodeJS.ErrnoException)?.code === "CLOSED") return;
+      // The channel's own fault, which the handler has let through, is reported above.
+      const { code } = Object(error) as NodeJS.ErrnoException;
+      if (channel[INTERNALS].isClosing() && (code === "CLOSED" || error === (await channel.closed))) return;
       (onError ?? process.emitWarning)(error instanceof Error ? error : new Error(String(error)));
       await Promise.allSettled([channel.close()]);
     }
@@ -141,6 +143,20 @@ export async function listen<Incoming = unknown, Outgoing = unknown>(
     close,
     [Symbol.asyncDispose]: close,
   };
+}
+
+/** A handler that has returned may have left values unread. Its channel must close all the same when the peer has. */
+function closeAfterPeer(channel: Channel<unknown, never>): void {
+  const { inbox, lastWords } = channel[INTERNALS];
+  const closeIfIdle = (activity: number): void => {
+    const now = inbox.activity;
+    if (now === activity) channel.close().catch(() => {});
+    else setTimeout(() => closeIfIdle(now), GRACE_MILLISECONDS).unref();
+  };
+  // `rpc` goes on reading, and sees to this itself.
+  if (lastWords !== undefined) return;
+  if (inbox.hasEnded) closeIfIdle(-1);
+  else inbox.onEnd = () => closeIfIdle(-1);
 }
 
 async function bind(server: net.Server, target: net.ListenOptions): Promise<void> {

@@ -105,13 +105,23 @@ it("lets timers run while a sender never has to wait", async () => {
   expect(hasRun).toBe(true);
 });
 
-it("stays open when a loop is left early, and stops listening to a peer that never closes", async () => {
+it("stays open when a loop is left early", async () => {
   const readable = new PassThrough();
   const channel = new Channel({ readable, writable: new PassThrough() });
   readable.write(fromHex("0102"));
   for await (const _ of channel) break;
   await channel.close();
-  expect(await collect(channel)).toEqual([2]);
+  readable.end(fromHex("03"));
+  expect(await collect(channel)).toEqual([2, 3]);
+});
+
+it("loses nothing after close, however long its reader pauses", async () => {
+  const [a, b] = await PAIRS.TCP();
+  for (let i = 0; i < 1000; i++) b.send(new Uint8Array(1000));
+  await a.close();
+  let count = 0;
+  for await (const _ of a) if (count++ === 0) await sleep(4200);
+  expect(count).toBe(1000);
 });
 
 describe("a server", () => {
@@ -150,6 +160,18 @@ describe("a server", () => {
     expect(await collect(await connect(server.address))).toEqual([]);
     expect(warn.mock.calls).toEqual([[expect.any(SyntaxError)]]);
     warn.mockRestore();
+  });
+
+  it("closes a channel that its handler has left unread, and one whose handler met another's closing", async () => {
+    const [upstream] = await PAIRS["a pair of streams"]();
+    await upstream.close();
+    const handlers = [(channel) => channel[Symbol.asyncIterator]().next(), () => upstream.send(1)];
+    const errors = [];
+    for (const handler of handlers) {
+      const server = await serving({ port: 0 }, handler, { onError: ({ code }) => errors.push(code) });
+      expect(await collect(net.connect(server.address).end(fromHex("0102")))).toEqual([]);
+    }
+    expect(errors).toEqual(["CLOSED"]);
   });
 
   it("answers a client that has half closed, however slowly", async () => {

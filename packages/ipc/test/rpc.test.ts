@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { IpcError, rpc } from "@freezethaw/ipc";
 import { CodecError, Frozen } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
-import { failure, same } from "../../../test/support/checks.ts";
+import { collect, failure, same } from "../../../test/support/checks.ts";
 import { Link, Point, testClasses } from "../../../test/support/classes.ts";
 import { overSocket } from "./transports.ts";
 
@@ -114,4 +114,20 @@ it("takes no more calls from a peer that reads no replies", async () => {
   for (let before = -1; calls !== before || calls === 0; await sleep(100)) before = calls;
   expect(calls).toBeLessThan(100);
   a.destroy();
+});
+
+it("rejects a call on a channel that had closed, and nothing else", async () => {
+  const [a] = await overSocket();
+  await a.close();
+  const remote = rpc(a);
+  await expect(remote.ping()).rejects.toMatchObject({ code: "CLOSED" });
+  expect(JSON.stringify(remote)).toBe("{}");
+});
+
+it("answers a peer that has half closed", async () => {
+  const [a, b] = await overSocket();
+  rpc(b, { slow: () => sleep(30, "late") });
+  await a.send({ t: "q", i: "1", m: "slow", a: [] });
+  await a.close();
+  expect(await collect(a)).toEqual([{ t: "s", i: "1", r: "late" }]);
 });

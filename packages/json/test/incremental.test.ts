@@ -189,6 +189,12 @@ describe("decodeElements", () => {
     );
   });
 
+  it("shares values between elements", async () => {
+    const [a, b] = [{ n: "a" }, { n: "b" }];
+    const json = new Json({ allowSharing: true });
+    sameGraph(await collect(json.decodeElements(json.stringify([[a], [b, a], [b]]))), [[a], [b, a], [b]]);
+  });
+
   it("applies the limits to each element", async () => {
     expect(await collect(decodeElements(`[${"[1],".repeat(99)}]`, { maxSize: 3, relaxed: true }))).toHaveLength(99);
   });
@@ -196,7 +202,7 @@ describe("decodeElements", () => {
   it.each([
     ["", "TRUNCATED", []],
     ["{}", "SYNTAX", []],
-    ["[1, 2", "TRUNCATED", [1, 2]],
+    ["[1, 2", "TRUNCATED", [1]],
     ["[1 2]", "SYNTAX", [1]],
     ["[1,]", "SYNTAX", [1]],
     ["[,1]", "SYNTAX", []],

@@ -119,6 +119,8 @@ it("finds a fault ahead of half a UTF-16 unit, in chunks as it does whole", () =
 
 it("counts code units in a string", () => {
   expect(decodePrefix('["é😀\ud800"] tail')).toEqual({ value: ["é😀\ud800"], length: 8 });
+  const long = JSON.stringify(["😀".repeat(3000)]);
+  expect(decodePrefix(`${long} ${long}`).length).toBe(long.length);
   expect(failure(() => parse('["😀"x')).offset).toBe(5);
 });
 

@@ -57,6 +57,7 @@ it.each([
     [[MARKER, 1], [new Converted(MARKER)], [1, MARKER]],
     `[[${M},null,${M},1],[${M},null,${M}],[1,${M}]]`,
   ],
+  [{ allowCycles: true }, [MARKER], `[${M},null,${M}]`],
   [{ preserveTypes: true }, new Date(5), `[${M},"js/Date",5]`],
   [{ preserveTypes: true, allowTags: true }, { a: undefined, b: -0 }, '{"a":("js/undefined")[],"b":-0}'],
   [{ allowSharing: true, allowTags: true }, [[0], shared, shared], '[[0],("js/shared")[[1]],("js/ref")[0]]'],

@@ -9,6 +9,7 @@ import {
   finishThawing,
   Pool,
   quote,
+  readLatin1,
   setOwn,
   startsWithDigit,
   startThawing,
@@ -145,10 +146,12 @@ class Decoder {
       return raw;
     }
     const map = new Map<unknown, unknown>();
+    const byteKeys = new Set<string>();
     for (const name of keys) {
       const odd = name.startsWith(STAND_IN) ? part.oddKeys[Number(name.slice(1))] : name;
       const key = this.complete(odd);
-      if (map.has(key)) {
+      const isBytes = key instanceof Uint8Array;
+      if (isBytes ? byteKeys.size === byteKeys.add(readLatin1(key)).size : map.has(key)) {
         const which = typeof key === "string" ? `the key ${quote(key)}` : "a key";
         throw new Failure(
           "DUPLICATE_KEY",
@@ -188,7 +191,7 @@ class Decoder {
       content as unknown[],
       offset,
     );
-    return value === undefined && settings.singletons ? ERROR : value;
+    return name === "js/undefined" && settings.singletons ? ERROR : value;
   }
 }
 

@@ -48,13 +48,15 @@ export function encodeWith(value: unknown, settings: CommonSettings): Uint8Array
 
 /** Reduces a value to the few kinds that the library writes rightly, and holds it to the limits on the way. */
 class Encoder {
-  private items = 1;
+  private items = 0;
   /** The bytes of the strings so far, at the least. */
   private size = 0;
   /** Where the library has left room for a -0 in the bytes that it is writing. */
   private readonly zeros: number[] = [];
 
-  constructor(private readonly settings: CommonSettings) {}
+  constructor(private readonly settings: CommonSettings) {
+    this.count(1);
+  }
 
   /** Has the library write a reduced value. No hook runs meanwhile, so one library encoder serves every call. */
   pack(reduced: unknown): Uint8Array<ArrayBuffer> {

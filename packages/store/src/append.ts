@@ -17,7 +17,7 @@ export async function append(path: string | URL, value: unknown, options?: Store
   const format = choices.formatFor(name);
   if (format === "msgpack" || isCompressedName(name))
     throw new CodecError("OPTION", "append writes only CBOR and NDJSON, uncompressed");
-  const bytes = choices.encode(format, value, { indent: 0 });
+  const bytes = choices.encode(format, value, { indent: 0, magic: true });
   await inTurn(name, async (realPath) => {
     const handle = await open(realPath, "a+");
     try {

@@ -9,13 +9,20 @@ export async function peek(chunks: Chunks, size: number): Promise<{ head: Buffer
   const iterator = chunks[Symbol.asyncIterator]();
   const taken: Uint8Array[] = [];
   let isAll = false;
+  let fault: { error: unknown } | undefined;
   for (let length = 0; length < size && !isAll; ) {
-    const next = await iterator.next();
+    const next = await iterator.next().catch((error) => {
+      if (length === 0) throw error;
+      fault = { error };
+    });
+    // What lies ahead of a fault is still read.
+    if (!next) break;
     isAll = next.done === true;
     if (!next.done) length += taken[taken.push(next.value) - 1]!.length;
   }
   const replay: AsyncIterator<Uint8Array> = {
-    next: async () => (taken.length > 0 ? { value: taken.shift()! } : iterator.next()),
+    next: async () =>
+      taken.length > 0 ? { value: taken.shift()! } : fault ? Promise.reject(fault.error) : iterator.next(),
     return: async () => (await iterator.return?.()) ?? { done: true, value: undefined },
   };
   return { head: Buffer.concat(taken), isAll, chunks: { [Symbol.asyncIterator]: () => replay } };

@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Cbor, type CborOptions } from "@freezethaw/cbor";
 import { Json, type JsonOptions } from "@freezethaw/json";
@@ -89,9 +89,10 @@ export class Choices {
 
   /** Bytes that these same options will read. */
   encode(format: Format, value: unknown, changes?: StoreOptions): Uint8Array {
-    const bytes = this.codec(format, changes).encode(value);
-    // The encoders keep to the limits, but know nothing of these two.
-    if (this.forCodecs.allowCycles === false || this.forCodecs.requireCanonical) {
+    // ASCII reads the same in every code page.
+    const bytes = this.codec(format, this.forCodecs.codePage ? { ...changes, ascii: true } : changes).encode(value);
+    // The encoders keep to the limits, but know nothing of these.
+    if (this.forCodecs.allowCycles === false || this.forCodecs.requireCanonical || this.forCodecs.maps === "object") {
       this.codec(format, { classes: undefined, unknownClass: "keep" }).decode(bytes);
     }
     return bytes;
@@ -119,5 +120,5 @@ export function isCompressedName(path: string): boolean {
 export function pathOf(path: string | URL): string {
   if (path instanceof URL) return fileURLToPath(path);
   if (typeof path !== "string" || path === "") throw new CodecError("OPTION", "A path is a string or a file URL");
-  return path;
+  return resolve(path);
 }

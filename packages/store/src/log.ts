@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Stats } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
-import { dirname } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CodecError, type Limits } from "@freezethaw/types-serialiser";
 import { syncFolder, writeAll } from "@freezethaw/types-serialiser/files";
@@ -112,7 +112,8 @@ export class Log {
 
   /** The copy is on disk before the original goes. */
   private async moveTail({ size, mode }: Stats): Promise<void> {
-    const copy = await open(`${this.path}.${this.size}-${randomBytes(4).toString("hex")}.torn`, "wx", mode);
+    const name = `${[...basename(this.path)].slice(0, 55).join("")}.${this.size}-${randomBytes(4).toString("hex")}.torn`;
+    const copy = await open(join(dirname(this.path), name), "wx", mode);
     try {
       await writeAll(copy, await this.read(this.size, size - this.size), null);
       await copy.sync();

@@ -13,7 +13,12 @@ import { inTurn } from "./turns.ts";
 export async function save(path: string | URL, value: unknown, options?: StoreOptions): Promise<void> {
   const name = pathOf(path);
   const choices = new Choices(options);
-  const bytes = choices.encode(choices.formatFor(name), value);
+  const format = choices.formatFor(name);
+  const isLine = format === "json" && /\.(ndjson|jsonl)(\.gz)?$/i.test(name);
+  const maxSize = Math.max(0, choices.limits.maxSize - 1);
+  const bytes = isLine
+    ? Buffer.concat([choices.encode(format, value, { indent: 0, maxSize }), Buffer.from("\n")])
+    : choices.encode(format, value);
   await inTurn(name, async () => {
     const content = isCompressedName(name) ? await promisify(gzip)(bytes) : bytes;
     const file = await AtomicFile.create(name);

@@ -19,6 +19,8 @@ export function damageError(offset: number, what: string): CodecError {
 
 /** Finds where the records of a CBOR sequence end, and builds no values. */
 class RecordEnds extends ChunkParser {
+  /** Whether the last whole record had the magic. One that was checked earlier had. */
+  hadMagic: boolean;
   private readonly scanner: Scanner;
 
   constructor(
@@ -27,6 +29,7 @@ class RecordEnds extends ChunkParser {
   ) {
     super();
     this.consumed = start;
+    this.hadMagic = start > 0;
     this.scanner = new Scanner(limits);
   }
 
@@ -43,6 +46,7 @@ class RecordEnds extends ChunkParser {
     const base = this.consumed;
     try {
       for (let end = this.scanner.scan(bytes, 0); end !== UNFINISHED; end = this.scanner.scan(bytes, end)) {
+        this.hadMagic = startsWithMagic(bytes, this.consumed - base);
         this.consume(base + end - this.consumed);
         this.restart();
       }
@@ -62,7 +66,16 @@ export async function endOfCborRecords(chunks: Chunks, start: number, limits: Fi
   for await (const chunk of chunks) ends.push(chunk);
   const { offset, bytes } = ends.tail;
   if (holdsRecord(bytes, limits)) throw damageError(offset, "it runs over whole records that follow it");
+  if (!ends.hadMagic && !startsWithMagic(bytes, 0)) {
+    const message = `The file ends inside the record at offset ${offset}. It has no magic before each record, so a tear cannot be told from damage`;
+    throw new CodecError("TRUNCATED", message, { offset });
+  }
   return offset;
+}
+
+/** Whether the magic stands at `at`, or as much of it as there are bytes. */
+function startsWithMagic(bytes: Uint8Array, at: number): boolean {
+  return MAGIC.every((byte, i) => (bytes[at + i] ?? byte) === byte);
 }
 
 /** Whether a whole record stands inside an unfinished one: the magic, an item, and then the magic again or the end. */
@@ -73,7 +86,7 @@ function holdsRecord(tail: Buffer, limits: Filled<Limits>): boolean {
     if (budget < 0) return true;
     try {
       const end = new Scanner(limits).scan(tail, at);
-      if (end !== UNFINISHED && MAGIC.every((byte, i) => (tail[end + i] ?? byte) === byte)) return true;
+      if (end !== UNFINISHED && startsWithMagic(tail, end)) return true;
       budget -= (end === UNFINISHED ? tail.length : end) - at;
     } catch {
       // Those three bytes were data.

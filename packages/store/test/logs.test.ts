@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { encode } from "@freezethaw/cbor";
 import { Scanner } from "@freezethaw/cbor/toolkit";
-import { append, loadAll } from "@freezethaw/store";
+import { append, loadAll, save } from "@freezethaw/store";
 import { describe, expect, it, vi } from "vitest";
 import { collect, same } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
@@ -126,6 +126,8 @@ it.each([
   ["log.ndjson", Buffer.from("[1]\n", "utf16le"), "UNSUPPORTED"],
   ["log.ndjson", gzipSync("[1]\n"), "UNSUPPORTED"],
   ["log.ndjson", "[1]\n[2]?[3]", "SYNTAX"],
+  ["log.cbor", "important notes\n", "TRUNCATED"],
+  ["log.cbor", Uint8Array.of(0x01, 0x97, 0x02, 0x03), "TRUNCATED"],
   ["log.msgpack", "", "OPTION"],
   ["log.cbor.gz", "", "OPTION"],
 ])("refuses to append to case %#, and leaves it as it is", async (name, content, code) => {
@@ -145,4 +147,19 @@ it("scans each record of a CBOR file at most once, whoever wrote it", async () =
   expect(scan.mock.calls.length).toBeGreaterThanOrEqual(100);
   expect(scan.mock.calls.length).toBeLessThanOrEqual(200);
   scan.mockRestore();
+});
+
+it("delivers what a torn gzip file holds", async () => {
+  const path = join(newFolder(), "log.ndjson.gz");
+  writeFileSync(path, gzipSync(Array.from({ length: 300 }, (_, i) => `[${i}]\n`).join("")).subarray(0, -30));
+  const { values, code } = await read(path);
+  expect([values.length > 250, code]).toEqual([true, "TRUNCATED"]);
+});
+
+it("continues a file that save began, in whatever code page it is read", async () => {
+  const path = join(newFolder(), "log.ndjson");
+  const more = { pretty: true, codePage: "windows-1252" };
+  await save(path, 42, more);
+  await append(path, "é€", more);
+  expect(await collect(loadAll(path, more))).toEqual([42, "é€"]);
 });

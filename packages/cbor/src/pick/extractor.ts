@@ -1,12 +1,15 @@
-import { overLimit } from "@freezethaw/types-serialiser/toolkit";
+import { firstAbove, overLimit } from "@freezethaw/types-serialiser/toolkit";
 import { Writer } from "../encode/writer.ts";
 import { hasMember, readHead } from "../heads.ts";
 import { Info, Initial, isRecordTag, Major, Size, Tag } from "../wire.ts";
 import type { Cursor } from "./cursor.ts";
 
+/** Stands for the mark that the picked value is given, so that a cycle which leads back to it finds it. */
+const PICKED = -1;
+
 /**
- * Copies a value out of a shared or packed item, as an item that stands alone. Strings and keys are written in
- * full, and each shared value where it is first needed, so that the decoder thaws nothing else.
+ * Copies a value out of a shared or packed item, as the last element of an array that stands alone. The shared values
+ * that it needs come first, and no others, so that the decoder thaws nothing else. Strings and keys are written in full.
  */
 export class Extractor {
   private readonly out = new Writer();
@@ -15,12 +18,38 @@ export class Extractor {
   /** Offsets in the copy, each followed by the offset that it came from. */
   private readonly origins: number[] = [];
 
+  private start = 0;
+
   constructor(private readonly cursor: Cursor) {}
 
   extract(start: number): Uint8Array {
-    this.out.begin(this.cursor.settings);
-    this.cursor.at(start, () => this.item());
-    return this.out.copy();
+    const { cursor, out } = this;
+    this.start = start;
+    out.begin(cursor.settings);
+    out.byte(Major.Array | Info.Indefinite);
+    for (const mark of this.neededBefore(start)) if (!this.labels.has(mark)) cursor.at(mark, () => this.item());
+    cursor.at(start, () => this.item());
+    out.byte(Initial.Break);
+    return out.copy();
+  }
+
+  /** The marks ahead of `start` that the value there leads to, in order. */
+  private neededBefore(start: number): number[] {
+    const { cursor } = this;
+    const { input, links } = cursor;
+    const isShared = (offset: number): boolean =>
+      cursor.linkTag(cursor.at(offset, () => readHead(input))) === Tag.SharedRef;
+    const references = [...links.keys()].filter(isShared);
+    const needed = new Set([start]);
+    for (const offset of needed) {
+      const end = cursor.at(offset, () => {
+        cursor.skip();
+        return input.pos;
+      });
+      for (let i = firstAbove(references, offset - 1); references[i]! < end; i++)
+        needed.add(links.get(references[i]!)!.target);
+    }
+    return [...needed].filter((mark) => mark < start).sort((a, b) => a - b);
   }
 
   /** The offset in the source of the data item at `offset` of the copy. */
@@ -32,6 +61,11 @@ export class Extractor {
   }
 
   private item(): void {
+    if (this.cursor.input.pos === this.start) this.shared(PICKED);
+    else this.content();
+  }
+
+  private content(): void {
     const { cursor, out } = this;
     const { input, settings } = cursor;
     if (this.origins.push(out.pos, input.pos) > 4 * settings.maxItems) throw overLimit("maxItems", settings);
@@ -65,7 +99,8 @@ export class Extractor {
     } else {
       this.labels.set(mark, this.labels.size);
       this.out.head(Major.Tag, Tag.Shareable);
-      this.item();
+      if (mark === PICKED) this.content();
+      else this.item();
     }
   }
 

@@ -20,6 +20,8 @@ export class Finder {
   /** The outcome of following each reference, by step and target, so that none is followed twice. */
   private followed: Map<string, Found | undefined | typeof PENDING> | undefined;
 
+  private linkedKeys: Map<number, string | bigint | undefined> | undefined;
+
   constructor(
     private readonly cursor: Cursor,
     private readonly path: Path,
@@ -113,8 +115,17 @@ export class Finder {
 
   /** A key that a step could name: text, or an integer. */
   private keyAt(offset: number): string | bigint | undefined {
+    const { cursor } = this;
+    if ((cursor.input.peek() & Major.Mask) !== Major.Tag) return this.keyOf(readHead(cursor.input));
+    // Many references may name one long string.
+    const head = cursor.resolve(offset);
+    this.linkedKeys ??= new Map();
+    if (!this.linkedKeys.has(head.offset)) this.linkedKeys.set(head.offset, this.keyOf(head));
+    return this.linkedKeys.get(head.offset);
+  }
+
+  private keyOf(head: Head): string | bigint | undefined {
     const { input, settings } = this.cursor;
-    const head = (input.peek() & Major.Mask) === Major.Tag ? this.cursor.resolve(offset) : readHead(input);
     if (head.major <= Major.Negative) return integerOf(input, head);
     const isLatin1 = head.major === Major.Bytes && (settings.byteStrings === "text" || settings.maps === "object");
     if (head.major !== Major.Text && !isLatin1) return undefined;

@@ -33,7 +33,7 @@ export function pickWith(input: ByteInput, path: Path, settings: Settings): unkn
   const part = finding(bytes, path, settings, (cursor, { start, end, hasLinks }): Part => {
     if (!hasLinks || settings.rawTags) return { bytes: bytes.subarray(start, end), originOf: (at) => start + at };
     const extractor = new Extractor(cursor);
-    return { bytes: extractor.extract(start), originOf: (at) => extractor.originOf(at) };
+    return { bytes: extractor.extract(start), originOf: (at) => extractor.originOf(at), isListed: true };
   });
   return part && decodePart(part, settings);
 }
@@ -52,6 +52,8 @@ export function pickRawWith(input: ByteInput, path: Path, settings: Settings): U
 interface Part {
   readonly bytes: Uint8Array;
   originOf(offset: number): number;
+  /** Whether the value is the last element of the item. */
+  readonly isListed?: boolean;
 }
 
 function finding<Result>(
@@ -75,10 +77,16 @@ function finding<Result>(
   });
 }
 
-function decodePart({ bytes, originOf }: Part, settings: Settings): unknown {
-  const decoder = acquire(bytes, settings.requireCanonical ? { ...settings, requireCanonical: false } : settings);
+function decodePart({ bytes, originOf, isListed }: Part, settings: Settings): unknown {
+  // The list and the mark are ours, and the form has been checked.
+  const { maxDepth, maxItems } = settings;
+  const decoder = acquire(
+    bytes,
+    isListed ? { ...settings, requireCanonical: false, maxDepth: maxDepth + 2, maxItems: maxItems + 4 } : settings,
+  );
   try {
-    return decoder.item(0);
+    const value = decoder.item(0);
+    return isListed ? (value as unknown[]).at(-1) : value;
   } catch (error) {
     throw decodingError(error, "CBOR", settings, (offset) => ({ offset: originOf(offset ?? decoder.input.pos) }));
   } finally {

@@ -24,8 +24,8 @@ export async function convert(file: string | undefined, flags: Flags, select?: (
 
   await Input.using(file, flags, async (input) => {
     const encoder = await encoderFor(to, input.format, flags);
-    const isLossy = !isCbor(to) && to !== "msgpack" && to !== "none" && !flags.preserveTypes;
-    let batches = readItems(input, isLossy);
+    const needsReadings = to === "msgpack" || to === "none" || (flags.preserveTypes === true && !isCbor(to));
+    let batches = readItems(input, !needsReadings);
     if (select) batches = mapped(batches, select);
     if (chosen !== undefined && holdsOneItem(chosen)) batches = gathered(batches, input);
     let written = 0;
@@ -55,7 +55,14 @@ function holdsOneItem(format: Format): boolean {
 }
 
 async function* mapped(batches: Batches, select: (item: Item) => Item): Batches {
-  for await (const items of batches) yield items.map(select);
+  for await (const items of batches) {
+    const selected: Item[] = [];
+    try {
+      for (const item of items) selected.push(select(item));
+    } finally {
+      yield selected;
+    }
+  }
 }
 
 /** One item as it is, and any other number of them as one array. */

@@ -12,7 +12,11 @@ export function fromHex(text: string): Uint8Array {
   const blanked = text.replace(/#.*|0x|\\x|[,:]/gi, (ignored) => " ".repeat(ignored.length));
   const stray = blanked.search(/[^\da-f\s]/i);
   if (stray >= 0) throw textError(text, stray, "expected a hexadecimal digit");
-  const digits = blanked.replace(/\s/g, "");
+  // After 0x, one digit is a whole byte.
+  const digits = text
+    .replace(/#.*/g, "")
+    .replace(/0x([\da-f])\b/gi, "0$1")
+    .replace(/0x|\\x|[,:\s]/gi, "");
   if (digits.length % 2 !== 0) throw textError(text, blanked.trimEnd().length, "expected one more hexadecimal digit");
   return Buffer.from(digits, "hex");
 }

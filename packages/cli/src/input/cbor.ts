@@ -1,4 +1,4 @@
-import { fromDiagnostic, MAGIC, type TagReader, tag, validate } from "@freezethaw/cbor";
+import { decode, encode, fromDiagnostic, MAGIC, type TagReader, tag, validate } from "@freezethaw/cbor";
 import { CborParser, type Decoder, settingsOf, Tag } from "@freezethaw/cbor/toolkit";
 import { CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
 import { limitsOf } from "../flags.ts";
@@ -32,6 +32,16 @@ function keptTags(): Record<number, TagReader> {
   return Object.fromEntries([Tag.DateText, Tag.DateSeconds, Tag.Uri, ...typedArrays].map((number) => [number, keep]));
 }
 
+/** A time that is finer than a Date stays a tag, so that its loss is noticed. */
+function exactDate(content: unknown, number: number | bigint): unknown {
+  const date = decode(encode(tag(number, content)));
+  const isFiner =
+    typeof content === "string"
+      ? /\.\d{3}0*[1-9]/.test(content)
+      : date instanceof Date && !Object.is(date.getTime() / 1000, content);
+  return isFiner ? tag(number, content) : date;
+}
+
 /** The bytes that hex, base64 or diagnostic notation spells. If the text is not one item but each line is, it is a sequence. */
 export async function spelledBytes(input: Input): Promise<{ bytes: Uint8Array; isSequence: boolean }> {
   const limits = limitsOf(input.flags);
@@ -61,7 +71,12 @@ export async function spelledBytes(input: Input): Promise<{ bytes: Uint8Array; i
 export async function* readCbor(input: Input, options: CommonOptions, keepsTags: boolean): Batches {
   const byteStrings = input.flags.bytes === "text" ? "text" : "copy";
   const parser = new ItemParser(
-    settingsOf({ ...options, allowCycles: true, byteStrings, tags: keepsTags ? keptTags() : undefined }),
+    settingsOf({
+      ...options,
+      allowCycles: true,
+      byteStrings,
+      tags: keepsTags ? keptTags() : { [Tag.DateText]: exactDate, [Tag.DateSeconds]: exactDate },
+    }),
   );
   const spelled = input.format.startsWith("cbor") ? undefined : await spelledBytes(input);
   let isSequence = spelled?.isSequence ?? input.format === "cbor-seq";

@@ -1,9 +1,10 @@
 import { Transcoder } from "@freezethaw/json/toolkit";
-import { detectFormat, fits, opensJson } from "@freezethaw/store/detection";
+import { detectFormat, fits, opensJson, tolerant } from "@freezethaw/store/detection";
 import { readUtf8 } from "@freezethaw/types-serialiser/toolkit";
 import type { Format } from "../formats.ts";
 import { fromBase64, fromHex } from "./armour.ts";
 
+const BINARY = ["cbor", "msgpack"] as const;
 const YAML_START = /^(#.*\n|\s)*(---|%YAML|- |[^\s:]+[^\n:]*:(\s|$))/;
 const DIAGNOSTIC_START = /^\s*(\d+\(|(h|b64)'|\(_|<<)/;
 
@@ -30,7 +31,9 @@ export function guessFormat(head: Buffer, isAll: boolean, fallback: Format | und
     };
     // Digits in pairs may be hex, but digits alone or one number to a line are JSON.
     const isSpaced = /\S[ \t]+\S/.test(text);
-    if (isSpaced && holdsCbor(fromHex)) return "hex";
+    if ((isSpaced || /[a-f]/i.test(text)) && holdsCbor(fromHex)) return "hex";
+    if (isPartial && /^\w*[g-z]/i.test(text) && !/^(true|false|null)\s/.test(text) && holdsCbor(fromBase64))
+      return "base64";
     if (text.trim() !== "" && fits("json", head, { isSequence: true, isPartial })) return "json";
     if (holdsCbor(fromHex)) return "hex";
     if (holdsCbor(fromBase64)) return "base64";
@@ -39,13 +42,29 @@ export function guessFormat(head: Buffer, isAll: boolean, fallback: Format | und
     // Text is also a sequence of CBOR or MessagePack, often enough. A short CBOR string is the one that is likely.
     return detectFormat(head, { isSequence: false, isPartial: false }) === "cbor" ? "cbor" : "msgpack";
   }
+  const whole = BINARY.filter((format) => isAll && fits(format, head, { isSequence: false, isPartial }));
+  const likely = whole.length > 0 ? whole : BINARY.filter((format) => holdsRecords(format, head, isAll));
+  if (likely.length === 1) return likely[0] === "cbor" && whole.length === 0 ? "cbor-seq" : likely[0]!;
+  // This finds CBOR's magic, or else says why it cannot tell.
   try {
-    const isOneItem =
-      isAll && (["cbor", "msgpack"] as const).some((format) => fits(format, head, { isSequence: false, isPartial }));
-    const format = detectFormat(head, { isSequence: !isOneItem, isPartial });
-    return format === "cbor" && !isOneItem ? "cbor-seq" : format;
+    return detectFormat(head, { isSequence: false, isPartial: false });
   } catch (error) {
     if (fallback === undefined) throw error;
     return fallback;
+  }
+}
+
+/** Whether the bytes are arrays and maps back to back. Almost any bytes are a sequence of something. */
+function holdsRecords(format: "cbor" | "msgpack", head: Uint8Array, isAll: boolean): boolean {
+  const codec = tolerant(format);
+  try {
+    const parser = codec.incremental();
+    const values = [...parser.push(head), ...(isAll ? parser.end() : parser.push(new Uint8Array(0)))];
+    return (
+      head.length > 0 &&
+      values.every((value) => typeof value === "object" && value !== null && !(value instanceof Uint8Array))
+    );
+  } catch {
+    return false;
   }
 }

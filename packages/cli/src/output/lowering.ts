@@ -128,7 +128,9 @@ export class Lowering {
   }
 
   private entries(entries: Iterable<[unknown, unknown]>, copy: object, bytesAs: BytesAs): void {
-    for (const [key, value] of entries) {
+    // The other encoders sort for themselves.
+    const isSorted = this.flags.canonical && this.target === "msgpack";
+    for (const [key, value] of isSorted ? [...entries].sort(([a], [b]) => (String(a) < String(b) ? -1 : 1)) : entries) {
       const name = typeof key === "string" ? key : this.keyAsText(key, bytesAs);
       if (Object.hasOwn(copy, name))
         throw new CodecError("DUPLICATE_KEY", `two keys${this.place} are the same as text: use --preserve-types`);

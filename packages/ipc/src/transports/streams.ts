@@ -24,8 +24,8 @@ export interface Streams {
   readonly readable: Readable;
   readonly writable: Writable;
   destroy(): void;
-  /** Lets the process end while the transport is open. */
-  unref?(): void;
+  /** Whether the transport, while it is open, keeps the process from ending. */
+  keepAlive(keeps: boolean): void;
 }
 
 /** @throws CodecError `OPTION` if the transport is of no known kind. */
@@ -68,6 +68,6 @@ function pair(readable: Readable, writable: Writable): Streams {
       readable.destroy();
       writable.destroy();
     },
-    unref: () => (readable as Partial<Socket>).unref?.(),
+    keepAlive: (keeps) => void (readable as Partial<Socket>)[keeps ? "ref" : "unref"]?.(),
   };
 }

@@ -14,6 +14,7 @@ const MAX_SORTED_IN_MEMORY = 4096;
 abstract class Container {
   protected readonly spool = new Spool();
   protected count = 0;
+  private isAdding = false;
   private ending: Promise<Fragment> | undefined;
 
   constructor(
@@ -48,13 +49,18 @@ abstract class Container {
   /** Encodes one member. Its first byte is the opening bracket or a comma. */
   protected member(step: string | number, write: (encoder: Encoder, depth: number) => void): Draft {
     if (this.ending) throw new CodecError("OPTION", "Nothing can be added after end");
+    if (this.isAdding)
+      throw new CodecError("OPTION", "A hook cannot add to the list or object that its value is being added to");
     return this.workshop.draft((encoder) => {
       if (this.count === 0) encoder.out.byte(this.opener);
       encoder.out.level = 1;
+      this.isAdding = true;
       try {
         write(encoder, encoder.descend(encoder.settings.maxDepth));
       } catch (error) {
         throw within(error, undefined, step);
+      } finally {
+        this.isAdding = false;
       }
     });
   }

@@ -1,3 +1,4 @@
+import { firstAbove } from "@freezethaw/types-serialiser/toolkit";
 import { SpillFile } from "./spill-file.ts";
 
 /** The bytes that all spools together keep in memory. */
@@ -105,15 +106,4 @@ export class Store {
   close(): Promise<void> {
     return this.file.close();
   }
-}
-
-/** The index of the first of some ascending numbers that is above `value`. */
-function firstAbove(ascending: readonly number[], value: number): number {
-  let [low, high] = [0, ascending.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle]! > value) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }

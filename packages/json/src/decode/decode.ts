@@ -8,12 +8,16 @@ import {
   Locator,
   overLimit,
   Pool,
+  UNFINISHED,
 } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { isBare, isDigit } from "../syntax.ts";
 import { parseNatively, UNDECIDED } from "./native.ts";
 import { Parser } from "./parser.ts";
+import { Scanner } from "./scanner.ts";
 import { isUtf8Input, type TextInput, Transcoder } from "./transcoder.ts";
+
+const FIRST_WINDOW = 256;
 
 export const parsers: Pool<Parser> = /* @__PURE__ */ new Pool(() => new Parser());
 
@@ -84,8 +88,19 @@ export function parseWith(text: string, settings: Settings): unknown {
   return value === UNDECIDED ? decodeWith(text, settings) : value;
 }
 
+/** Enough of a string's start to hold its first text, so that taking texts off a long one is linear. */
+function firstText(given: string, settings: Settings): Utf8 {
+  for (let length = FIRST_WINDOW; ; length *= 4) {
+    const text = toUtf8(given.slice(0, length), settings);
+    if (length >= given.length) return text;
+    const end = new Scanner(settings.relaxed).scan(text.bytes, 0);
+    // The last character may be half of one.
+    if (end !== UNFINISHED && end < text.bytes.length - 4) return text;
+  }
+}
+
 export function decodePrefixWith(given: TextInput, settings: Settings): Prefix {
-  const text = toUtf8(given, settings);
+  const text = typeof given === "string" ? firstText(given, settings) : toUtf8(given, settings);
   const parser = open(text, settings);
   try {
     const value = parser.text();

@@ -65,13 +65,13 @@ export class Parser {
     this.booleans = NATIVE_BOOLEANS;
   }
 
-  /** Reads the next text. */
-  text(): unknown {
+  /** Reads the next text. It may refer to values in `shared`, if it is part of a greater one. */
+  text(shared?: SharedValues): unknown {
     const { input, settings } = this;
     if (input.seekText() && !settings.allowNonref && !opensContainer(input.peek())) {
       throw input.unexpected("an array or object, since allowNonref is off");
     }
-    this.shared = undefined;
+    this.shared = shared;
     this.expansion = 0;
     this.items = 0;
     this.checkpoint = Math.min(settings.maxItems, LARGE_ITEM);

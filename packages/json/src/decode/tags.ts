@@ -78,7 +78,7 @@ function readFrozen(parser: Parser, opening: Opening, depth: number, context: Sh
   if (instance !== undefined) slot?.offer(instance);
   const values = hasValues ? parser.elements([], inner, context, undefined) : [];
   const value = finishThawing(thawer, name, instance, "JSON", values, offset);
-  return value === undefined && parser.settings.singletons ? ERROR : value;
+  return name === "js/undefined" && parser.settings.singletons ? ERROR : value;
 }
 
 function readShared(parser: Parser, opening: Opening, depth: number, context: Shape, outer: Slot | undefined): unknown {

@@ -9,7 +9,7 @@ import {
   valuesOf,
   within,
 } from "@freezethaw/types-serialiser/toolkit";
-import { type Settings, settingsOf } from "../options.ts";
+import { readsTags, type Settings, settingsOf } from "../options.ts";
 import { knownShapes, markerShape } from "../shapes.ts";
 import { Char, opensContainer } from "../syntax.ts";
 import { writeInstance } from "./instances.ts";
@@ -137,7 +137,7 @@ export class Encoder {
     out.separate(isFirst);
     const start = out.pos;
     if (!this.value(value, depth, context)) out.null();
-    else if (isFirst && this.settings.allowTags !== false) escapeMarker(out, start);
+    else if (isFirst && readsTags(this.settings)) escapeMarker(out, start);
   }
 
   private properties(object: Dictionary, depth: number, context: Shape): void {

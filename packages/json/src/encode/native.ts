@@ -1,5 +1,5 @@
 import type { Dictionary } from "@freezethaw/types-serialiser/toolkit";
-import type { Settings } from "../options.ts";
+import { readsTags, type Settings } from "../options.ts";
 
 /** No number, word or punctuation takes more bytes than this for one value. */
 const MAX_VALUE_SIZE = 26;
@@ -9,8 +9,18 @@ const NOT_PLAIN = -1;
 
 /** The text that `JSON.stringify` gives, if it is sure to be the one that our encoder would. */
 export function stringifyNatively(value: unknown, settings: Settings): string | undefined {
-  const { indent, spaceBefore, spaceAfter, ascii, latin1, scriptSafe, canonical, allowTags, allowNonref } = settings;
-  if (indent || spaceBefore || spaceAfter || ascii || latin1 || scriptSafe || canonical || allowTags || !allowNonref) {
+  const { indent, spaceBefore, spaceAfter, ascii, latin1, scriptSafe, canonical, allowNonref } = settings;
+  if (
+    indent ||
+    spaceBefore ||
+    spaceAfter ||
+    ascii ||
+    latin1 ||
+    scriptSafe ||
+    canonical ||
+    readsTags(settings) ||
+    !allowNonref
+  ) {
     return undefined;
   }
   try {

@@ -1,4 +1,4 @@
-import { Failure } from "@freezethaw/types-serialiser/toolkit";
+import { Failure, SharedValues } from "@freezethaw/types-serialiser/toolkit";
 import type { Parser } from "../decode/parser.ts";
 import { readsTags, type Settings } from "../options.ts";
 import { Char, MARKER } from "../syntax.ts";
@@ -17,6 +17,9 @@ const enum Next {
 export class ElementParser extends TextParser {
   private next = Next.Array;
   private count = 0;
+  /** Shared values are numbered through the whole array. */
+  private readonly shared = new SharedValues(this.settings.allowCycles);
+  protected override readonly endsWithInput = false;
   /** Whether the array began with the marker, and the null that makes it data is still to come. */
   private isMarked = false;
 
@@ -35,7 +38,7 @@ export class ElementParser extends TextParser {
       if (this.isMarked) throw notData();
       this.next = Next.Nothing;
     } else if (next === Next.First || next === Next.Element) {
-      this.element(parser.text(), values);
+      this.element(parser.text(this.shared), values);
       this.next = Next.Comma;
       return;
     } else {

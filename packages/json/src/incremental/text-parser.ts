@@ -38,6 +38,8 @@ const MAX_KEPT_BLANKS = 1024;
 /** Each text is scanned as it arrives, and parsed once, when it is whole. */
 export class TextParser extends ChunkParser implements JsonParser {
   protected readonly scanner: Scanner;
+  /** Whether the end of the input also ends a number. */
+  protected readonly endsWithInput: boolean = true;
   private transcoder: Transcoder;
   private locator = new Locator();
   /** Where the faulty text ends among the pending bytes, or `UNFINISHED`. */
@@ -134,7 +136,7 @@ export class TextParser extends ChunkParser implements JsonParser {
           if (end === UNFINISHED && size > Math.max(settings.maxSize, LARGE_ITEM))
             throw overLimit("maxSize", settings, parser.input.pos);
           // What was cut off may have been a digit.
-          this.take(parser, isCut && end === UNFINISHED ? [] : values);
+          this.take(parser, (isCut || !this.endsWithInput) && end === UNFINISHED ? [] : values);
           this.faultyEnd = UNFINISHED;
         }
         start = this.isSkipping ? end - Number(scanner.isTorn && bytes[end - 1] !== Char.LineFeed) : parser!.input.pos;

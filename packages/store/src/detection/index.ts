@@ -19,7 +19,7 @@ const TITLES: Readonly<Record<Format, string>> = { cbor: "CBOR", json: "JSON", m
 const MISFITS: readonly CodecErrorCode[] = ["SYNTAX", "TRUNCATED", "TRAILING", "INVALID_TEXT", "INVALID_TAG", "LIMIT"];
 
 /** A codec that takes all that the format can hold, and runs none of the user's hooks. */
-function tolerant(format: Format): Codec {
+export function tolerant(format: Format): Codec {
   const options = { unknownClass: "keep", maxSize: Infinity } as const;
   if (format === "msgpack") return new Msgpack(options);
   return format === "cbor"

@@ -4,6 +4,9 @@ import { MAX_NAME_SIZE, NameCache } from "./names.ts";
 import { DEFAULT_LIMITS, type Filled } from "./settings.ts";
 import { TextReader } from "./text-reader.ts";
 
+/** What a scanner returns for the end of an item that is not whole yet. */
+export const UNFINISHED = -1;
+
 /** Making a DataView costs more than copying this many bytes to a buffer that already has one. */
 const SCRATCH_SIZE = 2048;
 

@@ -20,7 +20,8 @@ export function hostIsLittleEndian(): boolean {
 /** The bytes of a buffer or of any view, not copied. */
 export function bytesOf(source: ArrayBufferView | ArrayBufferLike): Uint8Array {
   if (source instanceof Uint8Array) return source;
-  if (source.byteLength === 0) return new Uint8Array(0);
+  // A buffer that has been transferred away is empty, and a DataView of one throws when asked.
+  if ((ArrayBuffer.isView(source) ? source.buffer : source).byteLength === 0) return new Uint8Array(0);
   return ArrayBuffer.isView(source)
     ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
     : new Uint8Array(source);

@@ -1,9 +1,6 @@
 import type { ByteInput, IncrementalParser } from "../codec.ts";
 import { inputBytes } from "./bytes.ts";
 
-/** What a scanner returns for the end of an item that is not whole yet. */
-export const UNFINISHED = -1;
-
 /** A larger buffer is given up as soon as little of it is in use. */
 const MAX_KEPT_CAPACITY = 1 << 18;
 
@@ -30,7 +27,7 @@ export abstract class ChunkParser implements IncrementalParser {
   push(chunk: ByteInput): unknown[] {
     if (this.fault) throw this.fault.error;
     const bytes = inputBytes(chunk);
-    if (this.buffered === 0) return this.run(bytes, false);
+    if (this.buffered === 0) return bytes.length === 0 ? [] : this.run(bytes, false);
     this.append(bytes);
     return this.run(this.pending(), false);
   }
@@ -76,7 +73,14 @@ export abstract class ChunkParser implements IncrementalParser {
 
   /** Makes `rest`, which may lie in the buffer itself, the buffer's whole content. */
   protected keep(rest: Uint8Array): void {
-    if (this.buffer.length > Math.max(MAX_KEPT_CAPACITY, 16 * rest.length)) this.buffer = new Uint8Array(0);
+    const { buffer, byteOffset } = this.buffer;
+    // Moving a long rest after each of many faults would take quadratic time.
+    if (rest.length > MAX_KEPT_CAPACITY && rest.buffer === buffer) {
+      this.buffer = this.buffer.subarray(rest.byteOffset - byteOffset);
+      this.buffered = rest.length;
+      return;
+    }
+    if (buffer.byteLength > Math.max(MAX_KEPT_CAPACITY, 16 * rest.length)) this.buffer = new Uint8Array(0);
     this.buffered = 0;
     this.append(rest);
   }

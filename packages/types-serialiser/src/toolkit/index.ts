@@ -2,7 +2,7 @@
 export { BRAND, brandOf, isInstance } from "../brand.ts";
 export { BaseCodec, withoutSignal } from "./base-codec.ts";
 export { flatEntries } from "./builtins.ts";
-export { ByteReader } from "./byte-reader.ts";
+export { ByteReader, UNFINISHED } from "./byte-reader.ts";
 export { ByteWriter } from "./byte-writer.ts";
 export {
   bytesOf,
@@ -13,7 +13,7 @@ export {
   toTypedArray,
   typedArrayType,
 } from "./bytes.ts";
-export { ChunkParser, UNFINISHED } from "./chunk-parser.ts";
+export { ChunkParser } from "./chunk-parser.ts";
 export { builtinError, isErrorType } from "./errors.ts";
 export { decodingError, encodingError, Failure, hookFailure, overLimit, type Position, within } from "./failure.ts";
 export {
@@ -44,6 +44,7 @@ export {
 } from "./options.ts";
 export { Pool } from "./pool.ts";
 export { printable, quote, spellPath } from "./quote.ts";
+export { firstAbove } from "./search.ts";
 export {
   type CommonSettings,
   commonDefaults,

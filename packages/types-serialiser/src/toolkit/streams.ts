@@ -26,7 +26,9 @@ export async function* decodeChunks(
   { signal }: StreamOptions = {},
 ): AsyncGenerator<unknown, void, undefined> {
   const nothing = new Uint8Array(0);
-  for await (const chunk of iterate(ArrayBuffer.isView(source) || typeof source === "string" ? [source] : source)) {
+  for await (const chunk of iterate(
+    ArrayBuffer.isView(source) || source instanceof ArrayBuffer || typeof source === "string" ? [source] : source,
+  )) {
     signal?.throwIfAborted();
     const values = parser.push(chunk as ByteInput);
     for (const value of values) yield value;
