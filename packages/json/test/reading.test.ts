@@ -137,6 +137,16 @@ it("names a legacy code page, and reads it on request", () => {
   expect(decode(Buffer.from('\ufeff"é"'), { codePage: "windows-1252" })).toBe("é");
 });
 
+it.each([
+  ["22955c22", "shift_jis", "表"],
+  ["22955c8ea622", "shift_jis", "表示"],
+  ["22b35c7522", "big5", "許u"],
+])("names the code page as the cause where %s has a backslash's byte inside a character", (hex, codePage, text) => {
+  const bytes = Buffer.from(hex, "hex");
+  expect(failure(() => decode(bytes))).toMatchObject({ code: "INVALID_TEXT", offset: 1 });
+  expect(decode(bytes, { codePage })).toBe(text);
+});
+
 it.each([["22c18122"], ["22eda08022"], ["7b22c181223a307d"], ["220000d82200"], ["220000000000110022000000"]])(
   "refuses the faulty text %s",
   (hex) => {

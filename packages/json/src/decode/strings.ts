@@ -47,6 +47,8 @@ function readAnyString(input: Source, start: number, from: number): string {
   let pos = from;
   for (let byte = input.at(pos); byte !== Char.Quote; byte = input.at(pos)) {
     if (byte === Char.Backslash) {
+      // In Shift JIS, GBK and Big5, this byte can be the second half of a character.
+      if (input.at(pos - 1) >= 0x80) checkLastCharacter(input, start, pos);
       pos = escapeEnd(input, pos);
       hasEscapes = true;
     } else if (byte >= Char.Space || (byte === Char.Tab && input.isRelaxed)) {
@@ -60,6 +62,14 @@ function readAnyString(input: Source, start: number, from: number): string {
   if (plain !== undefined) return plain;
   const quoted = input.text(start - 1, pos + 1) ?? faultyText(input, start - 1, pos + 1);
   return JSON.parse(hasTabs ? quoted.replaceAll("\t", "\\t") : quoted);
+}
+
+/** Refuses the text from `start` to `end` unless its last bytes have the form of one UTF-8 character. */
+function checkLastCharacter(input: Source, start: number, end: number): void {
+  let lead = end - 1;
+  while ((input.at(lead) & 0xc0) === 0x80) lead--;
+  const length = Math.clz32(~(input.at(lead) << 24));
+  if (length !== end - lead) faultyText(input, start, end);
 }
 
 function escapeEnd(input: Source, start: number): number {
