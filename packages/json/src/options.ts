@@ -145,7 +145,8 @@ function createSchema(): { defaults: Settings; rules: Rules<Settings> } {
         accepts: (value) => RECORD.accepts(value) && Object.values(value as object).every(FUNCTION.accepts),
       },
       codePage: {
-        expects: 'a single-byte encoding that TextDecoder knows, such as "windows-1252"',
+        expects:
+          'a single-byte encoding that TextDecoder knows, such as "windows-1252": turn any other to a string first',
         accepts: (value) => typeof value === "string" && codePageTable(value) !== undefined,
       },
       ...commonRules(),

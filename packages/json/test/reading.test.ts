@@ -144,7 +144,8 @@ it.each([
 ])("names the code page as the cause where %s has a backslash's byte inside a character", (hex, codePage, text) => {
   const bytes = Buffer.from(hex, "hex");
   expect(failure(() => decode(bytes))).toMatchObject({ code: "INVALID_TEXT", offset: 1 });
-  expect(decode(bytes, { codePage })).toBe(text);
+  expect(failure(() => decode(bytes, { codePage })).message).toMatch(/single-byte.*to a string first/);
+  expect(parse(new TextDecoder(codePage).decode(bytes))).toBe(text);
 });
 
 it.each([["22c18122"], ["22eda08022"], ["7b22c181223a307d"], ["220000d82200"], ["220000000000110022000000"]])(
