@@ -28,7 +28,7 @@ export function writeUnknown({ out, settings }: Encoder, subject: string, advice
 
 function writeBigInt({ out, settings }: Encoder, value: bigint): void {
   // A digit holds less than four bits, so what is longer than this is not worth converting.
-  const isHuge = !Number.isFinite(Number(value)) && BigInt.asIntN(4 * MAX_LITERAL_LENGTH, value) !== value;
+  const isHuge = BigInt.asIntN(64, value) !== value && BigInt.asIntN(4 * MAX_LITERAL_LENGTH, value) !== value;
   const digits = isHuge ? undefined : value.toString();
   if (digits === undefined || digits.length > MAX_LITERAL_LENGTH) {
     throw new Failure("LIMIT", `it has more than ${MAX_LITERAL_LENGTH} characters: set preserveTypes`).about(
