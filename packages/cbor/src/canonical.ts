@@ -1,8 +1,7 @@
-import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
 import { compareRanges, Failure, overLimit } from "@freezethaw/types-serialiser/toolkit";
 import type { CanonicalForm, Settings } from "./options.ts";
 import { isFloat, type Reader } from "./reader.ts";
-import { headSize, Info, Initial, Major, MIN_DCBOR_INTEGER, reducesInDcbor, Tag } from "./wire.ts";
+import { headSize, Info, Initial, Major, MIN_DCBOR_INTEGER, reducesInDcbor, shortestFloat, Tag } from "./wire.ts";
 
 /** The fraction bits that a float loses in the next narrower width. */
 const SINGLE_ONLY_BITS = 0x1fff;
@@ -94,22 +93,19 @@ function checkFloat(input: Reader, initial: number, form: CanonicalForm, { float
     return;
   }
   const isNumber = !Number.isNaN(value);
-  // A NaN fits a narrower width if its payload does.
-  const fitsNarrower =
-    initial === Initial.Float64
-      ? isNumber
-        ? Math.fround(value) === value
-        : (view.getUint32(pos - 4) & DOUBLE_ONLY_BITS) === 0
-      : initial === Initial.Float32 &&
-        (isNumber
-          ? binary16ToFloat(floatToBinary16(value)) === value
-          : (view.getUint16(pos - 2) & SINGLE_ONLY_BITS) === 0);
+  const fitsNarrower = isNumber ? shortestFloat(value) < initial : hasNarrowerNan(input, initial);
   if (fitsNarrower) throw deviates("a float is wider than it need be", offset);
   if (form !== "dcbor") return;
   if (reducesInDcbor(value)) throw deviates("a float holds an integer", offset);
   if (!isNumber && (initial !== Initial.Float16 || view.getUint16(pos - 2) !== QUIET_NAN)) {
     throw deviates("a NaN is not f97e00", offset);
   }
+}
+
+/** Whether the payload of the NaN that was just read fits a narrower width. */
+function hasNarrowerNan({ view, pos }: Reader, initial: number): boolean {
+  if (initial === Initial.Float64) return (view.getUint32(pos - 4) & DOUBLE_ONLY_BITS) === 0;
+  return initial === Initial.Float32 && (view.getUint16(pos - 2) & SINGLE_ONLY_BITS) === 0;
 }
 
 function checkEntries(input: Reader, count: number, form: CanonicalForm, settings: Settings, depth: number): void {

@@ -5,6 +5,10 @@ import { MAX_ARGUMENT } from "./wire.ts";
 /** The self-describing tag 55799. It marks the bytes that follow as CBOR, and changes nothing else. */
 export const MAGIC: Uint8Array = /* @__PURE__ */ Uint8Array.of(0xd9, 0xd9, 0xf7);
 
+export function hasMagic(bytes: Uint8Array): boolean {
+  return MAGIC.every((byte, i) => bytes[i] === byte);
+}
+
 export function isTagNumber(tag: unknown): tag is number | bigint {
   return (
     (typeof tag === "bigint" || Number.isSafeInteger(tag)) && (tag as number) >= 0 && (tag as number) <= MAX_ARGUMENT

@@ -1,3 +1,5 @@
+import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
+
 /** The major types (RFC 8949 section 3.1), as the top three bits of an item's initial byte. */
 export const enum Major {
   Unsigned = 0x00,
@@ -104,4 +106,10 @@ export function entersStringTable(length: number, count: number): boolean {
 /** Whether dCBOR writes this number as an integer. */
 export function reducesInDcbor(value: number): boolean {
   return Number.isInteger(value) && value >= MIN_DCBOR_INTEGER && value <= MAX_ARGUMENT;
+}
+
+/** The initial byte of the shortest float that holds `value`. */
+export function shortestFloat(value: number): Initial {
+  if (Object.is(binary16ToFloat(floatToBinary16(value)), value)) return Initial.Float16;
+  return Math.fround(value) === value ? Initial.Float32 : Initial.Float64;
 }

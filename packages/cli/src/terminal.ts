@@ -1,11 +1,11 @@
+import { escapeUnit } from "@freezethaw/types-serialiser/toolkit";
+
 /** What a terminal would act on: control characters, and the marks that reorder or break a line. */
 const DANGEROUS = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** `text` with all that could act on a terminal escaped as in JSON, apart from the characters of `kept`. */
 export function harmless(text: string, kept = ""): string {
-  return text.replace(DANGEROUS, (character) =>
-    kept.includes(character) ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return text.replace(DANGEROUS, (character) => (kept.includes(character) ? character : escapeUnit(character)));
 }
 
 /** Writes a line to standard error. */

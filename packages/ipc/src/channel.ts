@@ -192,6 +192,6 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
   }
 }
 
-export function closedError(cause: Error | undefined): IpcError {
+function closedError(cause: Error | undefined): IpcError {
   return new IpcError("CLOSED", cause ? `The channel has closed: ${cause.message}` : "The channel has closed", cause);
 }

@@ -3,7 +3,7 @@ import { lstat, rm } from "node:fs/promises";
 import * as net from "node:net";
 import * as tls from "node:tls";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { applyOptions, FUNCTION, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { checkOption, FUNCTION, ownOptions } from "@freezethaw/types-serialiser/toolkit";
 import { Channel, type ChannelOptions, INTERNALS } from "./channel.ts";
 import { messageSettings } from "./settings.ts";
 
@@ -89,11 +89,8 @@ export async function listen<Incoming = unknown, Outgoing = unknown>(
 ): Promise<Server> {
   ownOptions(options);
   const { onError, ...channelOptions } = options;
-  applyOptions(
-    { onChannel: FUNCTION, onError: FUNCTION },
-    { onChannel, onError },
-    { onChannel: onChannel ?? null, onError },
-  );
+  checkOption({ onChannel: FUNCTION }, "onChannel", onChannel ?? null);
+  checkOption({ onError: FUNCTION }, "onError", onError);
   const settings = messageSettings(channelOptions);
   const { options: target, isTls } = resolved(address);
   const channels = new Set<Channel<Incoming, Outgoing>>();

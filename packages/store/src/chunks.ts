@@ -28,10 +28,14 @@ export async function peek(chunks: Chunks, size: number): Promise<{ head: Buffer
   return { head: Buffer.concat(taken), isAll, chunks: { [Symbol.asyncIterator]: () => replay } };
 }
 
+export function isGzip(head: Uint8Array): boolean {
+  return head[0] === 0x1f && head[1] === 0x8b;
+}
+
 /** The chunks, decompressed if they are gzip. No more is inflated than the reader has asked for. */
 export async function* gunzipped(source: Chunks): AsyncGenerator<Uint8Array, void, undefined> {
   const { head, chunks } = await peek(source, 2);
-  if (head[0] !== 0x1f || head[1] !== 0x8b) return yield* chunks;
+  if (!isGzip(head)) return yield* chunks;
   const gunzip = createGunzip({ chunkSize: 1 << 16 });
   let offset = 0;
   try {

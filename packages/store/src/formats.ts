@@ -6,6 +6,7 @@ import { Msgpack } from "@freezethaw/msgpack";
 import { type Codec, CodecError, type Limits } from "@freezethaw/types-serialiser";
 import {
   applyOptions,
+  checkOption,
   DEFAULT_LIMITS,
   type Filled,
   FLAG,
@@ -50,7 +51,8 @@ export class Choices {
   constructor(options: StoreOptions = {}) {
     const names = ownOptions(options);
     const { format, sync = false, ...forCodecs } = options;
-    applyOptions({ format: oneOf(...FORMATS), sync: FLAG }, { format, sync }, { format, sync });
+    checkOption({ format: oneOf(...FORMATS) }, "format", format);
+    checkOption({ sync: FLAG }, "sync", sync);
     this.format = format;
     this.sync = sync;
     const { maxDepth, maxSize, maxItems } = options;
@@ -64,7 +66,7 @@ export class Choices {
     const known = [...optionNames.cbor, ...optionNames.json, "format", "sync"];
     const unknown = names.find((name) => !known.includes(name));
     // This throws, with the name that was perhaps meant.
-    if (unknown) applyOptions(Object.fromEntries(known.map((name) => [name, FLAG])), {}, { [unknown]: true });
+    if (unknown) checkOption(Object.fromEntries(known.map((name) => [name, FLAG])), unknown, true);
   }
 
   codec(format: Format, changes: StoreOptions = {}): Codec {

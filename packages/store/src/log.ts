@@ -6,6 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { CodecError, type Limits } from "@freezethaw/types-serialiser";
 import { syncFolder, writeAll } from "@freezethaw/types-serialiser/files";
 import type { Filled } from "@freezethaw/types-serialiser/toolkit";
+import { isGzip } from "./chunks.ts";
 import { detectFormat } from "./detection/index.ts";
 import type { Format } from "./formats.ts";
 import { endOfCborRecords, isTornLine, lastLine } from "./tails.ts";
@@ -42,10 +43,9 @@ export class Log {
   /** Fails if the file is plainly of another kind, in which our record would be lost or taken for a tear. */
   async checkFormat(format: Format): Promise<void> {
     const head = await this.read(0, HEAD_SIZE);
-    const isGzip = head[0] === 0x1f && head[1] === 0x8b;
     // UTF-8 cannot follow UTF-16 or UTF-32.
     const isWide = format === "json" && head.subarray(0, 4).includes(0);
-    if (isGzip || isWide || detectFormat(head, { named: format, isSequence: true, isPartial: true }) !== format) {
+    if (isGzip(head) || isWide || detectFormat(head, { named: format, isSequence: true, isPartial: true }) !== format) {
       throw new CodecError(
         "UNSUPPORTED",
         `Cannot append: the file is not ${format === "cbor" ? "CBOR" : "JSON in UTF-8"}`,

@@ -12,9 +12,20 @@ import {
 import { bigEndianBytes } from "../encode/builtins.ts";
 import { Writer } from "../encode/writer.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import { headSize, Info, Initial, isNestingTag, MAX_ARGUMENT, MAX_FLAT_TAGS, Major, Size, Tag } from "../wire.ts";
+import {
+  headSize,
+  Info,
+  Initial,
+  isNestingTag,
+  MAX_ARGUMENT,
+  MAX_FLAT_TAGS,
+  Major,
+  Size,
+  shortestFloat,
+  Tag,
+} from "../wire.ts";
 import { readNumber } from "./numbers.ts";
-import { SIMPLE_NAMES, shortestFloat } from "./scalars.ts";
+import { SIMPLE_NAMES } from "./scalars.ts";
 import { Source } from "./source.ts";
 import { readDigits, readQuoted } from "./strings.ts";
 

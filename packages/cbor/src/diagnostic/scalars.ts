@@ -1,8 +1,7 @@
-import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
 import { toHex } from "@freezethaw/types-serialiser/toolkit";
 import { type Head, integerOf } from "../heads.ts";
 import { isFloat, type Reader } from "../reader.ts";
-import { Info, Initial, Major } from "../wire.ts";
+import { Info, Initial, Major, shortestFloat } from "../wire.ts";
 
 /** The simple values that have names, from `Initial.False` on. */
 export const SIMPLE_NAMES: readonly string[] = ["false", "true", "null", "undefined"];
@@ -30,10 +29,4 @@ export function spellScalar(input: Reader, head: Head): string {
 /** Always with a fraction, so that it reads back as a float. */
 function spellFloat(value: number): string {
   return Object.is(value, -0) ? "-0.0" : String(value).replace(/^(-?\d+)(e|$)/, "$1.0$2");
-}
-
-/** The initial byte of the shortest float that holds `value`. */
-export function shortestFloat(value: number): Initial {
-  if (Object.is(binary16ToFloat(floatToBinary16(value)), value)) return Initial.Float16;
-  return Math.fround(value) === value ? Initial.Float32 : Initial.Float64;
 }

@@ -9,4 +9,5 @@ export { CborParser } from "../incremental.ts";
 export { type Settings, settingsOf } from "../options.ts";
 export { type Reader, reading } from "../reader.ts";
 export { Scanner } from "../scanner.ts";
+export { hasMagic } from "../tagged.ts";
 export { Major, Tag } from "../wire.ts";

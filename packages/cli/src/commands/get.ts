@@ -1,5 +1,5 @@
 import { CodecError, type Frozen } from "@freezethaw/types-serialiser";
-import { brandOf, builtinKindOf, quote } from "@freezethaw/types-serialiser/toolkit";
+import { brandOf, builtinKindOf, quote, readLatin1 } from "@freezethaw/types-serialiser/toolkit";
 import type { Flags } from "../flags.ts";
 import { Problem } from "../problems.ts";
 import { convert } from "./convert.ts";
@@ -37,7 +37,7 @@ function member(given: unknown, step: string): [unknown] | undefined {
   if (typeof value !== "object" || value === null) return undefined;
   if (value instanceof Map) {
     const spell = (key: unknown): unknown =>
-      key instanceof Uint8Array ? Buffer.from(key).toString("latin1") : typeof key === "object" ? key : String(key);
+      key instanceof Uint8Array ? readLatin1(key) : typeof key === "object" ? key : String(key);
     const keys = value.has(step) ? [step] : [...value.keys()].filter((key) => spell(key) === step);
     return keys.length > 0 ? [value.get(keys[0])] : undefined;
   }

@@ -36,11 +36,12 @@ export function stats(file: string | undefined, flags: Flags): Promise<void> {
       forms.set(name, (value) => packed.encode(value));
     }
     const sizes = new Map([...forms.keys()].map((name) => [name, 0]));
+    const settings = settingsOf(limitsOf(flags));
     const shares = new Shares();
     for await (const items of readItems(input)) {
       for (const item of items) {
         const value = input.format === "msgpack" ? lowering.apply(item.value) : item.value;
-        reading(cbor.encode(value), settingsOf(limitsOf(flags)), (reader) => shares.add(reader));
+        reading(cbor.encode(value), settings, (reader) => shares.add(reader));
         for (const [name, encode] of forms) sizes.set(name, sizes.get(name)! + sizeIn(encode, value));
       }
     }

@@ -1,5 +1,5 @@
-import { decode, encode, fromDiagnostic, MAGIC, type TagReader, tag, validate } from "@freezethaw/cbor";
-import { CborParser, type Decoder, settingsOf, Tag } from "@freezethaw/cbor/toolkit";
+import { decode, encode, fromDiagnostic, type TagReader, tag, validate } from "@freezethaw/cbor";
+import { CborParser, type Decoder, hasMagic, settingsOf, Tag } from "@freezethaw/cbor/toolkit";
 import { CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
 import { limitsOf } from "../flags.ts";
 import { fromBase64, fromHex } from "./armour.ts";
@@ -86,7 +86,7 @@ export async function* readCbor(input: Input, options: CommonOptions, keepsTags:
     held = held.concat(parser.push(chunk) as Item[]);
     if (!isSequence && held.length > 1) {
       // A log that `append` wrote has the magic before every record.
-      isSequence = MAGIC.every((byte, i) => held[1]!.cbor![i] === byte);
+      isSequence = hasMagic(held[1]!.cbor!);
       if (!isSequence)
         throw fault("TRAILING", held[0]!.cbor!.length, "more bytes follow the item: for a sequence, use -f cbor-seq");
     }

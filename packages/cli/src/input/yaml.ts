@@ -16,8 +16,9 @@ const PERL_BOOLEANS = ["JSON::PP::Boolean", "Types::Serialiser::Boolean"].map((t
 /** Each document is an item. Frozen objects stand in YAML as they do in JSON. */
 export async function* readYaml(input: Input, options: CommonOptions): Batches {
   let hasLostTags = false;
-  yield await parsingText(input, (text) =>
-    Array.from(
+  yield await parsingText(input, (text) => {
+    const hasMarker = text.includes(MARKER);
+    return Array.from(
       parseAllDocuments(text, {
         customTags: PERL_BOOLEANS,
         intAsBigInt: true,
@@ -44,10 +45,10 @@ export async function* readYaml(input: Input, options: CommonOptions): Batches {
         } catch (cause) {
           throw new CodecError("SYNTAX", (cause as Error).message, { cause });
         }
-        if (!text.includes(MARKER)) return { value };
+        if (!hasMarker) return { value };
         return { value: new Json({ ...options, allowCycles: true }).decode(new Json().encode(value)) };
       },
-    ),
-  );
+    );
+  });
   if (hasLostTags) note("values with YAML tags that are not standard lost their type");
 }

@@ -1,5 +1,5 @@
 import { i2a09, i2aI32, i2aU32 } from "@freezethaw/ecb";
-import { ByteWriter, Failure, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import { ByteWriter, escapeUnit, Failure, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { Char, specialBytes, Word } from "../syntax.ts";
 import { writeFraction } from "./fractions.ts";
@@ -14,10 +14,6 @@ function extraEscapes({ ascii, latin1, scriptSafe }: Settings): RegExp | undefin
   if (ascii) return scriptSafe ? /[<\u0080-\uffff]/g : /[\u0080-\uffff]/g;
   if (latin1) return scriptSafe ? /[<\u0100-\uffff]/g : /[\u0100-\uffff]/g;
   return scriptSafe ? /[<\u2028\u2029]/g : undefined;
-}
-
-function escapeUnit(unit: string): string {
-  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
 /** Writes strings, numbers and punctuation. */

@@ -1,5 +1,7 @@
 // Telling a format from bytes. The command shares it, and loads it only when it must, since it needs every codec.
-import { Cbor, MAGIC } from "@freezethaw/cbor";
+
+import { Cbor } from "@freezethaw/cbor";
+import { hasMagic } from "@freezethaw/cbor/toolkit";
 import { Json } from "@freezethaw/json";
 import { Msgpack } from "@freezethaw/msgpack";
 import { type Codec, CodecError, type CodecErrorCode } from "@freezethaw/types-serialiser";
@@ -56,7 +58,7 @@ export function opensJson(bytes: Uint8Array): boolean {
  */
 export function detectFormat(bytes: Uint8Array, evidence: Evidence): Format {
   const { named, isSequence } = evidence;
-  if (MAGIC.every((byte, i) => bytes[i] === byte)) return "cbor";
+  if (hasMagic(bytes)) return "cbor";
   if (named === "json" || (opensJson(bytes) && (named === undefined || fits("json", bytes, evidence)))) return "json";
   if (named !== undefined) return named;
   const fitting = FORMATS.filter((format) => fits(format, bytes, evidence));

@@ -43,15 +43,15 @@ export function describeInstance(instance: object): string {
 }
 
 /** The method `hook` of an instance, if it has one. A field of that name that holds data is no hook. */
-export function hookOf(instance: object, hook: "FREEZE" | "TO_CBOR" | "TO_JSON" | "toJSON"): unknown {
+export function hookOf(instance: object, hook: "FREEZE" | "TO_JSON" | "toJSON"): unknown {
   const method = (instance as Record<string, unknown>)[hook];
   return typeof method === "function" ? method : undefined;
 }
 
 /** Calls a one-way hook such as `TO_CBOR`, and returns the value to write in the instance's place. */
-export function substitute(instance: object, hook: string, method: unknown, ...args: unknown[]): unknown {
+export function substitute(instance: object, hook: string, method: unknown): unknown {
   try {
-    return Reflect.apply(method as () => unknown, instance, args);
+    return Reflect.apply(method as () => unknown, instance, []);
   } catch (cause) {
     throw hookFailure(hook, cause).about(describeInstance(instance));
   }

@@ -15,7 +15,7 @@ export {
 } from "./bytes.ts";
 export { ChunkParser } from "./chunk-parser.ts";
 export { builtinError, isErrorType } from "./errors.ts";
-export { decodingError, encodingError, Failure, hookFailure, overLimit, type Position, within } from "./failure.ts";
+export { decodingError, encodingError, Failure, hookFailure, overLimit, within } from "./failure.ts";
 export {
   describeInstance,
   type FrozenForm,
@@ -31,7 +31,7 @@ export { type CharacterSizes, IN_STRING, IN_UTF8, Locator } from "./locator.ts";
 export { avoidSparseIndex, type Dictionary, isPlainPrototype, setOwn, valuesOf } from "./objects.ts";
 export {
   applyOptions,
-  COUNT,
+  checkOption,
   contradiction,
   FLAG,
   FUNCTION,
@@ -43,7 +43,7 @@ export {
   TEXT,
 } from "./options.ts";
 export { Pool } from "./pool.ts";
-export { printable, quote, spellPath } from "./quote.ts";
+export { escapeUnit, printable, quote, spellPath } from "./quote.ts";
 export { firstAbove } from "./search.ts";
 export {
   type CommonSettings,

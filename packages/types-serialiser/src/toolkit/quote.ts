@@ -3,16 +3,18 @@ import type { Path } from "../codec-error.ts";
 const MAX_NAME_LENGTH = 60;
 const PATH_STEPS_AT_EACH_END = 8;
 
+/** One UTF-16 code unit as the escape that JSON has for it. */
+export function escapeUnit(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 /**
  * `text` as a JSON string that is safe to print. Beyond what JSON escapes, it escapes whatever else a terminal
  * would act on or hide: DEL, the C1 controls, direction overrides and other format characters, and line separators.
  */
 export function printable(text: string): string {
   return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
-    character
-      .split("")
-      .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`)
-      .join(""),
+    character.split("").map(escapeUnit).join(""),
   );
 }
 
