@@ -1,4 +1,4 @@
-import { Shape, ShapeTrie, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
+import { ShapeTrie, Spelling, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
 import { MARKER } from "./syntax.ts";
 
 let trie: ShapeTrie | undefined;
@@ -9,9 +9,9 @@ export function knownShapes(): ShapeTrie {
   return trie;
 }
 
-/** The marker in the form of a key, which is written and compared a word at a time. */
-export function markerShape(): Shape {
-  return new Shape(undefined, MARKER, quoted(MARKER));
+/** The marker as a JSON string. */
+export function markerSpelling(): Spelling {
+  return new Spelling(quoted(MARKER));
 }
 
 function quoted(key: string): Uint8Array {

@@ -13,7 +13,7 @@ import {
   setOwn,
   startsWithDigit,
   startThawing,
-  thawerFor,
+  Thawers,
 } from "@freezethaw/types-serialiser/toolkit";
 import { decodeTimestampToTimeSpec, EXT_TIMESTAMP, ExtData, Decoder as LibraryDecoder } from "@msgpack/msgpack";
 import { Extension, FROZEN_TYPE, RAW_EXTENSIONS } from "./extension.ts";
@@ -53,6 +53,7 @@ export function decodeScanned(bytes: Uint8Array, scanner: Scanner, settings: Com
  */
 class Decoder {
   private readonly input = new ByteReader();
+  private readonly thawers = new Thawers();
   private settings = settingsOf();
   private readonly defaults = this.settings;
   private part: Part | undefined;
@@ -80,6 +81,7 @@ class Decoder {
     // The library keeps its last input until it is given another.
     if (this.input.bytes.length === this.input.length) this.library.decode(Uint8Array.of(0));
     this.input.close();
+    this.thawers.clear();
     this.settings = this.defaults;
     this.part = undefined;
   }
@@ -182,7 +184,7 @@ class Decoder {
     const name: unknown = Array.isArray(content) && content.shift();
     if (typeof name !== "string")
       throw new Failure("INVALID_TAG", "extension 26 must hold an array that starts with a class name", offset);
-    const thawer = thawerFor(name, settings, offset);
+    const thawer = this.thawers.for(name, settings, offset);
     const value = finishThawing(
       thawer,
       name,

@@ -7,11 +7,12 @@ import {
   type CommonSettings,
   type Dictionary,
   describeInstance,
+  elementAt,
   encodingError,
   Failure,
+  Freezer,
   type FrozenForm,
   formOf,
-  freeze,
   freezeBuiltin,
   isPlainPrototype,
   overLimit,
@@ -48,6 +49,7 @@ export function encodeWith(value: unknown, settings: CommonSettings): Uint8Array
 
 /** Reduces a value to the few kinds that the library writes rightly, and holds it to the limits on the way. */
 class Encoder {
+  private readonly freezer = new Freezer("MSGPACK");
   private items = 0;
   /** The bytes of the strings so far, at the least. */
   private size = 0;
@@ -132,7 +134,7 @@ class Encoder {
     if (brand === "Extension")
       return new ExtData((instance as Extension).type, this.bytes((instance as Extension).data));
     const form =
-      brand === "Frozen" ? formOf(instance as Frozen) : freeze(instance, prototype, this.settings.classes, "MSGPACK");
+      brand === "Frozen" ? formOf(instance as Frozen) : this.freezer.freeze(instance, prototype, this.settings.classes);
     if (form !== undefined) return this.frozen(form, depth);
     const kind = builtinKindOf(instance);
     return kind === undefined ? NO_FORM : this.builtin(kind, instance, depth);
@@ -162,7 +164,7 @@ class Encoder {
     this.count(length);
     const reduced: unknown[] = [];
     try {
-      while (reduced.length < length) reduced.push(this.reduce(values[reduced.length], inner));
+      while (reduced.length < length) reduced.push(this.reduce(elementAt(values, reduced.length), inner));
     } catch (error) {
       throw within(error, undefined, indexed ? reduced.length : undefined);
     }

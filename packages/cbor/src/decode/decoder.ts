@@ -6,6 +6,7 @@ import {
   type Shape,
   type SharedValues,
   type Slot,
+  Thawers,
 } from "@freezethaw/types-serialiser/toolkit";
 import { checkCanonical } from "../canonical.ts";
 import { type Settings, settingsOf } from "../options.ts";
@@ -29,6 +30,7 @@ import { readTag } from "./tags.ts";
 export class Decoder {
   readonly input = new Reader();
   readonly shapes = knownShapes();
+  readonly thawers = new Thawers();
   settings = settingsOf(undefined);
   shared: SharedValues | undefined = undefined;
   strings: StringTable | undefined = undefined;
@@ -53,6 +55,7 @@ export class Decoder {
   /** Lets go of everything that belongs to the last input. */
   close(): void {
     this.input.close();
+    this.thawers.clear();
     this.settings = settingsOf(undefined);
     this.shared = undefined;
     this.strings = undefined;
@@ -68,6 +71,7 @@ export class Decoder {
     }
     const records = settings.allowCycles ? this.records?.slice() : undefined;
     this.lateMaps = undefined;
+    this.thawers.clear();
     const value = this.pass(start);
     if (this.lateMaps === undefined) return value;
     this.records = records;
@@ -163,8 +167,7 @@ export class Decoder {
     if (this.predicts && count <= MAX_SHAPE_KEYS) {
       let shape = this.shapes.root;
       for (let next = context.inner; done < count; next = shape.next, done++) {
-        if (next?.standsAt(input.view, input.pos, input.end)) input.pos += next.size;
-        else next = this.unpredictedKey(shape, context);
+        next = this.key(next, shape, context);
         if (next === undefined) break;
         shape = next;
         object[shape.key] = this.value(inner, shape, undefined);
@@ -177,7 +180,14 @@ export class Decoder {
     return readProperties(this, { object, offset, count, done }, inner, slot);
   }
 
-  /** Reads a key if the trie has or takes it, and otherwise reads nothing. */
+  /** Reads the key after `shape` if it is the `predicted` one or the trie takes it, and otherwise reads nothing. */
+  key(predicted: Shape | undefined, shape: Shape, context: Shape): Shape | undefined {
+    const { input } = this;
+    if (!predicted?.standsAt(input.view, input.pos, input.end)) return this.unpredictedKey(shape, context);
+    input.pos += predicted.size;
+    return predicted;
+  }
+
   private unpredictedKey(shape: Shape, context: Shape): Shape | undefined {
     const { input } = this;
     const start = input.pos;

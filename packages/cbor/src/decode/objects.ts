@@ -8,7 +8,6 @@ import {
   type Slot,
   startThawing,
   type Thawer,
-  thawerFor,
 } from "@freezethaw/types-serialiser/toolkit";
 import { badContent } from "../faults.ts";
 import { Tagged } from "../tagged.ts";
@@ -27,7 +26,7 @@ export function readObject(
   context: Shape,
   slot: Slot | undefined,
 ): unknown {
-  const { input } = decoder;
+  const { input, shapes } = decoder;
   if ((input.peek() & Major.Mask) !== Major.Array) {
     // The array is itself shared, as Python's cbor2 writes it.
     return thawWhole(decoder, tag, decoder.value(depth, context, undefined), offset);
@@ -35,7 +34,9 @@ export function readObject(
   const inner = decoder.descend(depth, input.pos);
   const count = input.count(input.byte(), 1);
   if (!input.hasMore(count, 0, 1)) return thawWhole(decoder, tag, [], offset);
-  const first = readName(decoder, inner);
+  // The name is predicted as a first key is, and is the context for the values.
+  const shape = decoder.predicts ? decoder.key(context.inner, shapes.root, context) : undefined;
+  const first = shape === undefined ? readName(decoder, inner) : shape.key;
   const rest = count === Size.Indefinite ? count : count - 1;
   const name = nameOf(first);
   const thawer = findThawer(decoder, tag, name, offset);
@@ -48,7 +49,7 @@ export function readObject(
   // The instance is made before its values are read, since they may refer to it.
   const instance = startThawing(thawer, name!, offset);
   if (instance !== undefined) slot?.offer(instance);
-  return finishThawing(thawer, name!, instance, "CBOR", readValues(decoder, rest, inner, context), offset);
+  return finishThawing(thawer, name!, instance, "CBOR", readValues(decoder, rest, inner, shape ?? shapes.root), offset);
 }
 
 /** A literal is quicker to make than an array of a given length. */
@@ -72,10 +73,15 @@ function nameOf(first: unknown): string | undefined {
   return first instanceof Uint8Array ? readLatin1(first) : undefined;
 }
 
-function findThawer({ settings }: Decoder, tag: number, name: string | undefined, offset: number): Thawer | undefined {
+function findThawer(
+  { settings, thawers }: Decoder,
+  tag: number,
+  name: string | undefined,
+  offset: number,
+): Thawer | undefined {
   if (tag === Tag.GenericObject) return name === undefined ? undefined : registeredThawer(name, settings);
   if (name === undefined) throw badContent(tag, EXPECTED, offset);
-  return thawerFor(name, settings, offset);
+  return thawers.for(name, settings, offset);
 }
 
 /** cbor-x writes regular expressions and errors as tag 27, under the names of their built-in classes. */

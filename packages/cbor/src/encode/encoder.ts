@@ -1,5 +1,7 @@
 import {
   type Dictionary,
+  elementAt,
+  Freezer,
   isPlainPrototype,
   MAX_SHAPE_KEYS,
   overLimit,
@@ -28,6 +30,7 @@ import { Writer } from "./writer.ts";
 export class Encoder {
   readonly out = new Writer();
   readonly shapes = knownShapes();
+  readonly freezer = new Freezer("CBOR");
   settings = settingsOf(undefined);
   sharing: ShareTracker | undefined = undefined;
   strings: StringPacker | undefined = undefined;
@@ -78,6 +81,7 @@ export class Encoder {
   /** Lets go of everything that belongs to the last item. */
   close(): void {
     this.out.close();
+    this.freezer.clear();
     this.settings = settingsOf(undefined);
     this.sharing?.reset();
     this.sharing = undefined;
@@ -102,6 +106,16 @@ export class Encoder {
     if (this.hasPlainText) this.out.text(text);
     else if (this.strings !== undefined) this.strings.text(text);
     else this.out.text(text.normalize());
+  }
+
+  /** Writes the name of a class, which is predicted as a first key is. Returns the context for the values. */
+  className(name: string, context: Shape): Shape {
+    const { shapes } = this;
+    const { inner } = context;
+    const shape = inner !== undefined && inner.key === name ? inner : shapes.follow(shapes.root, name, context);
+    if (shape !== undefined && this.hasPlainText) this.out.appendSpelling(shape);
+    else this.text(name);
+    return shape ?? shapes.root;
   }
 
   bytes(bytes: Uint8Array): void {
@@ -129,12 +143,15 @@ export class Encoder {
     const inner = this.open(Major.Array, length, depth);
     let i = 0;
     try {
-      // Numbers get a loop of their own, so that those of a float array are never boxed.
       for (; i < length; i++) {
-        const element = array[i];
+        const element = elementAt(array, i);
         if (typeof element === "number") this.out.number(element);
-        else this.value(element, inner, context);
+        else {
+          this.value(element, inner, context);
+          break;
+        }
       }
+      while (++i < length) this.value(array[i], inner, context);
     } catch (error) {
       throw within(error, array, i);
     }
@@ -155,7 +172,7 @@ export class Encoder {
           if (next === undefined || next.key !== key) next = shapes.follow(shape, key, context);
           if (next === undefined) break;
           shape = next;
-          out.appendKey(shape);
+          out.appendSpelling(shape);
           this.value(values === undefined ? object[key] : values[i], inner, shape);
         }
       }

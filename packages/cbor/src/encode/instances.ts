@@ -6,8 +6,6 @@ import {
   Failure,
   type FrozenForm,
   formOf,
-  freeze,
-  isFreezable,
   type Shape,
   substitute,
   within,
@@ -39,11 +37,11 @@ export function writeInstance(
   }
   if (isWritten) return;
   if (Array.isArray(instance)) encoder.array(instance, depth, context);
-  else writeUnknown(encoder, describeInstance(instance), adviceFor(instance, encoder));
+  else writeUnknown(encoder, describeInstance(instance), adviceFor(instance, prototype, encoder));
 }
 
-function adviceFor(instance: object, { settings }: Encoder): string {
-  return settings.forbidObjects && isFreezable(instance, settings.classes)
+function adviceFor(instance: object, prototype: object, { settings, freezer }: Encoder): string {
+  return settings.forbidObjects && freezer.canFreeze(instance, prototype, settings.classes)
     ? "forbidObjects is set: unset it, or give the class a TO_CBOR method"
     : "give it a FREEZE or TO_CBOR method, or register it";
 }
@@ -71,7 +69,7 @@ function writeByHook(encoder: Encoder, instance: object, prototype: object, dept
     return true;
   }
   const { classes, forbidObjects } = encoder.settings;
-  const form = forbidObjects ? undefined : freeze(instance, prototype, classes, "CBOR");
+  const form = forbidObjects ? undefined : encoder.freezer.freeze(instance, prototype, classes);
   if (form === undefined) return false;
   writeFrozen(encoder, form, depth, context);
   if (!form.cyclic) encoder.sharing?.refuseCycle(instance);
@@ -97,10 +95,10 @@ export function writeFrozen(
   }
   const { length } = values;
   const inner = encoder.open(Major.Array, 1 + length, encoder.tag(Tag.PerlObject, depth));
-  encoder.text(name);
+  const valueContext = encoder.className(name, context);
   let i = 0;
   try {
-    for (; i < length; i++) encoder.value(values[i], inner, context);
+    for (; i < length; i++) encoder.value(values[i], inner, valueContext);
   } catch (error) {
     throw within(error, undefined, indexed ? i : undefined);
   }

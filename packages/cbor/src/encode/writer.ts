@@ -119,9 +119,9 @@ export class Writer extends ByteWriter {
 
   private double(value: number): void {
     this.reserve(9);
-    const { pos } = this;
-    this.bytes[pos] = Initial.Float64;
-    this.view.setFloat64(pos + 1, value);
+    const { view, pos } = this;
+    view.setUint8(pos, Initial.Float64);
+    view.setFloat64(pos + 1, value);
     this.pos = pos + 9;
   }
 

@@ -12,9 +12,10 @@ import {
   type Slot,
   setOwn,
   startsWithDigit,
+  Thawers,
 } from "@freezethaw/types-serialiser/toolkit";
 import { readsTags, type Settings, settingsOf } from "../options.ts";
-import { knownShapes, markerShape } from "../shapes.ts";
+import { knownShapes, markerSpelling } from "../shapes.ts";
 import { Char, isDigit, opensContainer, Word } from "../syntax.ts";
 import { applyFilters } from "./filters.ts";
 import { readNumber } from "./numbers.ts";
@@ -35,7 +36,8 @@ const NATIVE_BOOLEANS: readonly [unknown, unknown] = [false, true];
 export class Parser {
   readonly input = new Source();
   readonly shapes = knownShapes();
-  readonly marker = markerShape();
+  readonly marker = markerSpelling();
+  readonly thawers = new Thawers();
   settings = settingsOf(undefined);
   shared: SharedValues | undefined = undefined;
   /** What the references read so far add to the size, once expanded. */
@@ -60,6 +62,7 @@ export class Parser {
   /** Lets go of everything that belongs to the last input. */
   close(): void {
     this.input.close();
+    this.thawers.clear();
     this.settings = settingsOf(undefined);
     this.shared = undefined;
     this.booleans = NATIVE_BOOLEANS;
@@ -72,6 +75,7 @@ export class Parser {
       throw input.unexpected("an array or object, since allowNonref is off");
     }
     this.shared = shared;
+    this.thawers.clear();
     this.expansion = 0;
     this.items = 0;
     this.checkpoint = Math.min(settings.maxItems, LARGE_ITEM);

@@ -6,7 +6,6 @@ import {
   SharedValues,
   type Slot,
   startThawing,
-  thawerFor,
 } from "@freezethaw/types-serialiser/toolkit";
 import { Char, isDigit, MARKER, REFERENCE, SHARED } from "../syntax.ts";
 import { readNumber } from "./numbers.ts";
@@ -72,7 +71,7 @@ function readFrozen(parser: Parser, opening: Opening, depth: number, context: Sh
   if (name === SHARED) return readShared(parser, opening, depth, context, slot);
   if (name === REFERENCE) return readReference(parser, opening);
   const inner = parser.descend(depth, offset);
-  const thawer = thawerFor(name, parser.settings, offset);
+  const thawer = parser.thawers.for(name, parser.settings, offset);
   // The instance is made before its values are read, since they may refer to it.
   const instance = startThawing(thawer, name, offset);
   if (instance !== undefined) slot?.offer(instance);

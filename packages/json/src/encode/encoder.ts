@@ -1,6 +1,8 @@
 import {
   type Dictionary,
+  elementAt,
   Failure,
+  Freezer,
   isPlainPrototype,
   MAX_SHAPE_KEYS,
   overLimit,
@@ -10,7 +12,7 @@ import {
   within,
 } from "@freezethaw/types-serialiser/toolkit";
 import { readsTags, type Settings, settingsOf } from "../options.ts";
-import { knownShapes, markerShape } from "../shapes.ts";
+import { knownShapes, markerSpelling } from "../shapes.ts";
 import { Char, opensContainer } from "../syntax.ts";
 import { writeInstance } from "./instances.ts";
 import { sortKeys } from "./key-order.ts";
@@ -29,7 +31,8 @@ import { Writer } from "./writer.ts";
 export class Encoder {
   readonly out = new Writer();
   readonly shapes = knownShapes();
-  readonly marker = markerShape();
+  readonly marker = markerSpelling();
+  readonly freezer = new Freezer("JSON");
   settings = settingsOf(undefined);
   sharing: ShareTracker | undefined = undefined;
   /** What the references written so far add to the size, once expanded. */
@@ -50,6 +53,7 @@ export class Encoder {
   /** Lets go of everything that belongs to the last text. */
   close(): void {
     this.out.close();
+    this.freezer.clear();
     this.settings = settingsOf(undefined);
     this.sharing?.reset();
     this.sharing = undefined;
@@ -124,7 +128,11 @@ export class Encoder {
     out.enter(Char.OpenBracket);
     let i = 0;
     try {
-      for (; i < length; i++) this.element(array[i], i === 0, inner, context);
+      for (let hasOnlyNumbers = true; i < length; i++) {
+        const element: unknown = hasOnlyNumbers ? elementAt(array, i) : array[i];
+        hasOnlyNumbers &&= typeof element === "number";
+        this.element(element, i === 0, inner, context);
+      }
     } catch (error) {
       throw within(error, array, i);
     }
@@ -171,7 +179,7 @@ export class Encoder {
     const start = out.pos;
     out.separate(isFirst);
     if (shape === undefined) out.string(key);
-    else out.appendKey(shape);
+    else out.appendSpelling(shape);
     out.colon();
     if (this.value(value, depth, shape ?? this.shapes.root)) this.count(2);
     else out.pos = start;

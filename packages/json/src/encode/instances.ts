@@ -5,15 +5,12 @@ import {
   describeInstance,
   Failure,
   formOf,
-  freeze,
   freezeBuiltin,
   hookOf,
-  isFreezable,
   type Shape,
   substitute,
   within,
 } from "@freezethaw/types-serialiser/toolkit";
-import type { Settings } from "../options.ts";
 import { REFERENCE, SHARED } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeOddPrimitive, writeUnknown } from "./primitives.ts";
@@ -41,14 +38,15 @@ export function writeInstance(
   }
   if (Array.isArray(instance)) encoder.sharedData(instance, depth, context);
   else if (settings.allowBlessed) encoder.out.null();
-  else throw new Failure("UNSUPPORTED", adviceFor(instance, settings)).about(describeInstance(instance));
+  else throw new Failure("UNSUPPORTED", adviceFor(instance, prototype, encoder)).about(describeInstance(instance));
   return true;
 }
 
 const CONVERSIONS = ["TO_JSON", "toJSON"] as const;
 
-function adviceFor(instance: object, { classes }: Settings): string {
-  if (brandOf(instance) === "Frozen" || isFreezable(instance, classes)) return "set allowTags to write frozen objects";
+function adviceFor(instance: object, prototype: object, { settings, freezer }: Encoder): string {
+  if (brandOf(instance) === "Frozen" || freezer.canFreeze(instance, prototype, settings.classes))
+    return "set allowTags to write frozen objects";
   if (builtinKindOf(instance) !== undefined) return "set preserveTypes to write built-in types";
   if (CONVERSIONS.some((hook) => hookOf(instance, hook))) return "convertBlessed is off";
   return "give it a TO_JSON method, or set allowTags and give it a FREEZE method or register it";
@@ -69,7 +67,7 @@ function writeTagged(encoder: Encoder, instance: object, prototype: object, dept
   const { allowTags, preserveTypes, classes } = encoder.settings;
   if (allowTags === false) return false;
   const isKept = brandOf(instance) === "Frozen";
-  const isOwn = isKept || isFreezable(instance, classes);
+  const isOwn = isKept || encoder.freezer.canFreeze(instance, prototype, classes);
   const kind = isOwn || !preserveTypes ? undefined : builtinKindOf(instance);
   if (!isOwn && kind === undefined) return false;
   writeShareable(encoder, instance, () => {
@@ -77,7 +75,7 @@ function writeTagged(encoder: Encoder, instance: object, prototype: object, dept
       ? freezeBuiltin(kind, instance, "JSON")
       : isKept
         ? formOf(instance as Frozen)
-        : freeze(instance, prototype, classes, "JSON")!;
+        : encoder.freezer.freeze(instance, prototype, classes)!;
     if (form.name === SHARED || form.name === REFERENCE)
       throw new Failure("UNSUPPORTED", "its name is reserved").about("Frozen");
     writeFrozen(encoder, form, depth, context);

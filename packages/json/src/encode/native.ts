@@ -1,4 +1,4 @@
-import type { Dictionary } from "@freezethaw/types-serialiser/toolkit";
+import { type Dictionary, elementAt } from "@freezethaw/types-serialiser/toolkit";
 import { readsTags, type Settings } from "../options.ts";
 
 /** No number, word or punctuation takes more bytes than this for one value. */
@@ -43,7 +43,7 @@ function spend(value: unknown, depth: number, budget: number): number {
   if (typeof value !== "object" || depth <= 0 || typeof (value as Dictionary).toJSON === "function") return NOT_PLAIN;
   if (Array.isArray(value)) {
     if (Object.getPrototypeOf(value) !== Array.prototype) return NOT_PLAIN;
-    for (let i = 0; i < value.length && left >= 0; i++) left = spend(value[i], depth - 1, left);
+    for (let i = 0; i < value.length && left >= 0; i++) left = spend(elementAt(value, i), depth - 1, left);
     return left;
   }
   if (Object.getPrototypeOf(value) !== Object.prototype) return NOT_PLAIN;

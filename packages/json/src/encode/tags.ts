@@ -18,7 +18,7 @@ export function writeFrozen(
   if (asArray) {
     out.enter(Char.OpenBracket);
     out.separate(true);
-    out.appendKey(encoder.marker);
+    out.appendSpelling(encoder.marker);
     out.separate(false);
     out.string(name);
   } else {

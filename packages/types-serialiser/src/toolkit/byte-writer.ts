@@ -2,7 +2,7 @@ import type { Limits } from "../codec.ts";
 import { copyOf } from "./bytes.ts";
 import { Failure, overLimit } from "./failure.ts";
 import { DEFAULT_LIMITS, type Filled } from "./settings.ts";
-import type { Shape } from "./shapes.ts";
+import type { Spelling } from "./spelling.ts";
 
 const INITIAL_CAPACITY = 8192;
 /** Pages that are never written cost nothing, so growing in large steps saves copies for free. */
@@ -71,12 +71,11 @@ export class ByteWriter {
     }
   }
 
-  /** Appends the encoding of a shape's last key, a word at a time. */
-  appendKey({ words, size }: Shape): void {
-    this.reserve(size + 3);
-    const { view, pos } = this;
-    for (let i = 0; i < words.length; i++) view.setInt32(pos + 4 * i, words[i]!, true);
-    this.pos = pos + size;
+  appendSpelling(spelling: Spelling): void {
+    this.reserve(spelling.size + 8);
+    const { pos } = this;
+    spelling.writeAt(this.view, pos);
+    this.pos = pos + spelling.size;
   }
 
   /** The message, in a buffer of its own. */

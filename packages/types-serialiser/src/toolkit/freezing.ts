@@ -4,6 +4,7 @@ import type { Registry } from "../registry.ts";
 import { builtinNamed, type PrimitiveKind, reservedNameOf } from "./builtins.ts";
 import { Failure, hookFailure } from "./failure.ts";
 import type { BuiltinKind } from "./kinds.ts";
+import { Memo } from "./memo.ts";
 import { quote, quoteIfOdd } from "./quote.ts";
 import { RESERVED_PREFIX, type Registration, TABLE } from "./table.ts";
 
@@ -57,53 +58,65 @@ export function substitute(instance: object, hook: string, method: unknown): unk
   }
 }
 
-/** Whether `freeze` would give a result. */
-export function isFreezable(instance: object, classes: Registry | undefined): boolean {
-  return (
-    (classes?.[TABLE].byPrototype.get(Object.getPrototypeOf(instance))?.freeze ?? hookOf(instance, "FREEZE")) !==
-    undefined
-  );
+/** How the instances of a class are written. */
+interface KnownClass extends Omit<Registration, "name"> {
+  /** That of an unregistered class is found when it is first needed. */
+  name: string | undefined;
 }
 
-/** Runs the instance's registered `freeze` or its own `FREEZE`. Returns `undefined` if it has neither. */
-export function freeze(
-  instance: object,
-  prototype: object,
-  classes: Registry | undefined,
-  model: Model,
-): FrozenForm | undefined {
+/** Turns the instances of one item into their frozen forms. */
+export class Freezer {
+  private readonly known = new Memo<object, KnownClass>();
+
+  constructor(private readonly model: Model) {}
+
+  /** Forgets the classes of the last item. */
+  clear(): void {
+    this.known.clear();
+  }
+
+  /** Whether `freeze` would give a result. */
+  canFreeze(instance: object, prototype: object, classes: Registry | undefined): boolean {
+    return (this.classOf(prototype, classes).freeze ?? hookOf(instance, "FREEZE")) !== undefined;
+  }
+
+  /** Runs the instance's registered `freeze` or its own `FREEZE`. Returns `undefined` if it has neither. */
+  freeze(instance: object, prototype: object, classes: Registry | undefined): FrozenForm | undefined {
+    const known = this.classOf(prototype, classes);
+    const outside = known.freeze;
+    const own = (instance as { FREEZE?: unknown }).FREEZE;
+    if (outside === undefined && typeof own !== "function") return undefined;
+
+    known.name ??= unregisteredName(instance, prototype, classes);
+    let values: unknown;
+    try {
+      values = outside ? outside(instance, this.model) : (own as (model: Model) => unknown).call(instance, this.model);
+    } catch (cause) {
+      throw hookFailure("FREEZE", cause).about(describeInstance(instance));
+    }
+    if (!Array.isArray(values) || values.length > MAX_VALUES) throw badValues(values).about(describeInstance(instance));
+    return { name: known.name, values, cyclic: known.cyclic, indexed: !known.byFields };
+  }
+
+  private classOf(prototype: object, classes: Registry | undefined): KnownClass {
+    return this.known.get(prototype) ?? this.known.add(prototype, lookUp(prototype, classes));
+  }
+}
+
+function lookUp(prototype: object, classes: Registry | undefined): KnownClass {
   const registration = classes?.[TABLE].byPrototype.get(prototype);
-  const outside = registration?.freeze;
-  const own = (instance as { FREEZE?: unknown }).FREEZE;
-  if (outside === undefined && typeof own !== "function") return undefined;
-
-  const name = registration?.name ?? unregisteredName(instance, prototype, classes);
-  let values: unknown;
-  try {
-    values = outside ? outside(instance, model) : (own as (model: Model) => unknown).call(instance, model);
-  } catch (cause) {
-    throw hookFailure("FREEZE", cause).about(describeInstance(instance));
-  }
-  return checkedForm(instance, name, values, registration);
+  return registration ?? { name: undefined, freeze: undefined, cyclic: false, byFields: false };
 }
 
-function checkedForm(
-  instance: object,
-  name: string,
-  values: unknown,
-  registration: Registration | undefined,
-): FrozenForm {
-  if (!Array.isArray(values)) {
-    const reason = "FREEZE must return an array";
-    const failure = new Failure("HOOK", reason).about(describeInstance(instance));
-    failure.thrown = { cause: new TypeError(reason) };
-    throw failure;
-  }
-  if (values.length > MAX_VALUES) {
-    const reason = `THAW cannot take more than ${MAX_VALUES} values: have FREEZE return them inside one array`;
-    throw new Failure("LIMIT", reason).about(describeInstance(instance));
-  }
-  return { name, values, cyclic: registration?.cyclic ?? false, indexed: !registration?.byFields };
+function badValues(values: unknown): Failure {
+  if (Array.isArray(values))
+    return new Failure(
+      "LIMIT",
+      `THAW cannot take more than ${MAX_VALUES} values: have FREEZE return them inside one array`,
+    );
+  const failure = new Failure("HOOK", "FREEZE must return an array");
+  failure.thrown = { cause: new TypeError(failure.reason) };
+  return failure;
 }
 
 function unregisteredName(instance: object, prototype: object, classes: Registry | undefined): string {

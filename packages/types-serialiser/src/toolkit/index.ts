@@ -14,16 +14,16 @@ export {
   typedArrayType,
 } from "./bytes.ts";
 export { ChunkParser } from "./chunk-parser.ts";
+export { elementAt } from "./elements.ts";
 export { builtinError, isErrorType } from "./errors.ts";
 export { decodingError, encodingError, Failure, hookFailure, overLimit, within } from "./failure.ts";
 export {
   describeInstance,
+  Freezer,
   type FrozenForm,
   formOf,
-  freeze,
   freezeBuiltin,
   hookOf,
-  isFreezable,
   substitute,
 } from "./freezing.ts";
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
@@ -58,6 +58,7 @@ export {
 export { MAX_SHAPE_KEYS, Shape, ShapeTrie, startsWithDigit } from "./shapes.ts";
 export { ShareTracker } from "./share-tracker.ts";
 export { danglingReference, SharedValues, type Slot } from "./shared-values.ts";
+export { Spelling } from "./spelling.ts";
 export { decodeChunks } from "./streams.ts";
 export type { Thawer } from "./table.ts";
 export {
@@ -71,4 +72,4 @@ export {
   writeWideText,
 } from "./text.ts";
 export { readSoundText } from "./text-reader.ts";
-export { finishThawing, registeredThawer, startThawing, thawerFor } from "./thawing.ts";
+export { finishThawing, registeredThawer, startThawing, Thawers } from "./thawing.ts";

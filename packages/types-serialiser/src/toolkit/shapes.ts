@@ -1,3 +1,5 @@
+import { Spelling } from "./spelling.ts";
+
 /** Objects with more keys are taken for dictionaries. */
 export const MAX_SHAPE_KEYS = 128;
 const MAX_KEY_LENGTH = 64;
@@ -7,15 +9,9 @@ const REFUSALS_BEFORE_RESET = 16 * MAX_SHAPES;
 /** V8 makes a dictionary of an object that is given more keys than this one by one, unless it has seen the shape. */
 const MAX_KEYS_WITHOUT_WITNESS = 16;
 
-/** A node of the trie: a sequence of distinct keys, of which `key` is the last. */
-export class Shape {
+/** A node of the trie: a sequence of distinct keys, of which `key` is the last. Its bytes are that key's encoding. */
+export class Shape extends Spelling {
   readonly key: string;
-  /** The key's encoding, as little-endian 32-bit words. The last is padded with zeros. */
-  readonly words: number[] = [];
-  /** The length of that encoding in bytes. */
-  readonly size: number;
-  /** The bits of the last word that are in use. */
-  readonly lastMask: number;
   /** The key that followed last time. */
   next: Shape | undefined = undefined;
   /** The first key of the object that was last seen under this key. */
@@ -29,22 +25,8 @@ export class Shape {
     key: string,
     encoded: Uint8Array,
   ) {
+    super(encoded);
     this.key = interned(key);
-    this.size = encoded.length;
-    this.lastMask = this.size % 4 === 0 ? -1 : (1 << (8 * (this.size % 4))) - 1;
-    for (let i = 0; i < encoded.length; i++)
-      this.words[i >> 2] = (this.words[i >> 2] ?? 0) | (encoded[i]! << (8 * (i & 3)));
-  }
-
-  /** Whether the key's encoding stands at `at`. No byte from `end` on is read. */
-  standsAt(view: DataView, at: number, end: number): boolean {
-    const { words } = this;
-    const last = words.length - 1;
-    if (at + 4 * last + 4 > end) return false;
-    for (let i = 0; i < last; i++) {
-      if (view.getInt32(at + 4 * i, true) !== words[i]) return false;
-    }
-    return (view.getInt32(at + 4 * last, true) & this.lastMask) === words[last];
   }
 
   /** The keys, first to last. */

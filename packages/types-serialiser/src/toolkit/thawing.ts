@@ -2,6 +2,7 @@ import { Frozen } from "../frozen.ts";
 import type { Model } from "../protocol.ts";
 import { builtinNamed } from "./builtins.ts";
 import { Failure, hookFailure } from "./failure.ts";
+import { Memo } from "./memo.ts";
 import { quote } from "./quote.ts";
 import type { CommonSettings } from "./settings.ts";
 import { RESERVED_PREFIX, TABLE, type Thawer } from "./table.ts";
@@ -11,8 +12,22 @@ export function registeredThawer(name: string, { classes }: CommonSettings): Tha
   return classes?.[TABLE].byName.get(name)?.thawer;
 }
 
-/** How to thaw an object of this name: as a registered class, as a built-in type, or as a `Frozen`. */
-export function thawerFor(name: string, settings: CommonSettings, offset: number): Thawer {
+/** Finds how to thaw the objects of one item. */
+export class Thawers {
+  private readonly known = new Memo<string, Thawer>();
+
+  /** How to thaw an object of this name: as a registered class, as a built-in type, or as a `Frozen`. */
+  for(name: string, settings: CommonSettings, offset: number): Thawer {
+    return this.known.get(name) ?? this.known.add(name, lookUp(name, settings, offset));
+  }
+
+  /** Forgets the classes of the last item. */
+  clear(): void {
+    this.known.clear();
+  }
+}
+
+function lookUp(name: string, settings: CommonSettings, offset: number): Thawer {
   const thawer = registeredThawer(name, settings) ?? builtinNamed(name);
   if (thawer) return thawer;
   if (settings.unknownClass === "keep") {
