@@ -42,13 +42,12 @@ export class Decoder {
   lateMaps: Set<number> | undefined = undefined;
   /** Whether maps are read by prediction, which neither makes Maps nor fills a string table. */
   predicts = true;
-
-  /** Whether tag 26 is sure to have its built-in reading. */
-  thaws = true;
+  /** Whether every tag is sure to have its built-in reading. */
+  hasPlainTags = true;
 
   open(bytes: Uint8Array, settings: Settings): void {
     this.settings = settings;
-    this.thaws = settings.tags === undefined && !settings.rawTags && !settings.forbidObjects;
+    this.hasPlainTags = settings.tags === undefined && !settings.rawTags && !settings.forbidObjects;
     this.input.open(bytes, settings, settings.byteStrings === "view");
   }
 

@@ -2,6 +2,7 @@ import {
   avoidSparseIndex,
   type Dictionary,
   Failure,
+  lacks,
   quote,
   readLatin1,
   type Shape,
@@ -47,7 +48,7 @@ export function readProperties(decoder: Decoder, map: Unfinished, depth: number,
       order ??= Object.keys(object);
     }
     order?.push(key);
-    if (!(key in object)) object[key] = decoder.value(depth, shapes.root, undefined);
+    if (lacks(object, key)) object[key] = decoder.value(depth, shapes.root, undefined);
     else {
       if (Object.hasOwn(object, key)) allowRepeat(decoder, key, offset);
       setOwn(object, key, decoder.value(depth, shapes.root, undefined));

@@ -8,7 +8,7 @@ import {
 import { badContent } from "../faults.ts";
 import type { TagReader } from "../options.ts";
 import { Tagged } from "../tagged.ts";
-import { Info, isNestingTag, Major, Tag } from "../wire.ts";
+import { isNestingTag, isRecordTag, Major, Tag } from "../wire.ts";
 import { readBignum, readTypedArray } from "./binary.ts";
 import { dateFromSeconds, dateFromText } from "./dates.ts";
 import type { Decoder } from "./decoder.ts";
@@ -25,13 +25,27 @@ export function readTag(
   context: Shape,
   slot: Slot | undefined,
 ): unknown {
-  const { input, settings } = decoder;
+  const { input } = decoder;
   const offset = input.pos - 1;
-  const tag = initial === (Major.Tag | Info.OneByte) ? input.byte() : input.unsigned(initial);
+  const tag = input.unsigned(initial);
   input.claim(1, offset);
-  if (tag === Tag.PerlObject && decoder.thaws)
-    return readObject(decoder, tag, offset, decoder.descend(depth, offset), context, slot);
+  // These two can come with every object of an item, so they go first.
+  if (decoder.hasPlainTags && typeof tag === "number") {
+    if (tag === Tag.PerlObject) return readObject(decoder, tag, offset, decoder.descend(depth, offset), context, slot);
+    if (isRecordTag(tag)) return readRecord(decoder, tag, offset, depth, context, slot);
+  }
+  return readAnyTag(decoder, tag, offset, depth, context, slot);
+}
 
+function readAnyTag(
+  decoder: Decoder,
+  tag: number | bigint,
+  offset: number,
+  depth: number,
+  context: Shape,
+  slot: Slot | undefined,
+): unknown {
+  const { settings } = decoder;
   const reader = settings.tags?.[tag as number];
   if (reader !== undefined)
     return applyReader(reader, tag, decoder.value(decoder.descend(depth, offset), context, undefined), offset);

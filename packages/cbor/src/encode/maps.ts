@@ -4,6 +4,7 @@ import {
   Failure,
   readLatin1,
   type Shape,
+  valuesOf,
   within,
 } from "@freezethaw/types-serialiser/toolkit";
 import { Major } from "../wire.ts";
@@ -16,30 +17,42 @@ export type Distinct = "all" | "primitives" | "none";
 /** Writes a plain object under options that drop, reorder, rewrite or pack its keys. */
 export function writeProperties(encoder: Encoder, object: Dictionary, depth: number, context: Shape): void {
   const { omitUndefined, canonical, invalidText } = encoder.settings;
-  const all = Object.keys(object);
+  let keys = Object.keys(object);
   // This is the final order for ASCII, which spares moving the bytes afterwards.
-  if (canonical) all.sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
-  const keys: string[] = [];
-  const values: unknown[] = [];
-  let key: string | undefined;
+  if (canonical) keys.sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+  let values = (canonical ? undefined : valuesOf(object, keys)) ?? readValues(object, keys);
+  if (omitUndefined && values.includes(undefined)) [keys, values] = withoutUndefined(keys, values);
+  const mayCollide = invalidText === "replace" && !keys.every((name) => name.isWellFormed());
   try {
-    for (key of all) {
-      const value = object[key];
-      if (value === undefined && omitUndefined) continue;
-      keys.push(key);
-      values.push(value);
-    }
-    key = undefined;
-    const mayCollide = invalidText === "replace" && !keys.every((name) => name.isWellFormed());
     if (encoder.records && !mayCollide) encoder.records.write(keys, values, depth, context);
-    else {
-      const entries: unknown[] = [];
-      for (let i = 0; i < keys.length; i++) entries.push(keys[i], values[i]);
-      writeEntries(encoder, entries, mayCollide ? "all" : "none", depth, context);
-    }
+    else writeEntries(encoder, interleaved(keys, values), mayCollide ? "all" : "none", depth, context);
   } catch (error) {
-    throw within(error, object, key);
+    throw within(error, object);
   }
+}
+
+function readValues(object: Dictionary, keys: readonly string[]): unknown[] {
+  const values: unknown[] = new Array(keys.length);
+  let i = 0;
+  try {
+    for (; i < keys.length; i++) values[i] = object[keys[i]!];
+  } catch (error) {
+    throw within(error, object, keys[i]);
+  }
+  return values;
+}
+
+function withoutUndefined(keys: readonly string[], values: readonly unknown[]): [string[], unknown[]] {
+  return [keys.filter((_, i) => values[i] !== undefined), values.filter((value) => value !== undefined)];
+}
+
+function interleaved(keys: readonly string[], values: readonly unknown[]): unknown[] {
+  const entries: unknown[] = new Array(2 * keys.length);
+  for (let i = 0; i < keys.length; i++) {
+    entries[2 * i] = keys[i];
+    entries[2 * i + 1] = values[i];
+  }
+  return entries;
 }
 
 /** Writes a map from its keys and values in turn. */

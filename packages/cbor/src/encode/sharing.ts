@@ -56,5 +56,5 @@ export function fillReferences(encoder: Encoder, tracker: ShareTracker): void {
     out.head(Major.Tag, Tag.SharedRef);
     out.head(Major.Unsigned, tracker.labelOf(references[i + 1]!));
   }
-  out.appendRange(draft, copied, draft.length);
+  out.appendRange(draft, copied, draft.byteLength);
 }

@@ -74,7 +74,7 @@ export class Extractor {
     if (tag === Tag.StringRefNamespace) this.item();
     else if (tag === Tag.Shareable) this.shared(head.offset);
     else if (tag === undefined) {
-      out.appendRange(input.bytes, head.offset, input.pos);
+      out.appendRange(input.view, head.offset, input.pos);
       for (let done = 0; hasMember(input, head, done); done++) this.item();
       if (head.argument === Size.Indefinite) out.byte(Initial.Break);
     } else if (isRecordTag(tag) && tag !== Tag.RecordDefinitions) {

@@ -35,5 +35,5 @@ export function fillReferences({ out, settings }: Encoder, tracker: ShareTracker
     out.ascii(text);
     copied = at;
   }
-  out.appendRange(draft, copied, draft.length);
+  out.appendRange(draft, copied, draft.byteLength);
 }

@@ -88,8 +88,15 @@ function builtins(): Record<string, Builtin> {
 
 /** The keys and values of a Map, in turn. */
 export function flatEntries(map: ReadonlyMap<unknown, unknown>): unknown[] {
-  const flat: unknown[] = [];
-  for (const [key, value] of map) flat.push(key, value);
+  // A first push would make room for 17.
+  const flat: unknown[] = new Array(2 * map.size);
+  let count = 0;
+  for (const [key, value] of map) {
+    flat[count++] = key;
+    flat[count++] = value;
+  }
+  // A subclass may give other entries than it counts.
+  if (count < flat.length) flat.length = count;
   return flat;
 }
 

@@ -60,15 +60,18 @@ export class ByteWriter {
   }
 
   /** Appends a part of some bytes, which may be one of very many short parts. */
-  appendRange(source: Uint8Array, start: number, end: number): void {
-    if (end - start > MAX_LOOPED_COPY) this.append(source.subarray(start, end));
-    else {
-      this.reserve(end - start);
-      const { bytes } = this;
-      let { pos } = this;
-      for (let at = start; at < end; at++) bytes[pos++] = source[at]!;
-      this.pos = pos;
+  appendRange(source: DataView, start: number, end: number): void {
+    const size = end - start;
+    if (size > MAX_LOOPED_COPY) {
+      this.append(new Uint8Array(source.buffer, source.byteOffset + start, size));
+      return;
     }
+    this.reserve(size);
+    const { view, pos } = this;
+    let i = 0;
+    for (; i + 4 <= size; i += 4) view.setInt32(pos + i, source.getInt32(start + i, true), true);
+    for (; i < size; i++) view.setUint8(pos + i, source.getUint8(start + i));
+    this.pos = pos + size;
   }
 
   appendSpelling(spelling: Spelling): void {
@@ -94,8 +97,8 @@ export class ByteWriter {
   }
 
   /** Starts the message again, and returns a copy of what it was. */
-  rewind(): Uint8Array {
-    const draft = this.copy();
+  rewind(): DataView {
+    const draft = new DataView(this.copy().buffer);
     this.pos = 0;
     return draft;
   }

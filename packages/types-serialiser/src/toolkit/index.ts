@@ -28,7 +28,7 @@ export {
 } from "./freezing.ts";
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
 export { type CharacterSizes, IN_STRING, IN_UTF8, Locator } from "./locator.ts";
-export { avoidSparseIndex, type Dictionary, isPlainPrototype, setOwn, valuesOf } from "./objects.ts";
+export { avoidSparseIndex, type Dictionary, isPlainPrototype, lacks, setOwn, valuesOf } from "./objects.ts";
 export {
   applyOptions,
   checkOption,

@@ -14,9 +14,17 @@ export function isPlainPrototype(prototype: object | null): boolean {
   );
 }
 
+/**
+ * Whether `object` neither has nor inherits `key`. For a string that was just read, `in` alone calls the runtime,
+ * which doubles the time to fill a dictionary. After `hasOwn` it does not.
+ */
+export function lacks(object: object, key: string): boolean {
+  return !Object.hasOwn(object, key) && !(key in object);
+}
+
 /** Makes `key` an own property, even where assignment would call a setter such as `__proto__` or be refused. */
 export function setOwn(object: object, key: string, value: unknown, enumerable = true): void {
-  if (enumerable && !(key in object)) (object as Dictionary)[key] = value;
+  if (enumerable && lacks(object, key)) (object as Dictionary)[key] = value;
   else Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
 }
 
