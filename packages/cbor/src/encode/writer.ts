@@ -155,10 +155,10 @@ export class Writer extends ByteWriter {
   /** Guesses how much room the head will need, and shifts the text if that was wrong. */
   private anyText(text: string, isWide: boolean): number {
     this.checkSize(this.pos + text.length);
-    this.reserve(Size.LongestHead + 3 * text.length);
+    this.reserve(Size.LongestHead + 3 * text.length + 1);
     const { bytes, pos } = this;
     const guess = pos + headSize(isWide ? 2 * text.length : text.length);
-    const length = (isWide ? writeWideText(bytes, guess, text) : undefined) ?? this.nativeText(text, guess);
+    const length = (isWide ? writeWideText(this.view, guess, text) : undefined) ?? this.nativeText(text, guess);
     const start = pos + headSize(length);
     if (start !== guess) bytes.copyWithin(start, guess, guess + length);
     this.pos = this.headAt(pos, Major.Text, length) + length;

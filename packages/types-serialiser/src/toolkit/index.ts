@@ -69,7 +69,7 @@ export {
   toHex,
   utf8Bytes,
   writeUtf8,
-  writeWideText,
 } from "./text.ts";
 export { readSoundText } from "./text-reader.ts";
 export { finishThawing, registeredThawer, startThawing, Thawers } from "./thawing.ts";
+export { writeWideText } from "./wide-text.ts";

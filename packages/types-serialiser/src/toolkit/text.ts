@@ -101,33 +101,3 @@ export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string 
   }
   return readLatin1(digits);
 }
-
-/**
- * Like `writeUtf8`, for text beyond Latin-1, which V8 is slow to write. At a lone surrogate it gives up, and returns
- * `undefined`.
- */
-export function writeWideText(bytes: Uint8Array, offset: number, text: string): number | undefined {
-  const { length } = text;
-  let pos = offset;
-  for (let i = 0; i < length; i++) {
-    let code = text.charCodeAt(i);
-    if (code < 0x80) {
-      bytes[pos++] = code;
-      continue;
-    }
-    if (code < 0x800) bytes[pos++] = 0xc0 | (code >> 6);
-    else {
-      if ((code & 0xf800) !== 0xd800) bytes[pos++] = 0xe0 | (code >> 12);
-      else {
-        const low = ++i < length ? text.charCodeAt(i) : 0;
-        if (code >= 0xdc00 || (low & 0xfc00) !== 0xdc00) return undefined;
-        code = 0x1_0000 + ((code & 0x3ff) << 10) + (low & 0x3ff);
-        bytes[pos++] = 0xf0 | (code >> 18);
-        bytes[pos++] = 0x80 | ((code >> 12) & 0x3f);
-      }
-      bytes[pos++] = 0x80 | ((code >> 6) & 0x3f);
-    }
-    bytes[pos++] = 0x80 | (code & 0x3f);
-  }
-  return pos - offset;
-}
