@@ -177,10 +177,7 @@ export class Encoder {
   property(key: string, shape: Shape | undefined, value: unknown, isFirst: boolean, depth: number): void {
     const { out } = this;
     const start = out.pos;
-    out.separate(isFirst);
-    if (shape === undefined) out.string(key);
-    else out.appendSpelling(shape);
-    out.colon();
+    out.key(key, shape, isFirst);
     if (this.value(value, depth, shape ?? this.shapes.root)) this.count(2);
     else out.pos = start;
   }

@@ -1,6 +1,6 @@
-import { i2a08, i2a09 } from "@freezethaw/ecb";
 import { POWERS_OF_TEN, productError } from "../decimals.ts";
 import { Char } from "../syntax.ts";
+import { writeEight } from "./digits.ts";
 
 /** Every double is told from its neighbours by this many digits. */
 const DIGITS = 17;
@@ -14,7 +14,7 @@ const HALF_GAP = 1.1102230246251565e-16;
  * and of those the nearest. It takes up to 24 bytes. It returns the end, or `undefined` for the few numbers that
  * are very large, very small, or too close to call.
  */
-export function writeFraction(bytes: Uint8Array, start: number, value: number): number | undefined {
+export function writeFraction(view: DataView, start: number, value: number): number | undefined {
   if (!(value >= 1e-5 && value < 1e9)) return undefined;
   const whole = value | 0;
   /** How many digits stand before the point. Below 1, it counts the zeros after the point negatively. */
@@ -28,7 +28,7 @@ export function writeFraction(bytes: Uint8Array, start: number, value: number): 
 
   // The value, scaled to 17 digits, is `high` * 10^8 + `rest`. Any decimal within `reach` of that reads back as it.
   const scaled = value * scale;
-  let high = Math.floor(scaled / 1e8);
+  let high = Math.floor(scaled * 1e-8);
   const rest = scaled - high * 1e8 + productError(value, scale, scaled);
   // The nearest decimal of 15 digits, else of 16, else of 17.
   let step = 100;
@@ -50,16 +50,18 @@ export function writeFraction(bytes: Uint8Array, start: number, value: number): 
 
   let pos = start;
   if (point <= 0) {
-    for (; pos < start + 2 - point; pos++) bytes[pos] = Char.Zero;
+    for (; pos < start + 2 - point; pos++) view.setUint8(pos, Char.Zero);
   } else pos++;
-  let end = i2a09(bytes, pos, high | 0);
-  if (low > 0) end = i2a08(bytes, end, low | 0);
-  for (let i = 0; i < point; i++) bytes[start + i] = bytes[start + i + 1]!;
-  bytes[start + Math.max(point, 1)] = Char.Dot;
-  while (bytes[end - 1] === Char.Zero) end--;
+  const first = ((high | 0) / 1e8) | 0;
+  view.setUint8(pos, Char.Zero + first);
+  let end = writeEight(view, pos + 1, (high | 0) - Math.imul(first, 1e8));
+  if (low > 0) end = writeEight(view, end, low | 0);
+  for (let i = 0; i < point; i++) view.setUint8(start + i, view.getUint8(start + i + 1));
+  view.setUint8(start + Math.max(point, 1), Char.Dot);
+  while (view.getUint8(end - 1) === Char.Zero) end--;
   return end;
 }
 
 function nearest(value: number, step: number): number {
-  return Math.floor(value / step + 0.5) * step;
+  return Math.floor(value * (1 / step) + 0.5) * step;
 }

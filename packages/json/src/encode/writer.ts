@@ -1,7 +1,7 @@
-import { i2a09, i2aI32, i2aU32 } from "@freezethaw/ecb";
-import { ByteWriter, escapeUnit, Failure, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import { ByteWriter, escapeUnit, Failure, type Spelling, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { Char, specialBytes, Word } from "../syntax.ts";
+import { writeEight, writeUpToEight } from "./digits.ts";
 import { writeFraction } from "./fractions.ts";
 
 /** A call into the engine costs about as much as this many characters written in a loop. */
@@ -27,6 +27,7 @@ export class Writer extends ByteWriter {
   private indent = 0;
   private spaceBefore = false;
   private spaceAfter = false;
+  private isCompact = true;
 
   /** Starts a text. */
   begin(settings: Settings): void {
@@ -38,6 +39,7 @@ export class Writer extends ByteWriter {
     this.indent = settings.indent;
     this.spaceBefore = settings.spaceBefore;
     this.spaceAfter = settings.spaceAfter;
+    this.isCompact = settings.indent === 0 && !settings.spaceBefore && !settings.spaceAfter;
   }
 
   /** Writes ASCII as it is. */
@@ -76,10 +78,25 @@ export class Writer extends ByteWriter {
     else if (this.spaceAfter && !isFirst) this.byte(Char.Space);
   }
 
-  colon(): void {
-    if (this.spaceBefore) this.byte(Char.Space);
-    this.byte(Char.Colon);
-    if (this.spaceAfter) this.byte(Char.Space);
+  /** Writes a key, with what stands before and after it. It is spelt as it was last time, if that is given. */
+  key(key: string, spelling: Spelling | undefined, isFirst: boolean): void {
+    if (spelling === undefined || !this.isCompact) {
+      this.separate(isFirst);
+      if (spelling === undefined) this.string(key);
+      else this.appendSpelling(spelling);
+      if (this.spaceBefore) this.byte(Char.Space);
+      this.byte(Char.Colon);
+      if (this.spaceAfter) this.byte(Char.Space);
+      return;
+    }
+    this.reserve(spelling.size + 10);
+    const { view } = this;
+    let { pos } = this;
+    if (!isFirst) view.setUint8(pos++, Char.Comma);
+    spelling.writeAt(view, pos);
+    pos += spelling.size;
+    view.setUint8(pos, Char.Colon);
+    this.pos = pos + 1;
   }
 
   /** Closes an array or object. */
@@ -101,21 +118,22 @@ export class Writer extends ByteWriter {
   /** Writes a finite number so that it reads back as the same number. */
   number(value: number): void {
     this.reserve(MAX_NUMBER_LENGTH);
-    if ((value | 0) !== value) this.wideNumber(value);
-    else if (value === 0 && 1 / value < 0 && !this.isJcs) this.ascii("-0");
-    else this.pos = i2aI32(this.bytes, this.pos, value | 0);
+    if (value > 0 && value < 1e8 && (value | 0) === value) this.pos = writeUpToEight(this.view, this.pos, value | 0);
+    else this.otherNumber(value);
   }
 
-  private wideNumber(value: number): void {
-    const { bytes } = this;
+  private otherNumber(value: number): void {
+    const { view } = this;
     const magnitude = Math.abs(value);
-    if (value < 0) bytes[this.pos++] = Char.Minus;
+    if (value < 0 || (Object.is(value, -0) && !this.isJcs)) view.setUint8(this.pos++, Char.Minus);
     if (Number.isSafeInteger(magnitude)) {
-      const billions = Math.floor(magnitude / 1e9);
-      this.pos = i2a09(bytes, i2aU32(bytes, this.pos, billions), magnitude - billions * 1e9);
+      const high = Math.floor(magnitude / 1e8) | 0;
+      const low = (magnitude - high * 1e8) | 0;
+      this.pos =
+        high === 0 ? writeUpToEight(view, this.pos, low) : writeEight(view, writeUpToEight(view, this.pos, high), low);
       return;
     }
-    const end = writeFraction(bytes, this.pos, magnitude);
+    const end = writeFraction(view, this.pos, magnitude);
     if (end !== undefined) this.pos = end;
     // As digits alone, a number beyond the safe range would read back as a bigint.
     else this.ascii(magnitude > Number.MAX_SAFE_INTEGER && !this.isJcs ? magnitude.toExponential() : String(magnitude));
