@@ -1,5 +1,5 @@
 import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
-import { ByteWriter, Failure, writeUtf8, writeWideText } from "@freezethaw/types-serialiser/toolkit";
+import { ByteWriter, Failure, looksWide, writeUtf8, writeWideText } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { headSize, Info, Initial, Major, reducesInDcbor, Size } from "../wire.ts";
 
@@ -133,8 +133,7 @@ export class Writer extends ByteWriter {
   /** Writes a text string, and returns the length of its UTF-8. */
   text(text: string): number {
     const { length } = text;
-    if (length > MAX_LOOPED_TEXT)
-      return this.anyText(text, (text.charCodeAt(0) | text.charCodeAt(length >> 1)) >= 0x80);
+    if (length > MAX_LOOPED_TEXT) return this.anyText(text, looksWide(text));
     this.reserve(2 + length);
     const { bytes, pos } = this;
     const start = length < Info.OneByte ? pos + 1 : pos + 2;

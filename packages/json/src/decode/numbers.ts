@@ -16,6 +16,10 @@ export function readNumber(input: Source, settings: Settings): number | bigint |
   const first = isNegative ? start + 1 : start;
   let pos = first;
   let head = 0;
+  for (let four = fourDigits(input, pos); four >= 0 && head < MAX_HEAD / 1000; four = fourDigits(input, pos)) {
+    head = 10_000 * head + four;
+    pos += 4;
+  }
   let byte = input.at(pos);
   for (; isDigit(byte); byte = input.at(++pos)) head = 10 * head + (byte - Char.Zero);
   if (pos === first) throw input.expected("a digit", pos);
@@ -38,12 +42,9 @@ function readFloat(input: Source, start: number, whole: number): number {
   let byte = input.at(pos);
   if (byte === Char.Dot) {
     const first = ++pos;
-    // Each step on a double waits for the last, so digits are taken four at a time while they fit.
-    for (; pos + 4 <= input.end && head < MAX_HEAD / 1000; pos += 4) {
-      const digits = input.view.getInt32(pos, true) ^ 0x3030_3030;
-      if (((digits + 0x7676_7676) | digits) & 0x8080_8080) break;
-      const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff_00ff;
-      head = 10_000 * head + (100 * (pairs & 0xff) + (pairs >>> 16));
+    for (let four = fourDigits(input, pos); four >= 0 && head < MAX_HEAD / 1000; four = fourDigits(input, pos)) {
+      head = 10_000 * head + four;
+      pos += 4;
     }
     for (byte = input.at(pos); isDigit(byte) && head < MAX_HEAD; byte = input.at(++pos))
       head = 10 * head + (byte - Char.Zero);
@@ -69,6 +70,15 @@ function readFloat(input: Source, start: number, whole: number): number {
   }
   if (Number.isNaN(magnitude)) return finite(Number(literal(input, start)), start);
   return input.bytes[start] === Char.Minus ? -magnitude : magnitude;
+}
+
+/** The value of the four digits at `pos`, or -1. Each step on a double waits for the last, so fewer steps are quicker. */
+function fourDigits({ view, end }: Source, pos: number): number {
+  if (pos + 4 > end) return -1;
+  const digits = view.getInt32(pos, true) ^ 0x3030_3030;
+  if (((digits + 0x7676_7676) | digits) & 0x8080_8080) return -1;
+  const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff_00ff;
+  return 100 * (pairs & 0xff) + (pairs >>> 16);
 }
 
 function bigInteger(input: Source, start: number, { bigNumbers }: Settings): number | bigint | string {

@@ -1,4 +1,12 @@
-import { ByteWriter, escapeUnit, Failure, type Spelling, writeUtf8 } from "@freezethaw/types-serialiser/toolkit";
+import {
+  ByteWriter,
+  escapeUnit,
+  Failure,
+  looksWide,
+  type Spelling,
+  writeUtf8,
+  writeWideText,
+} from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { Char, specialBytes, Word } from "../syntax.ts";
 import { writeEight, writeUpToEight } from "./digits.ts";
@@ -160,15 +168,18 @@ export class Writer extends ByteWriter {
     }
   }
 
-  /** Writes the text natively, and then looks four bytes at a time for any that should have been escaped. */
+  /** Writes the text as it is, and then looks four bytes at a time for any that should have been escaped. */
   private anyString(text: string): void {
     const { pos } = this;
-    const end = this.utf8(text, pos + 1);
+    this.reserveText(text, pos + 1);
+    const wide = looksWide(text) ? writeWideText(this.view, pos + 1, text) : undefined;
+    const end = pos + 1 + (wide ?? writeUtf8(this.bytes, pos + 1, text));
+    const isSound = wide !== undefined || end - pos - 1 === text.length || text.isWellFormed();
     const { bytes, view } = this;
     view.setInt32(end, Word.Null, true);
     let special = 0;
     for (let at = pos + 1; at < end && special === 0; at += 4) special = specialBytes(view.getInt32(at, true));
-    if (special !== 0 || (end - pos - 1 !== text.length && !text.isWellFormed())) this.escapedString(text);
+    if (special !== 0 || !isSound) this.escapedString(text);
     else {
       bytes[pos] = Char.Quote;
       bytes[end] = Char.Quote;
@@ -182,13 +193,14 @@ export class Writer extends ByteWriter {
     }
     this.checkSize(this.pos + text.length);
     const quoted = JSON.stringify(text);
-    this.pos = this.utf8(this.escapes ? quoted.replace(this.escapes, escapeUnit) : quoted, this.pos);
+    const escaped = this.escapes ? quoted.replace(this.escapes, escapeUnit) : quoted;
+    this.reserveText(escaped, this.pos);
+    this.pos += writeUtf8(this.bytes, this.pos, escaped);
   }
 
-  /** Writes UTF-8 at `start`, and returns its end. There is room for a word after it. */
-  private utf8(text: string, start: number): number {
+  /** Makes room for `text` as UTF-8 at `start`, and for a word after it. */
+  private reserveText(text: string, start: number): void {
     this.checkSize(start + text.length);
     this.reserve(5 + 3 * text.length);
-    return start + writeUtf8(this.bytes, start, text);
   }
 }

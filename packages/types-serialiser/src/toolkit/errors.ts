@@ -1,4 +1,4 @@
-import { type Dictionary, setOwn, textEntries } from "./objects.ts";
+import { type Dictionary, setAllOwn, setOwn } from "./objects.ts";
 
 /** The built-in subclasses of Error, and Error itself. */
 export const ERROR_TYPES = [
@@ -58,6 +58,6 @@ export function freezeError(error: object): [Dictionary, Dictionary] {
 
 /** Restores what `freezeError` took. */
 export function fillError(error: object, hidden: unknown, fields: unknown): void {
-  for (const [key, value] of textEntries(hidden)) setOwn(error, key, value, false);
-  for (const [key, value] of textEntries(fields)) setOwn(error, key, value);
+  setAllOwn(error, hidden, false);
+  setAllOwn(error, fields);
 }

@@ -1,7 +1,7 @@
 import type { ClassOptions } from "../protocol.ts";
 import { emptyError, fillError, freezeError } from "./errors.ts";
 import { builtinKindOf } from "./kinds.ts";
-import { setOwn, textEntries } from "./objects.ts";
+import { setAllOwn } from "./objects.ts";
 
 /**
  * The hooks behind `fields: true`. There are none for a subclass of a built-in type such as Map, whose
@@ -25,8 +25,6 @@ export function fieldHooks(prototype: object): Required<Pick<ClassOptions, "free
   return {
     freeze: (instance) => [{ ...instance }],
     create: () => Object.create(prototype),
-    fill: (instance, _model, fields) => {
-      for (const [key, value] of textEntries(fields)) setOwn(instance, key, value);
-    },
+    fill: (instance, _model, fields) => setAllOwn(instance, fields),
   };
 }

@@ -72,4 +72,4 @@ export {
 } from "./text.ts";
 export { readSoundText } from "./text-reader.ts";
 export { finishThawing, registeredThawer, startThawing, Thawers } from "./thawing.ts";
-export { writeWideText } from "./wide-text.ts";
+export { looksWide, writeWideText } from "./wide-text.ts";

@@ -29,17 +29,16 @@ export function setOwn(object: object, key: string, value: unknown, enumerable =
 }
 
 /**
- * The entries of a decoded map with text keys, whether the decoder made it an object or a Map.
+ * Gives `target` the entries of a decoded map with text keys, whether the decoder made it an object or a Map.
  *
  * @throws TypeError for anything else.
  */
-export function textEntries(map: unknown): [string, unknown][] {
-  if (map instanceof Map) {
-    if ([...map.keys()].every((key) => typeof key === "string")) return [...map];
-  } else if (typeof map === "object" && map !== null && isPlainPrototype(Object.getPrototypeOf(map))) {
-    return Object.entries(map);
-  }
-  throw new TypeError("Expected a map with text keys");
+export function setAllOwn(target: object, map: unknown, enumerable = true): void {
+  if (typeof map === "object" && map !== null && isPlainPrototype(Object.getPrototypeOf(map))) {
+    for (const key of Object.keys(map)) setOwn(target, key, (map as Dictionary)[key], enumerable);
+  } else if (map instanceof Map && [...map.keys()].every((key) => typeof key === "string")) {
+    for (const [key, value] of map) setOwn(target, key, value, enumerable);
+  } else throw new TypeError("Expected a map with text keys");
 }
 
 /**

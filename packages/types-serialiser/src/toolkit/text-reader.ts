@@ -1,4 +1,4 @@
-import { readLatin1, readUtf8 } from "./text.ts";
+import { readLatin1, readLikelyAscii } from "./text.ts";
 import { MAX_WIDE_SIZE, readWideText } from "./wide-text.ts";
 
 /** A slice of a string keeps the whole of it alive, so the window is small. */
@@ -24,13 +24,8 @@ export class TextReader {
 
   /** The UTF-8 from `start` to `end` as text, or `undefined` if it is faulty. No byte from `limit` on is read. */
   read(bytes: Uint8Array, view: DataView, start: number, end: number, limit: number): string | undefined {
-    // Long text that starts as ASCII is likely to stay so, and then the engine is the quicker to check it.
-    if (
-      end - start > MAX_WINDOWED &&
-      (end - start > MAX_WIDE_SIZE || isAscii(bytes, view, start, start + MAX_WINDOWED))
-    ) {
-      return readUtf8(bytes, start, end);
-    }
+    if (end - start > MAX_WINDOWED && isAscii(bytes, view, start, start + MAX_WINDOWED))
+      return readLikelyAscii(bytes, start, end);
     if (!isAscii(bytes, view, start, end)) return readWideText(bytes, start, end);
     return this.ascii(bytes, start, end, limit);
   }

@@ -7,18 +7,23 @@ interface NativeText {
   utf8Slice?(this: Uint8Array, start: number, end: number): string;
   ucs2Slice?(this: Uint8Array, start: number, end: number): string;
   utf8Write?(this: Uint8Array, text: string, offset: number, length: number): number;
+  /** `Buffer.byteLength`. */
+  utf8Length?(text: string): number;
 }
 
 function findNativeText(): NativeText {
-  const { latin1Slice, utf8Slice, ucs2Slice, utf8Write } =
-    (globalThis as { Buffer?: { prototype: NativeText } }).Buffer?.prototype ?? {};
-  return { latin1Slice, utf8Slice, ucs2Slice, utf8Write };
+  const { Buffer } = globalThis as { Buffer?: { prototype: NativeText; byteLength(text: string): number } };
+  const { latin1Slice, utf8Slice, ucs2Slice, utf8Write } = Buffer?.prototype ?? {};
+  return { latin1Slice, utf8Slice, ucs2Slice, utf8Write, utf8Length: Buffer?.byteLength };
 }
 
 const native: NativeText = /* @__PURE__ */ findNativeText();
 
 /** As many character codes as every engine takes in one call. */
 const CODES_PER_CALL = 8192;
+
+/** A wrong guess about longer text would waste too much memory. */
+const MAX_TRIED_AS_ASCII = 1 << 19;
 
 let encoder: TextEncoder | undefined;
 let lenientDecoder: TextDecoder | undefined;
@@ -77,6 +82,15 @@ export function readUtf8(bytes: Uint8Array, start = 0, end = bytes.length): stri
   } catch {
     return undefined;
   }
+}
+
+/** Like `readUtf8`, for long text that starts as ASCII. If it stays so, copying and measuring it saves a third. */
+export function readLikelyAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+  if (native.utf8Length && end - start <= MAX_TRIED_AS_ASCII) {
+    const text = readLatin1(bytes, start, end);
+    if (native.utf8Length(text) === text.length) return text;
+  }
+  return readUtf8(bytes, start, end);
 }
 
 /** Writes `text` at `offset`, with U+FFFD for a lone surrogate, and returns the length. It must fit. */

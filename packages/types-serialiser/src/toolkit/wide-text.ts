@@ -4,7 +4,7 @@ import { readUtf8, readUtf16 } from "./text.ts";
 // Between UTF-8 and text beyond ASCII. Older engines convert it a character at a time, at up to three times the cost
 // of the loops here. Newer ones use vector instructions, and win once the text is long enough to pay for the call.
 
-/** The most bytes that `readWideText` takes. */
+/** Longer text goes to the engine, whichever it is. */
 export const MAX_WIDE_SIZE = 8192;
 
 /** Node's major and minor version as one number, such as 2019, or 0 in a browser. */
@@ -21,6 +21,11 @@ const MAX_LOOPED_READ: number = NODE >= 2414 ? 40 : MAX_WIDE_SIZE;
 const MAX_LOOPED_WRITE: number = NODE >= 2600 ? 28 : Infinity;
 
 let scratch: { units: Uint16Array; unitBytes: Uint8Array } | undefined;
+
+/** A guess, from two of its characters, at whether text is mostly beyond ASCII. */
+export function looksWide(text: string): boolean {
+  return (text.charCodeAt(0) | text.charCodeAt(text.length >> 1)) >= 0x80;
+}
 
 /**
  * Writes text that is likely to be beyond ASCII, and returns its length. There must be room for three bytes a
