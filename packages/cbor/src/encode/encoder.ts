@@ -143,15 +143,15 @@ export class Encoder {
     const inner = this.open(Major.Array, length, depth);
     let i = 0;
     try {
-      for (; i < length; i++) {
-        const element = elementAt(array, i);
-        if (typeof element === "number") this.out.number(element);
+      // An array with no float in its first two places is taken to have none.
+      for (let hasFloats = false; i < length; i++) {
+        const element = hasFloats || i < 2 ? elementAt(array, i) : array[i];
+        if (typeof element !== "number") this.value(element, inner, context);
         else {
-          this.value(element, inner, context);
-          break;
+          this.out.number(element);
+          if (i < 2 && (element | 0) !== element) hasFloats = true;
         }
       }
-      while (++i < length) this.value(array[i], inner, context);
     } catch (error) {
       throw within(error, array, i);
     }

@@ -128,11 +128,7 @@ export class Encoder {
     out.enter(Char.OpenBracket);
     let i = 0;
     try {
-      for (let hasOnlyNumbers = true; i < length; i++) {
-        const element: unknown = hasOnlyNumbers ? elementAt(array, i) : array[i];
-        hasOnlyNumbers &&= typeof element === "number";
-        this.element(element, i === 0, inner, context);
-      }
+      for (; i < length; i++) this.element(elementAt(array, i), i === 0, inner, context);
     } catch (error) {
       throw within(error, array, i);
     }

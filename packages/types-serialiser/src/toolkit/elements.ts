@@ -5,15 +5,15 @@ const WITH_NAME = 16;
 let arrays = 0;
 
 /**
- * `array[index]`, for an array that has shown nothing but numbers so far.
+ * `array[index]`, a few nanoseconds slower, for an array that may be one of floats.
  *
- * Where optimised code has read both arrays of floats and arrays of objects, V8 converts each array of floats that
- * it meets, for good: every float gets an object of its own. That triples the memory of the caller's data, and takes
- * longer than encoding it. V8 does not do so at a place that also reads names. So this one does, often enough that
- * it is not forgotten.
+ * Where optimised code has read both arrays of floats and arrays of objects, V8 converts each array of floats that it
+ * meets, for good: every float gets an object of its own. That triples the memory of the caller's data, and takes
+ * longer than encoding it. This read leaves the array as it is.
  */
 export function elementAt(array: readonly unknown[], index: number): unknown {
   if (index === 0) {
+    // V8 converts nothing at a place that also reads names. It may forget that it has seen one, hence the period.
     if (arrays < WITH_NAME) read([], "length");
     arrays = (arrays + 1) & (PERIOD - 1);
   }
