@@ -21,6 +21,12 @@ import { fillReferences, writeShareable } from "./sharing.ts";
 import { StringPacker } from "./strings.ts";
 import { Writer } from "./writer.ts";
 
+const enum Elements {
+  /** An array with no float among so many first elements is taken to have none. */
+  Telling = 2,
+  Few = 8,
+}
+
 /**
  * Walks a value and writes it. Plain data is handled here, and everything else by the files beside this one.
  *
@@ -141,15 +147,20 @@ export class Encoder {
   array(array: readonly unknown[], depth: number, context: Shape): void {
     const { length } = array;
     const inner = this.open(Major.Array, length, depth);
+    // An array of floats must not be read by index: see `elementAt`. For a long one, `at` is as safe and a third
+    // quicker, but only while it meets few kinds of array, so it gets no frozen one.
+    let careful: number = Elements.Telling;
+    let isVector = false;
     let i = 0;
     try {
-      // An array with no float in its first two places is taken to have none.
-      for (let hasFloats = false; i < length; i++) {
-        const element = hasFloats || i < 2 ? elementAt(array, i) : array[i];
+      for (; i < length; i++) {
+        const element = i < careful ? elementAt(array, i) : isVector ? array.at(i) : array[i];
         if (typeof element !== "number") this.value(element, inner, context);
         else {
           this.out.number(element);
-          if (i < 2 && (element | 0) !== element) hasFloats = true;
+          if (i >= Elements.Telling || (element | 0) === element) continue;
+          careful = Elements.Few;
+          isVector = length > Elements.Few && Object.isExtensible(array);
         }
       }
     } catch (error) {

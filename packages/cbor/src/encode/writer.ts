@@ -23,36 +23,33 @@ export class Writer extends ByteWriter {
   /** The shortest head for an argument up to 2^53. */
   head(major: Major, argument: number): void {
     this.reserve(Size.LongestHead);
-    if (argument < Info.OneByte) this.bytes[this.pos++] = major | argument;
-    else this.pos = this.headAt(this.pos, major, argument);
+    const { view, pos } = this;
+    if (argument < Info.OneByte) {
+      view.setUint8(pos, major | argument);
+      this.pos = pos + 1;
+    } else if (argument <= 0xff) {
+      view.setUint16(pos, ((major | Info.OneByte) << 8) | argument);
+      this.pos = pos + 2;
+    } else if (argument <= 0xffff) {
+      view.setUint8(pos, major | Info.TwoBytes);
+      view.setUint16(pos + 1, argument);
+      this.pos = pos + 3;
+    } else this.longHead(major, argument);
   }
 
-  /** Writes a head where there is room for it, and returns its end. */
-  private headAt(pos: number, major: Major, argument: number): number {
-    const { bytes, view } = this;
-    if (argument < Info.OneByte) {
-      bytes[pos] = major | argument;
-      return pos + 1;
-    }
-    if (argument <= 0xff) {
-      bytes[pos] = major | Info.OneByte;
-      bytes[pos + 1] = argument;
-      return pos + 2;
-    }
-    if (argument <= 0xffff) {
-      bytes[pos] = major | Info.TwoBytes;
-      view.setUint16(pos + 1, argument);
-      return pos + 3;
-    }
+  /** It stands apart so that V8 still finds `head` small enough to inline. */
+  private longHead(major: Major, argument: number): void {
+    const { view, pos } = this;
     if (argument <= 0xffff_ffff) {
-      bytes[pos] = major | Info.FourBytes;
+      view.setUint8(pos, major | Info.FourBytes);
       view.setUint32(pos + 1, argument);
-      return pos + 5;
+      this.pos = pos + 5;
+    } else {
+      view.setUint8(pos, major | Info.EightBytes);
+      view.setUint32(pos + 1, argument / 2 ** 32);
+      view.setUint32(pos + 5, argument);
+      this.pos = pos + 9;
     }
-    bytes[pos] = major | Info.EightBytes;
-    view.setUint32(pos + 1, argument / 2 ** 32);
-    view.setUint32(pos + 5, argument);
-    return pos + 9;
   }
 
   /** The shortest head for an argument up to 2^64 - 1. */
@@ -160,7 +157,8 @@ export class Writer extends ByteWriter {
     const length = (isWide ? writeWideText(this.view, guess, text) : undefined) ?? this.nativeText(text, guess);
     const start = pos + headSize(length);
     if (start !== guess) bytes.copyWithin(start, guess, guess + length);
-    this.pos = this.headAt(pos, Major.Text, length) + length;
+    this.head(Major.Text, length);
+    this.pos += length;
     return length;
   }
 
