@@ -121,6 +121,13 @@ export const CBOR_CONTESTS: Record<string, Contest> = {
     workloads: (folder) => [...documents(folder), ...messages(), ...awkward(), ...binary(), ...typedArrays()],
     contenders: FASTEST,
   },
+  fresh: {
+    title: "CBOR, on values that were not encoded before",
+    operations: ["encode"],
+    isFresh: true,
+    workloads: documents,
+    contenders: FASTEST,
+  },
   records: {
     title: "packRecords",
     operations: ["encode", "decode"],

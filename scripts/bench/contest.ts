@@ -17,6 +17,8 @@ export interface Contender {
 export interface Contest {
   readonly title: string;
   readonly operations: readonly Operation[];
+  /** Whether each encoding gets a new copy of its value, as in a service. Otherwise one value is used again and again. */
+  readonly isFresh?: boolean;
   /** `folder` holds the user's JSON documents, if one was given. */
   workloads(folder: string | undefined): Workload[];
   /** Each is loaded only in its own process. */

@@ -44,5 +44,20 @@ function round({ workload, operation }: Request): number {
   return elapsed / count / values.length;
 }
 
+/** A round in which each value is parsed anew, outside the timing, and then encoded once. */
+function freshRound({ workload }: Request): number {
+  const text = JSON.stringify(workloads[workload]!.values);
+  let count = 0;
+  let elapsed = 0;
+  while (elapsed < ROUND_MILLISECONDS) {
+    const values: unknown[] = JSON.parse(text);
+    const start = performance.now();
+    for (const value of values) results[0] = contender.encode(value);
+    elapsed += performance.now() - start;
+    count += values.length;
+  }
+  return elapsed / count;
+}
+
 process.send!(workloads.map(check));
-process.on("message", (request: Request) => process.send!(round(request)));
+process.on("message", (request: Request) => process.send!(contest.isFresh ? freshRound(request) : round(request)));

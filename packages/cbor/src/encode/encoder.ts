@@ -160,7 +160,7 @@ export class Encoder {
           this.out.number(element);
           if (i >= Elements.Telling || (element | 0) === element) continue;
           careful = Elements.Few;
-          isVector = length > Elements.Few && Object.isExtensible(array);
+          isVector = length > Elements.Few && Object.isExtensible(array) && array.at === Array.prototype.at;
         }
       }
     } catch (error) {

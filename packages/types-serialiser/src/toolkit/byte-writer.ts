@@ -21,6 +21,8 @@ export class ByteWriter {
   pos = 0;
   /** The capacity or `maxSize`, whichever is less, so that one comparison guards both. */
   private limit = 0;
+  /** The size of the last message whose buffer was given up. The next large one is likely to be as large. */
+  private lastLargeSize = 0;
   protected limits: Filled<Limits> = DEFAULT_LIMITS;
 
   /** Starts a message. */
@@ -33,7 +35,9 @@ export class ByteWriter {
   /** Ends a message, and lets go of whatever should not outlive it. */
   close(): void {
     this.limits = DEFAULT_LIMITS;
-    if (this.bytes.length > MAX_KEPT_CAPACITY) this.use(new Uint8Array(INITIAL_CAPACITY));
+    if (this.bytes.length <= MAX_KEPT_CAPACITY) return;
+    this.lastLargeSize = this.pos;
+    this.use(new Uint8Array(INITIAL_CAPACITY));
   }
 
   /** Makes room for up to `room` more bytes. It may replace `bytes` and `view`. */
@@ -107,9 +111,11 @@ export class ByteWriter {
     this.checkSize(this.pos);
     const needed = this.pos + room;
     if (needed <= this.bytes.length) return;
-    const grown = allocate(
-      Math.max(needed, Math.min(GROWTH * needed, this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY)),
-    );
+    const ample =
+      needed <= MAX_KEPT_CAPACITY
+        ? Math.min(GROWTH * needed, MAX_KEPT_CAPACITY)
+        : Math.max(GROWTH * needed, 2 * this.lastLargeSize);
+    const grown = allocate(Math.max(needed, Math.min(ample, this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY)));
     grown.set(this.bytes.subarray(0, this.pos));
     this.use(grown);
     this.limit = Math.min(grown.length, this.limits.maxSize);
