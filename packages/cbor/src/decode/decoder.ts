@@ -1,7 +1,9 @@
 import { ERROR, FALSE, TRUE } from "@freezethaw/types-serialiser";
 import {
+  arrayOf,
   type Dictionary,
   MAX_SHAPE_KEYS,
+  newArray,
   overLimit,
   type Shape,
   type SharedValues,
@@ -133,20 +135,20 @@ export class Decoder {
   /** Reads `count` elements, which have been claimed, or up to the break. */
   array(count: number, depth: number, context: Shape, slot: Slot | undefined): unknown[] {
     const { input } = this;
-    if (count === 0) return [];
+    if (count === 0) return arrayOf();
     if (count === Size.Indefinite || !input.isBacked) return this.growingArray(count, depth, context, slot);
     if (isFloat(input.peek())) {
       const numbers = readNumbers(input, count);
       if (numbers !== undefined) return numbers;
     }
-    const array: unknown[] = new Array(count);
+    const array = newArray(count);
     slot?.offer(array);
     for (let i = 0; i < count; i++) array[i] = this.value(depth, context, undefined);
     return array;
   }
 
   private growingArray(count: number, depth: number, context: Shape, slot: Slot | undefined): unknown[] {
-    const array: unknown[] = [];
+    const array = arrayOf();
     slot?.offer(array);
     while (this.input.hasMore(count, array.length, 1)) array.push(this.value(depth, context, undefined));
     return array;

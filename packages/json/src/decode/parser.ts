@@ -1,8 +1,10 @@
 import { FALSE, TRUE } from "@freezethaw/types-serialiser";
 import {
+  arrayOf,
   avoidSparseIndex,
   type Dictionary,
   Failure,
+  floatPair,
   LARGE_ITEM,
   MAX_SHAPE_KEYS,
   overLimit,
@@ -114,15 +116,14 @@ export class Parser {
     const offset = input.pos++;
     if (this.readsTags && passMarker(this)) return readMarked(this, offset, depth, context, slot);
     const inner = this.descend(depth, offset);
-    if (input.closes(Char.CloseBracket)) return [];
-    if (slot !== undefined) return this.elements([], inner, context, slot);
-    // A literal has the exact size, where a first push would make room for 17.
+    if (input.closes(Char.CloseBracket)) return arrayOf();
+    if (slot !== undefined) return this.elements(arrayOf(), inner, context, slot);
+    // These have the exact size, where a first push would make room for 17.
     const first = this.element(inner, context);
-    if (!input.hasMore(Char.CloseBracket)) return [first];
+    if (!input.hasMore(Char.CloseBracket)) return arrayOf(first);
     const second = this.element(inner, context);
-    // V8 learns at each literal what it will hold, so numbers stay unboxed only in one of their own.
     const array =
-      typeof first === "number" && typeof second === "number" ? [first, second] : ([first, second] as unknown[]);
+      typeof first === "number" && typeof second === "number" ? floatPair(first, second) : arrayOf(first, second);
     return input.hasMore(Char.CloseBracket) ? this.elements(array, inner, context, undefined) : array;
   }
 

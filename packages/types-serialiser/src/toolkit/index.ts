@@ -1,5 +1,6 @@
 // What the formats share. It serves Freezethaw's own packages, which pin its version, and is no public API.
 export { BRAND, brandOf, isInstance } from "../brand.ts";
+export { arrayOf, floatPair, newArray, newFloats } from "./arrays.ts";
 export { BaseCodec, withoutSignal } from "./base-codec.ts";
 export { flatEntries } from "./builtins.ts";
 export { ByteReader, UNFINISHED } from "./byte-reader.ts";

@@ -1,0 +1,30 @@
+// How a decoder makes arrays. V8 watches each array literal and each `new Array`, and once most of the arrays from one
+// have lived long, it puts all later ones straight into the old generation. After one large document, every message
+// would then cost full collections, and could take twice the time. V8 does not watch the ways that are used here.
+
+const TWO_FLOATS: readonly number[] = [0.5, 0.5];
+const FEW_FLOATS: readonly number[] = [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5];
+
+/** An array of just these values. */
+export function arrayOf(...values: unknown[]): unknown[] {
+  return values;
+}
+
+/** An array to fill with `length` values. */
+export function newArray(length: number): unknown[] {
+  return Array(length);
+}
+
+/** An array to fill with `length` numbers, which it keeps unboxed. */
+export function newFloats(length: number): number[] {
+  // Long ones are few, so it matters little where they go.
+  return length <= FEW_FLOATS.length ? FEW_FLOATS.slice(0, length) : new Array(length);
+}
+
+/** Two numbers, unboxed. Coordinates are by far the commonest short array of floats. */
+export function floatPair(first: number, second: number): number[] {
+  const pair = TWO_FLOATS.slice();
+  pair[0] = first;
+  pair[1] = second;
+  return pair;
+}
