@@ -5,7 +5,7 @@ import { DEFAULT_LIMITS, type Filled } from "./settings.ts";
 import type { Spelling } from "./spelling.ts";
 
 const INITIAL_CAPACITY = 8192;
-/** Pages that are never written cost nothing, so growing in large steps saves copies for free. */
+/** Pages that are never written take no memory, so growing in large steps saves copies cheaply. */
 const GROWTH = 4;
 /** A larger buffer is given up after its message. */
 const MAX_KEPT_CAPACITY = 8 << 20;
@@ -111,14 +111,18 @@ export class ByteWriter {
     this.checkSize(this.pos);
     const needed = this.pos + room;
     if (needed <= this.bytes.length) return;
-    const ample =
-      needed <= MAX_KEPT_CAPACITY
-        ? Math.min(GROWTH * needed, MAX_KEPT_CAPACITY)
-        : Math.max(GROWTH * needed, 2 * this.lastLargeSize);
-    const grown = allocate(Math.max(needed, Math.min(ample, this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY)));
+    const ample = Math.min(this.ampleFor(needed), this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY);
+    const grown = allocate(Math.max(needed, ample));
     grown.set(this.bytes.subarray(0, this.pos));
     this.use(grown);
     this.limit = Math.min(grown.length, this.limits.maxSize);
+  }
+
+  private ampleFor(needed: number): number {
+    if (needed <= MAX_KEPT_CAPACITY) return Math.min(GROWTH * needed, MAX_KEPT_CAPACITY);
+    // V8 runs a full collection for every 64 MB of new buffers, whether they are written or not.
+    const asLastTime = this.lastLargeSize + (this.lastLargeSize >>> 3);
+    return needed <= asLastTime ? asLastTime : GROWTH * needed;
   }
 
   private use(bytes: Uint8Array<ArrayBuffer>): void {
