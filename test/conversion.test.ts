@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { chunkSizes, damaged, richValue } from "./support/arbitraries.ts";
+import { chunkSizes, damaged, richValue, runs } from "./support/arbitraries.ts";
 import { chunked, feed, outcome, same } from "./support/checks.ts";
 import { testClasses } from "./support/classes.ts";
 import { FORMATS } from "./support/formats.ts";
@@ -14,7 +14,7 @@ describe.each(FORMATS)("from $model with $objects", (from) => {
     const [inward, outward] = [from, to].map((format) => codecOf(format, { unknownClass: "keep" }));
     const check = (value) => same(reader.decode(outward.encode(inward.decode(writer.encode(value)))), value);
     check(PRESERVED);
-    fc.assert(fc.property(richValue, check), { numRuns: fc.readConfigureGlobal().numRuns / 4 });
+    fc.assert(fc.property(richValue, check), runs(1 / 4));
   });
 
   it("damage gives the same outcome whole and in chunks, and the codec works afterwards", () => {
@@ -26,6 +26,6 @@ describe.each(FORMATS)("from $model with $objects", (from) => {
       );
       expect(codec.decode(codec.encode({ a: [1] }))).toEqual({ a: [1] });
     });
-    fc.assert(property, { numRuns: 3 * fc.readConfigureGlobal().numRuns });
+    fc.assert(property, runs(3));
   });
 });

@@ -1,11 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { richValue } from "./support/arbitraries.ts";
-import { chunked, failure, feed, nested, outcome } from "./support/checks.ts";
+import { richValue, runs } from "./support/arbitraries.ts";
+import { chunked, failure, feed, limited, nested, outcome } from "./support/checks.ts";
 import { testClasses } from "./support/classes.ts";
 import { FORMATS } from "./support/formats.ts";
-
-const limited = (option) => ({ code: "LIMIT", message: expect.stringContaining(option) });
 
 describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
   const base = new Format({ ...objects, classes: testClasses(), preserveTypes: true });
@@ -48,7 +46,7 @@ describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
       if (code) expect(code).toBe("LIMIT");
       else for (const read of readers(codec)) expect(read(bytes)).toHaveLength(2);
     });
-    fc.assert(property, { numRuns: 3 * fc.readConfigureGlobal().numRuns });
+    fc.assert(property, runs(3));
   });
 
   it("lets no stack overflow escape", () => {

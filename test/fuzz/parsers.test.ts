@@ -14,6 +14,7 @@ import { ask, PYTHON } from "../interop/peer.ts";
 import { graphOf, jsonLeaf, richValue, treeOf } from "../support/arbitraries.ts";
 import { chunked, feed, fromHex, outcome, same, toHex } from "../support/checks.ts";
 import { testClasses } from "../support/classes.ts";
+import { MARKER } from "../support/formats.ts";
 import { fuzz } from "./fuzzer.ts";
 
 // `outcome` lets nothing but a CodecError pass for a refusal, so every call below checks that too.
@@ -124,7 +125,7 @@ it("JSON, in every mode", () => {
     { filterJsonObject: () => 0 },
   ];
   const readers = [new Json(), ...modes.map((mode) => writer.with(mode))];
-  const marker = '"XU1peReLzT4ggEllLanBYq4G9VzliwKF",';
+  const marker = `"${MARKER}",`;
   const tokens = textTokens(
     ...'[]{}(),:"\\-+.eE019 \n\r\t#é\ufeff',
     "true",

@@ -1,10 +1,24 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { connect } from "@freezethaw/ipc";
 import { expect, it } from "vitest";
-import { certificate, overSocket, serving } from "../../packages/ipc/test/transports.ts";
+import { overSocket, serving } from "../../packages/ipc/test/transports.ts";
 import { collect, same } from "../support/checks.ts";
 import { Point } from "../support/classes.ts";
+import { newFolder } from "../support/processes.ts";
 
 // These are here because making a certificate needs openssl.
+
+/** A key and a certificate for this machine, made on the spot. */
+function certificate() {
+  const [key, cert] = ["key", "cert"].map((name) => join(newFolder(), name));
+  const subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"];
+  execFileSync("openssl", ["req", "-x509", "-newkey", "ed25519", "-nodes", "-keyout", key, "-out", cert, ...subject], {
+    stdio: "pipe",
+  });
+  return { key: readFileSync(key), cert: readFileSync(cert) };
+}
 
 it("runs a channel over TLS, with a certificate on each side", async () => {
   const identity = certificate();

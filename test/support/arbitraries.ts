@@ -6,6 +6,9 @@ import { Link, Point } from "./classes.ts";
 const KEYS = ["a", "b", "id", "name", "abc", "abcd", "abcde", "é", "", "0", "7", "1000", "__proto__", "toString"];
 const LENGTHS = [0, 1, 2, 3, 4, 22, 23, 24, 25, 31, 32, 33, 85, 86, 255, 256, 257];
 
+/** The options for a property that needs `factor` times the usual number of runs. */
+export const runs = (factor) => ({ numRuns: factor * fc.readConfigureGlobal().numRuns });
+
 export const text = fc.oneof(
   fc.constantFrom("abc", "hello", "héllo", "\ufeffx", "\ufffd", "😀😀"),
   fc.string({ unit: "binary" }),
@@ -33,7 +36,7 @@ export const bigint = fc.oneof(fc.bigInt(-5n, 5n), fc.bigInt(-(2n ** 65n), 2n **
 
 export const jsonLeaf = fc.oneof(text, finite, fc.boolean(), fc.constant(null));
 
-export function objectOf(value, keys = key) {
+function objectOf(value, keys = key) {
   return fc.array(fc.tuple(keys, value), { maxLength: 6 }).map(Object.fromEntries);
 }
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { CodecError } from "@freezethaw/types-serialiser";
+import { expect } from "vitest";
 
 export { fromHex, toHex } from "../../scripts/support/hex.ts";
 
@@ -12,6 +13,11 @@ export function failure(run) {
     throw error;
   }
   assert.fail("Expected a CodecError");
+}
+
+/** Matches the error for going past a limit. */
+export function limited(option) {
+  return { code: "LIMIT", message: expect.stringContaining(option) };
 }
 
 /** What `run` gives, or the code of its CodecError. */
@@ -47,6 +53,7 @@ export function sameGraph(actual, expected, { identity = true } = {}) {
     else if (ArrayBuffer.isView(b) || b instanceof ArrayBuffer) assert.deepEqual(a, b);
     else if (b instanceof Map || b instanceof Set) compare([...a], [...b], `${path}.entries`);
     else {
+      if (Array.isArray(b)) compare(a.length, b.length, `${path}.length`);
       const keysOf = b instanceof Error ? Object.getOwnPropertyNames : Object.keys;
       assert.deepEqual(keysOf(a).sort(), keysOf(b).sort(), `keys differ at ${path}`);
       for (const key of keysOf(b)) compare(a[key], b[key], `${path}.${key}`);

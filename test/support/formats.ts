@@ -9,3 +9,6 @@ export const FORMATS = [
   { model: "JSON", Format: Json, objects: { allowTags: true, pretty: true } },
   { model: "MSGPACK", Format: Msgpack, objects: {} },
 ];
+
+/** What starts a frozen object in JSON's array form, as JSON::XS's manual gives it. */
+export const MARKER = "XU1peReLzT4ggEllLanBYq4G9VzliwKF";

@@ -1,7 +1,7 @@
 import { annotate, Cbor, diagnose, fromDiagnostic, validate } from "@freezethaw/cbor";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { chunkSizes, damaged, graphOf, richValue } from "../../../test/support/arbitraries.ts";
+import { chunkSizes, damaged, graphOf, richValue, runs } from "../../../test/support/arbitraries.ts";
 import { chunked, feed, outcome, same, sameGraph, toHex } from "../../../test/support/checks.ts";
 import { testClasses } from "../../../test/support/classes.ts";
 
@@ -69,5 +69,5 @@ it("gives damaged input the same outcome whole, in chunks and by the byte-level 
       outcome(() => base.pickRaw(bytes, path));
     }
   });
-  fc.assert(property, { numRuns: 5 * fc.readConfigureGlobal().numRuns });
+  fc.assert(property, runs(5));
 });

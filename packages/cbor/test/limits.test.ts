@@ -14,12 +14,11 @@ import {
 } from "@freezethaw/cbor";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { richValue } from "../../../test/support/arbitraries.ts";
-import { chunked, failure, feed, fromHex, nested, outcome, toHex } from "../../../test/support/checks.ts";
+import { richValue, runs } from "../../../test/support/arbitraries.ts";
+import { chunked, failure, feed, fromHex, limited, nested, outcome, toHex } from "../../../test/support/checks.ts";
 import { Point, testClasses } from "../../../test/support/classes.ts";
 
 const classes = testClasses();
-const limited = (option) => ({ code: "LIMIT", message: expect.stringContaining(option) });
 const inChunks = (bytes, options) => feed(incremental(options), chunked(bytes, [3]));
 
 describe.each([
@@ -70,7 +69,7 @@ it("writes nothing that the same limits would refuse to read", () => {
     if (code) expect(code).toBe("LIMIT");
     else expect(feed(cbor.incremental(), [bytes])).toHaveLength(1);
   });
-  fc.assert(property, { numRuns: 5 * fc.readConfigureGlobal().numRuns });
+  fc.assert(property, runs(5));
 });
 
 it("lets no stack overflow escape", () => {

@@ -1,7 +1,7 @@
 import * as warm from "@freezethaw/cbor";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import { damaged, jsonLeaf, key, number, treeOf } from "../../../test/support/arbitraries.ts";
+import { damaged, jsonLeaf, key, number, runs, treeOf } from "../../../test/support/arbitraries.ts";
 import { outcome, same, toHex } from "../../../test/support/checks.ts";
 import { Refusal, slowDecode, slowEncode } from "./oracle.ts";
 
@@ -65,7 +65,7 @@ describe("the fast codec equals the slow one", () => {
       const actual = outcome(() => warm.decode(bytes));
       if (expected.code !== "OUT_OF_SCOPE") same(actual, expected);
     });
-    fc.assert(property, { numRuns: 10 * fc.readConfigureGlobal().numRuns });
+    fc.assert(property, runs(10));
   });
 
   it.each([

@@ -2,7 +2,7 @@ import { Cbor, diagnose, encode, fromDiagnostic, pick, pickRaw } from "@freezeth
 import { Frozen } from "@freezethaw/types-serialiser";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { graphOf, jsonLeaf, treeOf } from "../../../test/support/arbitraries.ts";
+import { graphOf, jsonLeaf, runs, treeOf } from "../../../test/support/arbitraries.ts";
 import { failure, fromHex, same, sameGraph } from "../../../test/support/checks.ts";
 import { Link, Point, testClasses } from "../../../test/support/classes.ts";
 
@@ -46,7 +46,7 @@ describe("pick", () => {
         }
       },
     );
-    fc.assert(property, { numRuns: 3 * fc.readConfigureGlobal().numRuns });
+    fc.assert(property, runs(3));
   });
 
   it.each([

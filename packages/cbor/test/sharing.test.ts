@@ -1,6 +1,6 @@
 import { asCbor, decode, diagnose, encode, fromDiagnostic, tag } from "@freezethaw/cbor";
 import { describe, expect, it, vi } from "vitest";
-import { failure, nested, sameGraph } from "../../../test/support/checks.ts";
+import { failure, limited, nested, sameGraph } from "../../../test/support/checks.ts";
 import { Link, Point, testClasses } from "../../../test/support/classes.ts";
 
 const options = { classes: testClasses(), allowSharing: true, allowCycles: true };
@@ -50,7 +50,7 @@ describe("sharing", () => {
     const bytes = encode(doubling, { allowSharing: true, maxSize: Infinity });
     const strings = encode(new Array(1000).fill("x".repeat(1000)), { packStrings: true });
     const records = encode(new Array(1000).fill({ ["x".repeat(1000)]: 0 }), { packRecords: true });
-    const tooLarge = { code: "LIMIT", message: expect.stringContaining("maxSize") };
+    const tooLarge = limited("maxSize");
     expect(failure(() => encode(doubling, options))).toMatchObject(tooLarge);
     expect(failure(() => decode(bytes))).toMatchObject(tooLarge);
     for (const packed of [strings, records])

@@ -9,11 +9,12 @@ import * as msgpack from "@freezethaw/msgpack";
 import { describe, expect, it } from "vitest";
 import { nested, same, sameGraph, toHex } from "../../../test/support/checks.ts";
 import { testClasses } from "../../../test/support/classes.ts";
+import { MARKER } from "../../../test/support/formats.ts";
 import { PRESERVED, storedGraph } from "../../../test/support/preserved.ts";
 import { FORMATS } from "../src/formats.ts";
 import { BIN, fileWith, run } from "./command.ts";
 
-const M = '"XU1peReLzT4ggEllLanBYq4G9VzliwKF"';
+const M = JSON.stringify(MARKER);
 const SAMPLE = `{"big":18446744073709551615,"list":[1.5,null,true,"no","é😀"],"at":[${M},"Point",1,2]}\n`;
 const options = { classes: testClasses(), preserveTypes: true, allowSharing: true, allowCycles: true };
 

@@ -1,6 +1,5 @@
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { Worker } from "node:worker_threads";
@@ -25,16 +24,6 @@ export async function overSocket(options, address = { port: 0 }, more = {}) {
   const client = await connect({ ...server.address, ...more }, options);
   onTestFinished(() => client.destroy());
   return [client, await accepted];
-}
-
-/** A key and a certificate for this machine, made on the spot. */
-export function certificate() {
-  const [key, cert] = ["key", "cert"].map((name) => join(newFolder(), name));
-  const subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"];
-  execFileSync("openssl", ["req", "-x509", "-newkey", "ed25519", "-nodes", "-keyout", key, "-out", cert, ...subject], {
-    stdio: "pipe",
-  });
-  return { key: readFileSync(key), cert: readFileSync(cert) };
 }
 
 async function overWebSocket(options, canPause) {

@@ -13,7 +13,7 @@ import {
   type Rules,
   toRegistry,
 } from "@freezethaw/types-serialiser/toolkit";
-import { codePageTable } from "./decode/transcoder.ts";
+import { codePageTable } from "./decode/code-pages.ts";
 
 /** Gives the value that takes an object's place, or `undefined` to keep the object. */
 // biome-ignore lint/suspicious/noExplicitAny: a filter states what it expects, which nothing can check

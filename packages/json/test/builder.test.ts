@@ -12,6 +12,7 @@ import { describe, expect, it, vi } from "vitest";
 import { jsonLeaf, treeOf } from "../../../test/support/arbitraries.ts";
 import { failure } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
+import { MARKER } from "../../../test/support/formats.ts";
 import { newFolder, nodeArguments, ROOT, withSmallDisk } from "../../../test/support/processes.ts";
 
 /** The text of the tree that `make` gives. */
@@ -40,10 +41,7 @@ async function fragmented(builder, value, choose) {
 const ROW = "x".repeat(1000);
 
 it("gives the bytes of encoding the whole value at once", async () => {
-  const leaf = fc.oneof(
-    jsonLeaf,
-    fc.constantFrom(undefined, "XU1peReLzT4ggEllLanBYq4G9VzliwKF", new Point([1], { a: 2 })),
-  );
+  const leaf = fc.oneof(jsonLeaf, fc.constantFrom(undefined, MARKER, new Point([1], { a: 2 })));
   const flag = fc.boolean();
   const layout = fc.record({
     indent: fc.nat(3),

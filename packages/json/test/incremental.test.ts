@@ -10,9 +10,10 @@ import {
 } from "@freezethaw/json";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { chunkSizes, damaged, graphOf, jsonLeaf, richValue, treeOf } from "../../../test/support/arbitraries.ts";
+import { chunkSizes, damaged, graphOf, jsonLeaf, richValue, runs, treeOf } from "../../../test/support/arbitraries.ts";
 import { chunked, collect, failure, feed, same, sameGraph } from "../../../test/support/checks.ts";
 import { Point, testClasses } from "../../../test/support/classes.ts";
+import { MARKER } from "../../../test/support/formats.ts";
 import { ENCODINGS } from "./encodings.ts";
 
 const base = new Json({ classes: testClasses(), preserveTypes: true, allowCycles: true, unknownClass: "keep" });
@@ -93,7 +94,7 @@ describe("in any chunks", () => {
         }
       },
     );
-    fc.assert(property, { numRuns: 20 * fc.readConfigureGlobal().numRuns });
+    fc.assert(property, runs(20));
   });
 
   it("comments, tags and escapes may be split at every byte", () => {
@@ -170,7 +171,7 @@ describe("the incremental parser", () => {
 
 describe("decodeElements", () => {
   it("gives the elements of any array, in any chunks", async () => {
-    const marked = fc.constant(["XU1peReLzT4ggEllLanBYq4G9VzliwKF", 1]);
+    const marked = fc.constant([MARKER, 1]);
     await fc.assert(
       fc.asyncProperty(
         fc.oneof(fc.array(richValue, { maxLength: 4 }), marked),

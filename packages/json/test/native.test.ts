@@ -1,12 +1,11 @@
 import { decode, encode, parse, stringify } from "@freezethaw/json";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import { damaged, finite, jsonLeaf, key, richValue, treeOf } from "../../../test/support/arbitraries.ts";
-import { outcome, same } from "../../../test/support/checks.ts";
+import { damaged, finite, jsonLeaf, key, richValue, runs, treeOf } from "../../../test/support/arbitraries.ts";
+import { failure, outcome, same } from "../../../test/support/checks.ts";
 
 // `parse` and `stringify` take the native route where they can. `decode` and `encode` are always our own code.
 
-const runs = (factor) => ({ numRuns: factor * fc.readConfigureGlobal().numRuns });
 const textOf = (bytes) => Buffer.from(bytes).toString();
 const awkward = fc.string({
   unit: fc.constantFrom(...'"\\/\b\f\n\r\t\0\x1f\x7f<a é語\u2028', "😀", "\ud800", "\udc00"),
@@ -118,6 +117,27 @@ describe("numbers", () => {
       }),
       runs(2),
     );
+  });
+
+  it("are exact for every group of four digits, in every place", () => {
+    const groups = Array.from({ length: 10_001 }, (_, group) => group);
+    for (const scale of [1, 1e4, 1e8, 1e11]) {
+      const integers = groups.flatMap((group) => [group * scale, (group + 1) * scale - 1, -1 - group * scale]);
+      const text = JSON.stringify(integers);
+      expect(textOf(encode(integers)) === text).toBe(true);
+      expect(decode(text).findIndex((integer, i) => integer !== integers[i])).toBe(-1);
+    }
+  });
+
+  it("end at a byte that is next to the digits, wherever it stands among them", () => {
+    for (const byte of ["/", ":", "\xb5"]) {
+      for (let at = 3; at < 12; at++) {
+        for (const text of ["123456789012", "0.3456789012"]) {
+          const input = Buffer.from(`[${text.slice(0, at)}${byte}${text.slice(at)}]`, "latin1");
+          expect(failure(() => decode(input))).toMatchObject({ code: "SYNTAX", offset: 1 + at });
+        }
+      }
+    }
   });
 
   it("are read as the engine reads them, at midpoints too", () => {

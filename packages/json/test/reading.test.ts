@@ -3,9 +3,10 @@ import { FALSE, TRUE } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
 import { failure, feed, same } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
+import { MARKER } from "../../../test/support/formats.ts";
 import { ENCODINGS } from "./encodings.ts";
 
-const M = '"XU1peReLzT4ggEllLanBYq4G9VzliwKF"';
+const M = JSON.stringify(MARKER);
 const tagged = { allowTags: true, classes: [Point] };
 
 it.each([
@@ -19,14 +20,14 @@ it.each([
   [{}, '{"a": 1, "b": 2, "a": 3}', { a: 3, b: 2 }],
   [{}, '{"__proto__": {"a": 1}}', JSON.parse('{"__proto__": {"a": 1}}')],
   [{}, '["\\ud800", "\ufeff"]', ["\ud800", "\ufeff"]],
-  [{}, `[${M}, "Point"]`, [JSON.parse(M), "Point"]],
+  [{}, `[${M}, "Point"]`, [MARKER, "Point"]],
   [{ relaxed: true }, '# a\r[1, // b\n"\t" /* ] */, {"a" /**/: 2,},] # c', [1, "\t", { a: 2 }]],
   [{ singletons: true }, "[false, true]", [FALSE, TRUE]],
   [{ booleanValues: [undefined, 1] }, "[false, true]", [undefined, 1]],
   [tagged, `[( "Point" ) [1, 2], [${M}, "Point", 3, 4]]`, [new Point(1, 2), new Point(3, 4)]],
   [{ ...tagged, allowTags: "array" }, '("Point")[1, 2]', new Point(1, 2)],
   [tagged, `["\\u0058${M.slice(2)}, "Point", 1, 2]`, new Point(1, 2)],
-  [tagged, `[[${M}, null, ${M}, 1], [${M}, null]]`, [[JSON.parse(M), 1], []]],
+  [tagged, `[[${M}, null, ${M}, 1], [${M}, null]]`, [[MARKER, 1], []]],
   [
     { filterJsonObject: (object) => (object.keep ? undefined : Object.keys(object).length) },
     '[{}, {"keep": {"a": 1}}]',

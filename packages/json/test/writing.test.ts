@@ -3,9 +3,9 @@ import { ERROR, FALSE, Frozen, TRUE } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
 import { failure } from "../../../test/support/checks.ts";
 import { Link, Point } from "../../../test/support/classes.ts";
+import { MARKER } from "../../../test/support/formats.ts";
 
-const M = '"XU1peReLzT4ggEllLanBYq4G9VzliwKF"';
-const MARKER = JSON.parse(M);
+const M = JSON.stringify(MARKER);
 
 class Converted extends Link {
   TO_JSON() {

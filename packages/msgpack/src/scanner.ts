@@ -31,7 +31,7 @@ function layoutOf(byte: number): Layout | undefined {
 }
 
 /** Where a byte string or an extension lies, which the library's values do not show. */
-export interface Landmark {
+interface Landmark {
   /** The offset of the head. */
   readonly offset: number;
   /** How many arrays and maps are open around it. */

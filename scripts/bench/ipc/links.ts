@@ -16,7 +16,7 @@ export interface ForkChannel {
   on(event: "message", listener: (value: unknown) => void): unknown;
 }
 
-export interface Way {
+interface Way {
   /** If it is given, the link is `fork`'s own channel, and otherwise a Unix socket. */
   readonly serialization?: "json" | "advanced";
   link(socket: net.Socket, fork: ForkChannel): Promise<Link>;

@@ -12,7 +12,7 @@ import type { Encoder } from "./encoder.ts";
 import { type Member, sortMembers } from "./sorting.ts";
 
 /** Which keys must differ once they are encoded. Under tag 259, equal objects are still different keys. */
-export type Distinct = "all" | "primitives" | "none";
+type Distinct = "all" | "primitives" | "none";
 
 /** Writes a plain object under options that drop, reorder, rewrite or pack its keys. */
 export function writeProperties(encoder: Encoder, object: Dictionary, depth: number, context: Shape): void {

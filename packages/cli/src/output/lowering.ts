@@ -13,7 +13,7 @@ import {
 import type { Flags } from "../flags.ts";
 
 /** The kind of format that values are made fit for. YAML holds what JSON does. */
-export type Target = "json" | "cbor" | "msgpack";
+type Target = "json" | "cbor" | "msgpack";
 
 type BytesAs = "base64url" | "base64" | "hex" | "base16" | "text";
 

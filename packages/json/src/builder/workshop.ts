@@ -16,7 +16,7 @@ export interface Draft {
 }
 
 /** Takes a chunk, which it must not keep once it has settled. */
-export type Take = (chunk: Uint8Array) => Promise<void>;
+type Take = (chunk: Uint8Array) => Promise<void>;
 
 /** What a builder and its lists share: the store, and a queue that does their work in the order it was asked for. */
 export class Workshop {

@@ -1,6 +1,7 @@
 import type { ByteInput } from "@freezethaw/types-serialiser";
 import { type CharacterSizes, IN_STRING, IN_UTF8, inputBytes, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
 import { markLength } from "../syntax.ts";
+import { codePageTable } from "./code-pages.ts";
 
 /** Text as a string, or as bytes in UTF-8, UTF-16 or UTF-32. */
 export type TextInput = string | ByteInput;
@@ -15,18 +16,6 @@ interface Encoding {
 const FAULTY = 0xff;
 const NO_CHARACTER = 0x11_0000;
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
-
-/** The character for each byte of a single-byte encoding, or `undefined` if `label` names no such thing. */
-export function codePageTable(label: string): string | undefined {
-  try {
-    const decoder = new TextDecoder(label);
-    // Outside a stream, some releases of Node read windows-1252 as ISO 8859-1.
-    const characters = Array.from({ length: 256 }, (_, byte) => decoder.decode(Uint8Array.of(byte), { stream: true }));
-    return characters.every((character) => character.length === 1) ? characters.join("") : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 /** Whether the first two bytes show UTF-8. No text starts with NUL, so a zero among them is part of a wider unit. */
 function isNarrow(first: number | undefined, second: number | undefined): boolean {

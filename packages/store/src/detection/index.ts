@@ -7,7 +7,7 @@ import { Msgpack } from "@freezethaw/msgpack";
 import { type Codec, CodecError, type CodecErrorCode } from "@freezethaw/types-serialiser";
 import { FORMATS, type Format } from "../formats.ts";
 
-export interface Evidence {
+interface Evidence {
   /** What the extension says. */
   readonly named?: Format | undefined;
   /** Whether items may stand back to back. */

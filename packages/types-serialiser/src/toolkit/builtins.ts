@@ -9,7 +9,7 @@ import { latin1Bytes, readLatin1 } from "./text.ts";
 export type PrimitiveKind = "undefined" | "Number" | "BigInt";
 
 /** How a built-in type travels as a frozen object. Its name is its key in the table, after the reserved prefix. */
-export type Builtin = Thawer & { freeze(value: never, model: Model): unknown[] };
+type Builtin = Thawer & { freeze(value: never, model: Model): unknown[] };
 
 /** Decimal digits convert in more than linear time, so a longer integer is written in hexadecimal. */
 const MAX_DECIMAL_BITS = 3000;

@@ -12,7 +12,7 @@ export const ERROR_TYPES = [
   "URIError",
 ] as const;
 
-export type ErrorType = (typeof ERROR_TYPES)[number];
+type ErrorType = (typeof ERROR_TYPES)[number];
 
 /** What an error says through properties that are not enumerable. */
 const HIDDEN = ["name", "message", "stack", "cause", "errors"];

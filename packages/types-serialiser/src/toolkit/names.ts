@@ -9,6 +9,7 @@ export const MAX_NAME_SIZE = 68;
  * builds no string and the engine hashes none. A name gets a slot on its second coming, so unique ones cost little.
  */
 export class NameCache {
+  /** A name is a shape with no parent: a class of its own would make the comparison of keys polymorphic. */
   private readonly names: (Shape | undefined)[] = new Array(SLOTS).fill(undefined);
   private readonly lastMissed = new Int32Array(SLOTS);
   private hash = 0;

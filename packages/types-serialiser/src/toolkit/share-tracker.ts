@@ -36,7 +36,7 @@ const enum State {
 }
 
 /** Where an object that repeats was written. */
-export interface Mark {
+interface Mark {
   readonly start: number;
   readonly end: number;
 }
