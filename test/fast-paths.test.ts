@@ -55,19 +55,6 @@ describe.each(FORMATS)("$model with $objects", ({ Format, objects }) => {
     same(through(values), values);
   });
 
-  it("takes any number of classes in one item", () => {
-    const classes = new Registry();
-    const instances = upTo(20).map((i) => {
-      const type = class extends Point {
-        static THAW = (_model, x, y) => new type(x, y);
-      };
-      classes.register(type, { name: `Class${i}` });
-      return new type(i, 0);
-    });
-    const knowing = codec.with({ classes });
-    same(knowing.decode(knowing.encode([...instances, ...instances])), [...instances, ...instances]);
-  });
-
   it("remembers no class from one item to the next", () => {
     const classes = new Registry();
     const learning = codec.with({ classes });
@@ -79,6 +66,19 @@ describe.each(FORMATS)("$model with $objects", ({ Format, objects }) => {
     same(items.next().value, new Point(1, 2));
     expect(learning.encode(new Point(1, 2))).toEqual(bytes);
     same(codec.decode(bytes), new Frozen("Dot", [1, 2]));
+  });
+
+  it("takes any number of classes in one item", () => {
+    const classes = new Registry();
+    const instances = upTo(20).map((i) => {
+      const type = class extends Point {
+        static THAW = (_model, x, y) => new type(x, y);
+      };
+      classes.register(type, { name: `Class${i}` });
+      return new type(i, 0);
+    });
+    const knowing = codec.with({ classes });
+    same(knowing.decode(knowing.encode([...instances, ...instances])), [...instances, ...instances]);
   });
 
   it.each([
