@@ -1,4 +1,7 @@
+import { PassThrough } from "node:stream";
 import * as cbor from "@freezethaw/cbor";
+import * as ipc from "@freezethaw/ipc";
+import * as builder from "@freezethaw/json/builder";
 import * as types from "@freezethaw/types-serialiser";
 import { expect, it, vi } from "vitest";
 import { failure, same } from "./support/checks.ts";
@@ -19,6 +22,14 @@ it("recognises the instances of a second copy", () => {
   expect(other.tag(1, 2)).toBeInstanceOf(cbor.Tagged);
   expect(new other.Cbor()).toBeInstanceOf(cbor.Cbor);
   expect(failure(() => other.encode(Symbol()))).toBeInstanceOf(types.CodecError);
+});
+
+it("recognises its channels and builders", async () => {
+  const { Channel } = await import("@freezethaw/ipc");
+  const { JsonBuilder } = await import("@freezethaw/json/builder");
+  expect([Channel === ipc.Channel, JsonBuilder === builder.JsonBuilder]).toEqual([false, false]);
+  expect(new Channel(new PassThrough())).toBeInstanceOf(ipc.Channel);
+  expect(new JsonBuilder({ output: new PassThrough() })).toBeInstanceOf(builder.JsonBuilder);
 });
 
 it("encodes them, and uses their registries", () => {

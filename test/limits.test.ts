@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { richValue, runs } from "./support/arbitraries.ts";
-import { chunked, failure, feed, limited, nested, outcome } from "./support/checks.ts";
+import { chunked, collect, failure, feed, limited, nested, outcome } from "./support/checks.ts";
 import { testClasses } from "./support/classes.ts";
 import { FORMATS } from "./support/formats.ts";
 
@@ -47,6 +47,14 @@ describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
       else for (const read of readers(codec)) expect(read(bytes)).toHaveLength(2);
     });
     fc.assert(property, runs(3));
+  });
+
+  it("applies the options that a stream method is given, to that stream alone", async () => {
+    const [value, tight] = [[[1]], { maxDepth: 1 }];
+    await expect(collect(base.encodeStream([value], tight))).rejects.toMatchObject(limited("maxDepth"));
+    await expect(collect(base.decodeStream([base.encode(value)], tight))).rejects.toMatchObject(limited("maxDepth"));
+    expect(failure(() => base.decodeStream([], { maxDeph: 1 })).code).toBe("OPTION");
+    expect(await collect(base.decodeStream(base.encodeStream([value])))).toEqual([value]);
   });
 
   it("lets no stack overflow escape", () => {

@@ -1,5 +1,4 @@
 import type { ByteInput, IncrementalParser, Source, StreamOptions } from "@freezethaw/types-serialiser";
-import { withoutSignal } from "@freezethaw/types-serialiser/toolkit";
 import { Cbor } from "./cbor.ts";
 import type { CborOptions } from "./options.ts";
 
@@ -17,7 +16,7 @@ export function decodeStream(
   source: Source<ByteInput>,
   options?: CborOptions & StreamOptions,
 ): AsyncGenerator<unknown, void, undefined> {
-  return new Cbor(withoutSignal(options)).decodeStream(source, options);
+  return new Cbor().decodeStream(source, options);
 }
 
 /**
@@ -29,7 +28,7 @@ export function encodeStream(
   values: Source<unknown>,
   options?: CborOptions & StreamOptions,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
-  return new Cbor(withoutSignal(options)).encodeStream(values, options);
+  return new Cbor().encodeStream(values, options);
 }
 
 /** `decodeStream` as a web stream. */

@@ -22,31 +22,6 @@ export const FORMATS = [
 
 export type Format = (typeof FORMATS)[number];
 
-const EXTENSIONS: Readonly<Record<string, Format>> = {
-  json: "json",
-  ndjson: "ndjson",
-  jsonl: "ndjson",
-  cbor: "cbor",
-  cbors: "cbor-seq",
-  cborseq: "cbor-seq",
-  "cbor-seq": "cbor-seq",
-  msgpack: "msgpack",
-  mpk: "msgpack",
-  yaml: "yaml",
-  yml: "yaml",
-  diag: "diag",
-  edn: "diag",
-  hex: "hex",
-  b64: "base64",
-  base64: "base64",
-};
-
-/** The format that a file's extension names, before any `.gz`. */
-export function formatOfName(name: string | undefined): Format | undefined {
-  const extension = /\.([\w-]+?)(\.gz)?$/.exec(name?.toLowerCase() ?? "")?.[1];
-  return extension !== undefined && Object.hasOwn(EXTENSIONS, extension) ? EXTENSIONS[extension] : undefined;
-}
-
 export function isJson(format: Format): boolean {
   return format.includes("json");
 }

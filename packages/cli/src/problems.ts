@@ -18,7 +18,8 @@ export class Problem extends Error {
 const IN_FLAGS: readonly [RegExp, string][] = [
   [/\bmax(Depth|Size|Items)\b/g, "--max-$1"],
   [/set relaxed/, "use --relaxed"],
-  [/set codePage|Option codePage/, "use --code-page"],
+  [/set codePage/, "use --code-page"],
+  [/Option codePage (.*?): turn any other .*/, "--code-page $1"],
   [/Option indent must be .*/, "--indent must be from 0 to 16"],
   [/set (preserveTypes|allowSharing)/, "use --preserve-types"],
   [/use decodeSequence for NDJSON.*/, "for a sequence, use -f ndjson"],

@@ -44,6 +44,7 @@ it.each([
   [["-f", "diag", "-t", "diag", "--canonical"], '[1(0.0001), 32("HTTP://A")]', '[1(0.0001), 32("HTTP://A")]\n'],
   [["-f", "none", "-t", "json"], "", "null\n"],
   [["-f", "string", "-t", "json"], "é\n", '"é\\n"\n'],
+  [["-f", "string", "-t", "json", "--code-page", "windows-1252"], Buffer.of(0x80), '"€"\n'],
   [["-t", "string"], '"é\\n"', "é\n"],
   [["-t", "yaml"], '{"a":"yes","b":"1"}\n[2]', '---\na: "yes"\nb: "1"\n---\n- 2\n'],
   [["-t", "ndjson"], "a: &x [1]\nb: *x\n---\n9007199254740993", '{"a":[1],"b":[1]}\n9007199254740993\n'],
@@ -71,6 +72,13 @@ it.each(["cbor", "cbor-seq", "msgpack", "hex", "base64"])("recognises %s that is
   const line = `${JSON.stringify({ type: "list", rows: Array.from({ length: 20_000 }, (_, i) => [i + 0.1]) })}\n`;
   const input = format === "cbor-seq" ? line + line : line;
   expect(run(["-t", "ndjson"], run(["-t", format], input).bytes).out === input).toBe(true);
+});
+
+it("gives the same MessagePack for any order of keys, with --canonical", () => {
+  const [one, other] = ['{"b": {2: 0, 1: 0, "1": 0}, "a": 0}', '{"a": 0, "b": {"1": 0, 1: 0, 2: 0}}'].map((diag) =>
+    run(["-f", "diag", "-t", "msgpack", "--canonical"], diag),
+  );
+  expect([one.status, toHex(one.bytes)]).toEqual([0, toHex(other.bytes)]);
 });
 
 describe("what JSON cannot hold", () => {
@@ -133,7 +141,7 @@ it.each([
   [["-e", "1"], "", 2, "unknown option"],
   [["--max-depth", "deep"], "", 2, "whole number"],
   [["--indent", "99"], "1", 2, "--indent must be"],
-  [["--code-page", "x"], "1", 2, "--code-page must be"],
+  [["--code-page", "x"], "1", 2, ": --code-page must be"],
   [["--canonical", "-t", "cbor-packed"], "1", 2, "contradict"],
 ])("fails case %# with a line and no stack", (args, input, status, words) => {
   const result = run(args, input);

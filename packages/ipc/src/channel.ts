@@ -1,6 +1,7 @@
 import { finished } from "node:stream";
 import type { CborOptions } from "@freezethaw/cbor";
 import type { Settings } from "@freezethaw/cbor/toolkit";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/toolkit";
 import { Inbox } from "./inbox.ts";
 import { IpcError } from "./ipc-error.ts";
 import { Outbox } from "./outbox.ts";
@@ -142,6 +143,14 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  get [BRAND](): "Channel" {
+    return "Channel";
+  }
+
+  static [Symbol.hasInstance](value: unknown): value is Channel {
+    return isInstance(value, this, Channel);
   }
 
   #beginClosing(): void {

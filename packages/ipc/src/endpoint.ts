@@ -17,6 +17,7 @@ export type Remote<Functions> = {
 /** What is known of a side whose type is not given. */
 export type AnyFunctions = Record<string, (...args: unknown[]) => unknown>;
 
+/** The options of the side that calls. */
 export interface CallOptions {
   /** Milliseconds until a call rejects with `TIMEOUT`, or `Infinity`. The other side is not told. Default: 60,000. */
   timeout?: number | undefined;
@@ -69,12 +70,13 @@ export class Endpoint<Route = undefined> {
     });
   }
 
-  /** An object whose every method calls the other side. It has no `then` and no `toJSON`, which JavaScript itself would call. */
+  /** An object whose every method calls the other side, apart from those that JavaScript itself would call. */
   remote<Functions>(): Remote<Functions> {
-    const get = (_target: object, name: string | symbol): unknown =>
-      typeof name === "string" && name !== "then" && name !== "toJSON"
-        ? (...args: unknown[]) => this.call(name, args)
-        : undefined;
+    const get = (_target: object, name: string | symbol): unknown => {
+      if (name === Symbol.toPrimitive) return () => "[object Remote]";
+      if (typeof name === "symbol" || name === "then" || name === "toJSON") return undefined;
+      return (...args: unknown[]) => this.call(name, args);
+    };
     return new Proxy({}, { get }) as Remote<Functions>;
   }
 

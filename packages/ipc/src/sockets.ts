@@ -2,23 +2,18 @@ import { once } from "node:events";
 import { lstat, rm } from "node:fs/promises";
 import * as net from "node:net";
 import * as tls from "node:tls";
-import { CodecError } from "@freezethaw/types-serialiser";
 import { checkOption, FUNCTION, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { type ConnectAddress, type ListenAddress, resolved } from "./address.ts";
 import { Channel, type ChannelOptions, INTERNALS } from "./channel.ts";
 import { messageSettings } from "./settings.ts";
 
-/** Node's own options for `listen`. Any of TLS's, such as `key` and `cert`, make it TLS. */
-export type ListenAddress = net.ListenOptions & tls.TlsOptions & { tls?: boolean | tls.TlsOptions };
-
-/** Node's own options for `connect`. Any of TLS's, such as `ca`, make it TLS; with the system's roots, so does `tls: true`. */
-export type ConnectAddress = Partial<net.TcpNetConnectOpts & net.IpcNetConnectOpts> &
-  tls.ConnectionOptions & { tls?: boolean | tls.ConnectionOptions };
-
+/** A channel's options, which apply to each client's, and `onError`. */
 export interface ListenOptions extends ChannelOptions {
   /** Learns of each channel's fault and each handler's failure. By default a handler's own is a process warning. */
   onError?: ((error: Error) => void) | undefined;
 }
 
+/** What `listen` gives. */
 export interface Server extends AsyncDisposable {
   /** Where it listens, in the form that `connect` takes. */
   readonly address: { readonly path?: string; readonly host?: string; readonly port?: number };
@@ -26,39 +21,7 @@ export interface Server extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-const LOOPBACK = "127.0.0.1";
 const GRACE_MILLISECONDS = 2000;
-/** The shortest limit among Unix systems. Beyond its own, Node cuts a path without a word. */
-const MAX_PATH_SIZE = 103;
-const TLS_OPTIONS = [
-  "key",
-  "cert",
-  "pfx",
-  "ca",
-  "secureContext",
-  "servername",
-  "rejectUnauthorized",
-  "requestCert",
-  "checkServerIdentity",
-  "SNICallback",
-  "pskCallback",
-  "ciphers",
-  "minVersion",
-  "ALPNProtocols",
-];
-
-function resolved<Address extends ListenAddress | ConnectAddress>(
-  address: Address,
-): { options: Address; isTls: boolean } {
-  const names = ownOptions(address);
-  const { path, port, host = path === undefined ? LOOPBACK : undefined, tls: more } = address;
-  if (path === undefined && port === undefined) throw new CodecError("OPTION", "An address needs a path or a port");
-  if (path !== undefined && process.platform !== "win32" && Buffer.byteLength(path) > MAX_PATH_SIZE) {
-    throw new CodecError("OPTION", `The path of a socket can have at most ${MAX_PATH_SIZE} bytes`);
-  }
-  const isTls = Boolean(more) || names.some((name) => TLS_OPTIONS.includes(name));
-  return { options: { ...address, ...(more as object), host, allowHalfOpen: true }, isTls };
-}
 
 /**
  * A channel to a server: `{ path }` for a Unix socket, or `{ host, port }`, where the default host is loopback.

@@ -124,6 +124,24 @@ it("loses nothing after close, however long its reader pauses", async () => {
   expect(count).toBe(1000);
 });
 
+it.each([
+  [{ maxVersion: "TLSv1.3" }, "TLS"],
+  [{ ecdhCurve: "auto" }, "TLS"],
+  [{ ca: undefined }, "TLS"],
+  [{ tls: false, ca: undefined }, "plain text"],
+  [{ family: 4, label: "ours" }, "plain text"],
+])("connects with %o in %s", async (more, kind) => {
+  const server = net.createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const sending = connect({ port: server.address().port, ...more }).then((channel) => channel.send(1));
+  const [socket] = await once(server, "connection");
+  const [chunk] = await once(socket, "data");
+  socket.destroy();
+  server.close();
+  await Promise.allSettled([sending]);
+  expect({ 1: "plain text", 22: "TLS" }[chunk[0]]).toBe(kind);
+});
+
 describe("a server", () => {
   it.each([
     ["sends rubbish", "01ff", "SYNTAX"],
@@ -211,6 +229,9 @@ describe("a server", () => {
   it.each([
     [{}, echo, {}],
     [{ path: "x".repeat(200) }, echo, {}],
+    [{ port: 0, TLS: true }, echo, {}],
+    [{ port: 0, ssl: true }, echo, {}],
+    [{ port: 0, serverName: "a" }, echo, {}],
     [{ port: 0 }, undefined, {}],
     [{ port: 0 }, echo, { clases: [] }],
   ])("refuses the arguments of case %#", (address, handler, more) =>

@@ -121,7 +121,7 @@ it("rejects a call on a channel that had closed, and nothing else", async () => 
   await a.close();
   const remote = rpc(a);
   await expect(remote.ping()).rejects.toMatchObject({ code: "CLOSED" });
-  expect(JSON.stringify(remote)).toBe("{}");
+  expect([JSON.stringify(remote), `${remote}`]).toEqual(["{}", "[object Remote]"]);
 });
 
 it("answers a peer that has half closed", async () => {

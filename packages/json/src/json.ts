@@ -61,8 +61,9 @@ export class Json extends BaseCodec<JsonOptions, TextInput> {
   /** The elements of one top-level array. It can be passed, unbound, as a step of Node's `pipeline`. */
   readonly decodeElements = (
     source: Source<TextInput>,
-    options?: StreamOptions,
-  ): AsyncGenerator<unknown, void, undefined> => decodeChunks(new ElementParser(this.#settings), source, options);
+    options?: JsonOptions & StreamOptions,
+  ): AsyncGenerator<unknown, void, undefined> =>
+    decodeChunks(new ElementParser(this.forStream(options).#settings), source, options);
 
   protected override encodeRecord(value: unknown): Uint8Array<ArrayBuffer> {
     return encodeLineWith(value, this.#settings);

@@ -1,5 +1,4 @@
 import type { Source, StreamOptions } from "@freezethaw/types-serialiser";
-import { withoutSignal } from "@freezethaw/types-serialiser/toolkit";
 import type { TextInput } from "./decode/transcoder.ts";
 import type { JsonParser } from "./incremental/text-parser.ts";
 import { Json } from "./json.ts";
@@ -18,7 +17,7 @@ export function incremental(options?: JsonOptions): JsonParser {
  * @throws CodecError at a faulty text, after the values ahead of it.
  */
 export function decodeStream(source: Source<TextInput>, options?: Options): AsyncGenerator<unknown, void, undefined> {
-  return new Json(withoutSignal(options)).decodeStream(source, options);
+  return new Json().decodeStream(source, options);
 }
 
 /**
@@ -27,7 +26,7 @@ export function decodeStream(source: Source<TextInput>, options?: Options): Asyn
  * @throws CodecError at a fault, after the elements ahead of it.
  */
 export function decodeElements(source: Source<TextInput>, options?: Options): AsyncGenerator<unknown, void, undefined> {
-  return new Json(withoutSignal(options)).decodeElements(source, options);
+  return new Json().decodeElements(source, options);
 }
 
 /**
@@ -39,7 +38,7 @@ export function encodeStream(
   values: Source<unknown>,
   options?: Options,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
-  return new Json(withoutSignal(options)).encodeStream(values, options);
+  return new Json().encodeStream(values, options);
 }
 
 /** `decodeStream` as a web stream. */

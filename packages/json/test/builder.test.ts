@@ -96,7 +96,8 @@ it("rejects a faulty value alone, and any misuse", async () => {
     const list = builder.list();
     await expect(list.add({ a: Number.NaN })).rejects.toMatchObject({ code: "UNSUPPORTED", path: [0, "a"] });
     await expect(list.add(foreign)).rejects.toMatchObject({ code: "UNSUPPORTED" });
-    await expect(builder.encode([list])).rejects.toMatchObject({ code: "UNSUPPORTED" });
+    await expect(builder.encode([list])).rejects.toThrow("at [0]: await its end()");
+    await expect(builder.encode([builder.list().end()])).rejects.toThrow("Promise at [0]: await it first");
     await expect(builder.encode(await builder.val(1))).rejects.toMatchObject({ code: "UNSUPPORTED" });
     await list.add(1);
     const fragment = await list.end();

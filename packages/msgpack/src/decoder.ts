@@ -167,6 +167,8 @@ class Decoder {
   }
 
   private extension(type: number, data: Uint8Array): unknown {
+    // Tracing always ends at a repeated key, and must not run the hooks a second time.
+    if (this.isTracing) return {};
     const { settings } = this;
     const start = this.offsetOf(data);
     const part = this.part!;

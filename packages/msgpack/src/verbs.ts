@@ -1,5 +1,4 @@
 import type { ByteInput, IncrementalParser, Prefix, Source, StreamOptions } from "@freezethaw/types-serialiser";
-import { withoutSignal } from "@freezethaw/types-serialiser/toolkit";
 import { Msgpack } from "./msgpack.ts";
 import type { MsgpackOptions } from "./options.ts";
 
@@ -7,7 +6,7 @@ type Options = MsgpackOptions & StreamOptions;
 
 let plain: Msgpack | undefined;
 
-function codec(options: MsgpackOptions | undefined): Msgpack {
+function codec(options?: MsgpackOptions): Msgpack {
   plain ??= new Msgpack();
   return options === undefined ? plain : new Msgpack(options);
 }
@@ -47,7 +46,7 @@ export function incremental(options?: MsgpackOptions): IncrementalParser {
 
 /** The values in a stream of chunks. It works as a step of Node's `pipeline`. */
 export function decodeStream(source: Source<ByteInput>, options?: Options): AsyncGenerator<unknown, void, undefined> {
-  return codec(withoutSignal(options)).decodeStream(source, options);
+  return codec().decodeStream(source, options);
 }
 
 /** One chunk for each value. It works as a step of Node's `pipeline`. */
@@ -55,7 +54,7 @@ export function encodeStream(
   values: Source<unknown>,
   options?: Options,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
-  return codec(withoutSignal(options)).encodeStream(values, options);
+  return codec().encodeStream(values, options);
 }
 
 /** `decodeStream` as a web stream. */

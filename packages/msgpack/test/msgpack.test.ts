@@ -14,7 +14,7 @@ import {
 } from "@freezethaw/msgpack";
 import fc from "fast-check";
 import { Packr } from "msgpackr";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { jsonLeaf, key, treeOf } from "../../../test/support/arbitraries.ts";
 import { chunked, collect, failure, feed, fromHex, same, toHex } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
@@ -96,6 +96,13 @@ it.each([
   [Symbol(), "UNSUPPORTED"],
   [new WeakMap(), "UNSUPPORTED"],
 ])("refuses to write case %#", (value, code) => expect(failure(() => encode([value])).code).toBe(code));
+
+it("thaws nothing twice on its way to a repeated key", () => {
+  const thaw = vi.spyOn(Point, "THAW");
+  const bytes = fromHex(`92${toHex(encode(new Point(1, 2)))}82a16101a16102`);
+  expect([failure(() => decode(bytes, options)).code, thaw.mock.calls.length]).toEqual(["DUPLICATE_KEY", 1]);
+  thaw.mockRestore();
+});
 
 it("checks an Extension and the options", () => {
   for (const type of [26, 128, 0.5])

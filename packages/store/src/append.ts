@@ -1,7 +1,8 @@
 import { open } from "node:fs/promises";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { Choices, isCompressedName, pathOf, type StoreOptions } from "./formats.ts";
 import { Log } from "./log.ts";
+import { isCompressedName, pathOf } from "./names.ts";
+import { Choices, type StoreOptions } from "./options.ts";
 import { inTurn } from "./turns.ts";
 
 /**
@@ -17,7 +18,7 @@ export async function append(path: string | URL, value: unknown, options?: Store
   const format = choices.formatFor(name);
   if (format === "msgpack" || isCompressedName(name))
     throw new CodecError("OPTION", "append writes only CBOR and NDJSON, uncompressed");
-  const bytes = choices.encode(format, value, { indent: 0, magic: true });
+  const bytes = choices.writer(format, { indent: 0, magic: true })(value);
   await inTurn(name, async (realPath) => {
     const handle = await open(realPath, "a+");
     try {

@@ -4,6 +4,9 @@ import { CodecError } from "@freezethaw/types-serialiser";
 
 export type Chunks = AsyncIterable<Uint8Array>;
 
+/** How much of an input is looked at to tell its format. */
+export const SAMPLE_SIZE: number = 1 << 16;
+
 /** The first `size` bytes or more, or all if there are fewer, and the chunks again from their start. */
 export async function peek(chunks: Chunks, size: number): Promise<{ head: Buffer; isAll: boolean; chunks: Chunks }> {
   const iterator = chunks[Symbol.asyncIterator]();

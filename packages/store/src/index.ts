@@ -1,5 +1,6 @@
 export { append } from "./append.ts";
-export type { Format, StoreOptions } from "./formats.ts";
 export { type KeyvSerializer, keyvSerializer } from "./keyv.ts";
 export { load, loadAll } from "./load.ts";
+export type { Format } from "./names.ts";
+export type { StoreOptions } from "./options.ts";
 export { save } from "./save.ts";

@@ -1,11 +1,10 @@
+import type { Json } from "@freezethaw/json";
 import { type Codec, CodecError } from "@freezethaw/types-serialiser";
-import { Choices, type Format, type StoreOptions } from "./formats.ts";
+import type { Format } from "./names.ts";
+import { Choices, type StoreOptions } from "./options.ts";
 
-/** What Keyv stores for each key. */
-interface Entry<Value> {
-  value?: Value;
-  expires?: number | undefined;
-}
+/** What Keyv stores for each key. Unlike an interface, a user's declarations can spell it out. */
+type Entry<Value> = { value?: Value; expires?: number | undefined };
 
 /** The two options by which Keyv takes a serialiser. */
 export interface KeyvSerializer {
@@ -25,17 +24,22 @@ const MSGPACK_MAP = /^[g-j]/;
 export function keyvSerializer(options?: StoreOptions): KeyvSerializer {
   const choices = new Choices(options);
   const format = choices.format ?? "cbor";
-  const codecs: Partial<Record<Format, Codec>> = { [format]: choices.codec(format) };
+  const write = choices.writer(format);
+  const codecs: Partial<Record<Format, Codec>> = {};
   return {
     serialize(entry): string {
-      const { buffer, length } = codecs[format]!.encode(entry);
+      const { buffer, length } = write(entry);
       return Buffer.from(buffer, 0, length).toString(format === "json" ? "utf8" : "base64");
     },
     deserialize<Value>(text: string): Entry<Value> {
       if (typeof text !== "string") throw new CodecError("UNSUPPORTED", "Expected the text that serialize gave");
       const stored = /^[[{(]/.test(text) ? "json" : MSGPACK_MAP.test(text) ? "msgpack" : "cbor";
       codecs[stored] ??= choices.codec(stored);
-      return codecs[stored].decode(Buffer.from(text, stored === "json" ? "utf8" : "base64")) as Entry<Value>;
+      const codec = codecs[stored];
+      // JSON is read as the string that it is, so no code page applies.
+      return (
+        stored === "json" ? (codec as Json).decode(text) : codec.decode(Buffer.from(text, "base64"))
+      ) as Entry<Value>;
     },
   };
 }

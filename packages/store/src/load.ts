@@ -2,13 +2,11 @@ import { createReadStream } from "node:fs";
 import type { Json } from "@freezethaw/json";
 import { type Codec, CodecError, type Limits } from "@freezethaw/types-serialiser";
 import type { Filled } from "@freezethaw/types-serialiser/toolkit";
-import { type Chunks, gunzipped, peek, readWhole } from "./chunks.ts";
+import { type Chunks, gunzipped, peek, readWhole, SAMPLE_SIZE } from "./chunks.ts";
 import { detectFormat } from "./detection/index.ts";
-import { Choices, formatOfName, pathOf, type StoreOptions } from "./formats.ts";
+import { kindOfName, pathOf } from "./names.ts";
+import { Choices, type StoreOptions } from "./options.ts";
 import { damageError, endOfCborRecords, isTornLine } from "./tails.ts";
-
-/** How much of a sequence is looked at to tell its format. */
-const SAMPLE_SIZE = 1 << 16;
 
 function chunksOf(path: string): Chunks {
   return gunzipped(createReadStream(path));
@@ -24,7 +22,7 @@ export async function load(path: string | URL, options?: StoreOptions): Promise<
   const choices = new Choices(options);
   const bytes = await readWhole(chunksOf(name), choices.limits.maxSize);
   const format =
-    choices.format ?? detectFormat(bytes, { named: formatOfName(name), isSequence: false, isPartial: false });
+    choices.format ?? detectFormat(bytes, { named: kindOfName(name)?.format, isSequence: false, isPartial: false });
   return choices.codec(format).decode(bytes);
 }
 
@@ -40,7 +38,7 @@ export async function* loadAll(path: string | URL, options?: StoreOptions): Asyn
   try {
     if (head.length === 0) return;
     const format =
-      choices.format ?? detectFormat(head, { named: formatOfName(name), isSequence: true, isPartial: !isAll });
+      choices.format ?? detectFormat(head, { named: kindOfName(name)?.format, isSequence: true, isPartial: !isAll });
     const codec = choices.codec(format);
     if (format === "json") yield* lines(codec as Json, chunks);
     else yield* format === "cbor" ? cborRecords(codec, chunks, name) : codec.decodeStream(chunks);

@@ -8,7 +8,7 @@ import { syncFolder, writeAll } from "@freezethaw/types-serialiser/files";
 import type { Filled } from "@freezethaw/types-serialiser/toolkit";
 import { isGzip } from "./chunks.ts";
 import { detectFormat } from "./detection/index.ts";
-import type { Format } from "./formats.ts";
+import type { Format } from "./names.ts";
 import { endOfCborRecords, isTornLine, lastLine } from "./tails.ts";
 
 /** How a CBOR file looked when this process last knew that it ended with a whole record. */

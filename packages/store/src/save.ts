@@ -1,7 +1,8 @@
 import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import { AtomicFile } from "@freezethaw/types-serialiser/files";
-import { Choices, isCompressedName, pathOf, type StoreOptions } from "./formats.ts";
+import { isCompressedName, kindOfName, pathOf } from "./names.ts";
+import { Choices, type StoreOptions } from "./options.ts";
 import { inTurn } from "./turns.ts";
 
 /**
@@ -14,11 +15,7 @@ export async function save(path: string | URL, value: unknown, options?: StoreOp
   const name = pathOf(path);
   const choices = new Choices(options);
   const format = choices.formatFor(name);
-  const isLine = format === "json" && /\.(ndjson|jsonl)(\.gz)?$/i.test(name);
-  const maxSize = Math.max(0, choices.limits.maxSize - 1);
-  const bytes = isLine
-    ? Buffer.concat([choices.encode(format, value, { indent: 0, maxSize }), Buffer.from("\n")])
-    : choices.encode(format, value);
+  const bytes = format === "json" ? jsonFile(value, name, choices) : choices.writer(format)(value);
   await inTurn(name, async () => {
     const content = isCompressedName(name) ? await promisify(gzip)(bytes) : bytes;
     const file = await AtomicFile.create(name);
@@ -30,4 +27,14 @@ export async function save(path: string | URL, value: unknown, options?: StoreOp
       throw error;
     }
   });
+}
+
+/** A line feed ends a line of NDJSON, and a number, which `append` and `loadAll` would otherwise take for a torn one. */
+function jsonFile(value: unknown, name: string, choices: Choices): Uint8Array {
+  const { maxSize } = choices.limits;
+  const kind = kindOfName(name);
+  const isLine = kind?.format === "json" && kind.isSequence;
+  const text = choices.writer("json", isLine ? { indent: 0, maxSize: Math.max(0, maxSize - 1) } : {})(value);
+  const isNumber = /\d/.test(String.fromCharCode(text.at(-1)!));
+  return isLine || (isNumber && text.length < maxSize) ? Buffer.concat([text, Buffer.from("\n")]) : text;
 }

@@ -18,3 +18,11 @@ it("refuses what it did not write", () => {
   expect(failure(() => keyvSerializer().deserialize(1)).code).toBe("UNSUPPORTED");
   expect(failure(() => keyvSerializer().deserialize("not ours")).name).toBe("CodecError");
 });
+
+it("writes only what its options will read, and keeps text whatever the code page", () => {
+  const { serialize, deserialize } = keyvSerializer({ format: "json", codePage: "windows-1252", allowCycles: false });
+  for (const text of [serialize({ value: "é" }), '{"value":"é"}']) expect(deserialize(text)).toEqual({ value: "é" });
+  const value = [];
+  value.push(value);
+  expect(failure(() => serialize({ value })).code).toBe("CYCLE");
+});

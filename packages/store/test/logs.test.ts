@@ -156,9 +156,11 @@ it("delivers what a torn gzip file holds", async () => {
   expect([values.length > 250, code]).toEqual([true, "TRUNCATED"]);
 });
 
-it("continues a file that save began, in whatever code page it is read", async () => {
-  const path = join(newFolder(), "log.ndjson");
-  const more = { pretty: true, codePage: "windows-1252" };
+it.each([
+  ["log.ndjson", { pretty: true, codePage: "windows-1252" }],
+  ["log.json", {}],
+])("continues the %s that save began with %o", async (name, more) => {
+  const path = join(newFolder(), name);
   await save(path, 42, more);
   await append(path, "é€", more);
   expect(await collect(loadAll(path, more))).toEqual([42, "é€"]);

@@ -76,12 +76,15 @@ export interface Codec<Options extends CommonOptions = CommonOptions> {
   decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined>;
   /** A parser for a sequence that arrives in chunks. */
   incremental(): IncrementalParser;
-  /** The values in a stream of chunks. It can be passed, unbound, as a step of Node's `pipeline`. */
-  decodeStream(source: Source<ByteInput>, options?: StreamOptions): AsyncGenerator<unknown, void, undefined>;
-  /** One chunk for each value. It can be passed, unbound, as a step of Node's `pipeline`. */
+  /**
+   * The values in a stream of chunks. It can be passed, unbound, as a step of Node's `pipeline`. Options other than
+   * `signal` apply to this stream as they do in `with`.
+   */
+  decodeStream(source: Source<ByteInput>, options?: Options & StreamOptions): AsyncGenerator<unknown, void, undefined>;
+  /** One chunk for each value. It is passed, and takes options, as `decodeStream` does. */
   encodeStream(
     values: Source<unknown>,
-    options?: StreamOptions,
+    options?: Options & StreamOptions,
   ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined>;
   /** A web stream from chunks to values. */
   decoderStream(): TransformStream<ByteInput, unknown>;

@@ -1,14 +1,6 @@
 import { floatToBinary16 } from "@freezethaw/ecb";
 import { CodecError } from "@freezethaw/types-serialiser";
-import {
-  decodingError,
-  Failure,
-  IN_STRING,
-  Locator,
-  overLimit,
-  readUtf8,
-  utf8Bytes,
-} from "@freezethaw/types-serialiser/toolkit";
+import { decodingError, Failure, overLimit, positionIn, readUtf8 } from "@freezethaw/types-serialiser/toolkit";
 import { bigEndianBytes } from "../encode/builtins.ts";
 import { Writer } from "../encode/writer.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
@@ -46,10 +38,7 @@ export function fromDiagnostic(text: string, options?: CborOptions): Uint8Array<
   try {
     return new Parser(source, settings).whole();
   } catch (error) {
-    throw decodingError(error, "diagnostic notation", settings, (offset) => {
-      const before = utf8Bytes(text.slice(0, offset ?? source.pos));
-      return new Locator().after(before, before.length, IN_STRING);
-    });
+    throw decodingError(error, "diagnostic notation", settings, (offset) => positionIn(text, offset ?? source.pos));
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Path } from "@freezethaw/types-serialiser";
-import { readLatin1, readUtf8Leniently } from "@freezethaw/types-serialiser/toolkit";
+import { readLatin1, readUtf8Leniently, registeredThawer } from "@freezethaw/types-serialiser/toolkit";
 import { allowRepeat } from "../decode/maps.ts";
 import { type Head, hasMember, integerOf, readHead } from "../heads.ts";
 import { isRecordTag, Major, Size, Tag } from "../wire.ts";
@@ -21,6 +21,8 @@ export class Finder {
   private followed: Map<string, Found | undefined | typeof PENDING> | undefined;
 
   private linkedKeys: Map<number, string | bigint | undefined> | undefined;
+  /** Whether the class name at each offset is registered. Many references may name one long string. */
+  private names: Map<number, boolean> | undefined;
 
   constructor(
     private readonly cursor: Cursor,
@@ -55,9 +57,26 @@ export class Finder {
     }
     const link = cursor.linkTag(head);
     if (link !== undefined && isRecordTag(link)) return this.inEntries(step, (visit) => cursor.record(head, visit));
-    const { forbidObjects, rawTags } = cursor.settings;
-    const isObject = head.argument === Tag.PerlObject && !forbidObjects && !rawTags;
-    return this.item(step, isObject ? 1 : link === undefined ? 0 : hidden);
+    return this.item(step, this.isFrozenObject(head) ? 1 : link === undefined ? 0 : hidden);
+  }
+
+  /** Whether the decoder would thaw the content of this tag. */
+  private isFrozenObject({ argument, end }: Head): boolean {
+    const { cursor } = this;
+    const { forbidObjects, rawTags, tags, classes } = cursor.settings;
+    if (forbidObjects || rawTags || tags?.[argument] !== undefined) return false;
+    if (argument !== Tag.GenericObject) return argument === Tag.PerlObject;
+    return classes !== undefined && cursor.at(end, () => this.startsWithKnownName(cursor.resolve(end)));
+  }
+
+  private startsWithKnownName(list: Head): boolean {
+    const { input, settings } = this.cursor;
+    if (list.major !== Major.Array || !hasMember(input, list, 0)) return false;
+    const name = this.cursor.resolve(input.pos);
+    if (name.major !== Major.Text && name.major !== Major.Bytes) return false;
+    this.names ??= new Map();
+    if (!this.names.has(name.offset)) this.names.set(name.offset, !!registeredThawer(this.textOf(name), settings));
+    return this.names.get(name.offset)!;
   }
 
   private follow(target: number, step: number, hidden: number): Found | undefined {
@@ -128,8 +147,13 @@ export class Finder {
     const { input, settings } = this.cursor;
     if (head.major <= Major.Negative) return integerOf(input, head);
     const isLatin1 = head.major === Major.Bytes && (settings.byteStrings === "text" || settings.maps === "object");
-    if (head.major !== Major.Text && !isLatin1) return undefined;
-    const read = isLatin1 ? readLatin1 : readUtf8Leniently;
+    return head.major === Major.Text || isLatin1 ? this.textOf(head) : undefined;
+  }
+
+  /** The string whose head was just read. Bytes are taken as Latin-1. */
+  private textOf(head: Head): string {
+    const { input } = this.cursor;
+    const read = head.major === Major.Bytes ? readLatin1 : readUtf8Leniently;
     if (head.argument !== Size.Indefinite) return read(input.bytes, head.end, input.pos);
     let text = "";
     while (hasMember(input, head, 0)) text += read(input.bytes, readHead(input).end, input.pos);

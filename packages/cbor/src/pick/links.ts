@@ -5,7 +5,7 @@ import type { Reader } from "../reader.ts";
 import { entersStringTable, isRecordTag, Major, Tag } from "../wire.ts";
 
 /** What a reference stands for. */
-export interface Link {
+interface Link {
   /** The offset of the shared value's mark, of the string, or of the record's keys. */
   readonly target: number;
   /** The reference keeps its meaning only in bytes that start here or before. */

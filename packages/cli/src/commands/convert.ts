@@ -1,5 +1,6 @@
+import { formatOfName } from "../extensions.ts";
 import type { Flags } from "../flags.ts";
-import { type Format, formatOfName, isBinary, isCbor, isJson } from "../formats.ts";
+import { type Format, isBinary, isCbor, isJson } from "../formats.ts";
 import { type Batches, Input, type Item } from "../input/input.ts";
 import { readItems } from "../input/read.ts";
 import { encoderFor } from "../output/encoders.ts";

@@ -1,10 +1,9 @@
 import { CodecError } from "@freezethaw/types-serialiser";
-import { IN_STRING, Locator, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
+import { positionIn } from "@freezethaw/types-serialiser/toolkit";
 
 /** The error for what stands at `offset` of a text. */
 export function textError(text: string, offset: number, reason: string): CodecError {
-  const before = utf8Bytes(text.slice(0, offset));
-  return new CodecError("SYNTAX", reason, new Locator().after(before, before.length, IN_STRING));
+  return new CodecError("SYNTAX", reason, positionIn(text, offset));
 }
 
 /** Hex as people have it: in either case, with white space, commas, colons, `0x` or `\x`, and `#` comments. */

@@ -1,8 +1,9 @@
 import { createReadStream, fstatSync, statSync } from "node:fs";
-import { type Chunks, gunzipped, peek, readWhole } from "@freezethaw/store/toolkit";
+import { type Chunks, gunzipped, peek, readWhole, SAMPLE_SIZE } from "@freezethaw/store/toolkit";
 import { DEFAULT_LIMITS } from "@freezethaw/types-serialiser/toolkit";
+import { formatOfName } from "../extensions.ts";
 import type { Flags } from "../flags.ts";
-import { type Format, formatOfName } from "../formats.ts";
+import type { Format } from "../formats.ts";
 import { Problem, problemWith } from "../problems.ts";
 import { Progress } from "./progress.ts";
 
@@ -15,9 +16,6 @@ export interface Item {
 
 /** The items that each chunk of input completes. */
 export type Batches = AsyncIterable<Item[]>;
-
-/** How much of the input is looked at to tell its format. */
-const SAMPLE_SIZE = 1 << 16;
 
 /** The file or standard input, decompressed. */
 export class Input {

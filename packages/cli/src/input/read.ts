@@ -17,6 +17,7 @@ export async function* readItems(input: Input, keepsTags = false): Batches {
     for await (const chunk of input.chunks) yield parser.push(chunk).map((value) => ({ value }));
     parser.end();
   } else if (format === "none") yield [{ value: null }];
+  else if (flags.codePage) yield [{ value: await (await import("./text.ts")).parsingText(input, (text) => text) }];
   else {
     const bytes = await input.whole();
     yield [{ value: readUtf8(bytes) ?? bytes.toString("latin1") }];

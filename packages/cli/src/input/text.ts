@@ -15,9 +15,10 @@ export function transcoderFor({ flags: { codePage } }: Input): Transcoder {
 export async function parsingText<Result>(input: Input, parse: (text: string) => Result): Promise<Result> {
   const transcoder = transcoderFor(input);
   const bytes = transcoder.convert(await input.whole(), true);
-  const text = readUtf8Leniently(bytes, 0, bytes.length).replace(/^\ufeff/, "");
+  const sound = readUtf8(bytes);
+  const text = (sound ?? readUtf8Leniently(bytes, 0, bytes.length)).replace(/^\ufeff/, "");
   try {
-    if (readUtf8(bytes) === undefined || transcoder.isTorn) {
+    if (sound === undefined || transcoder.isTorn) {
       throw textError(
         text,
         Math.max(0, text.indexOf("\ufffd")),

@@ -128,14 +128,21 @@ export class Lowering {
   }
 
   private entries(entries: Iterable<[unknown, unknown]>, copy: object, bytesAs: BytesAs): void {
-    // The other encoders sort for themselves.
-    const isSorted = this.flags.canonical && this.target === "msgpack";
-    for (const [key, value] of isSorted ? [...entries].sort(([a], [b]) => (String(a) < String(b) ? -1 : 1)) : entries) {
+    for (const [key, value] of this.inOrder(entries)) {
       const name = typeof key === "string" ? key : this.keyAsText(key, bytesAs);
       if (Object.hasOwn(copy, name))
         throw new CodecError("DUPLICATE_KEY", `two keys${this.place} are the same as text: use --preserve-types`);
       setOwn(copy, name, this.at(name, value, bytesAs));
     }
+  }
+
+  /** Sorts entries for MessagePack's sake. The other encoders sort for themselves. */
+  private inOrder(entries: Iterable<[unknown, unknown]>): Iterable<[unknown, unknown]> {
+    if (!this.flags.canonical || this.target !== "msgpack") return entries;
+    // A key that is an array or a map may have no text, and keeps its place among such keys.
+    const rank = (key: unknown): string =>
+      typeof key === "object" && !(key instanceof Uint8Array) ? "" : `${typeof key} ${key}`;
+    return [...entries].sort(([a], [b]) => Number(rank(a) > rank(b)) - Number(rank(a) < rank(b)));
   }
 
   private keyAsText(key: unknown, bytesAs: BytesAs): string {
@@ -187,7 +194,7 @@ export class Lowering {
     }
     if (kind !== "Map") return value;
     return this.fill(value, new Map(), (copy) => {
-      for (const [key, member] of value as Map<unknown, unknown>) {
+      for (const [key, member] of this.inOrder(value as Map<unknown, unknown>)) {
         copy.set(
           this.lower(key, bytesAs),
           this.at(typeof key === "string" || typeof key === "number" ? key : copy.size, member, bytesAs),

@@ -1,5 +1,6 @@
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
+import { isCompressedName } from "@freezethaw/store/toolkit";
 import { openSink } from "@freezethaw/types-serialiser/files";
 import type { Flags } from "../flags.ts";
 import { problemWith } from "../problems.ts";
@@ -27,7 +28,7 @@ export async function writeOutput(
     for await (const chunk of source) if (chunk.length > 0) await blaming(sink.write(chunk));
   };
   try {
-    await (path?.toLowerCase().endsWith(".gz") ? pipeline(chunks, createGzip(), drain) : drain(chunks));
+    await (isCompressedName(path ?? "") ? pipeline(chunks, createGzip(), drain) : drain(chunks));
     await blaming(sink.commit());
   } catch (error) {
     await sink.abort(error);

@@ -15,13 +15,16 @@ import { IpcError } from "../ipc-error.ts";
 import { messageSettings } from "../settings.ts";
 import type { NatsConnection, NatsMessage } from "./connection.ts";
 
+/** CBOR's options, with the defaults of a channel, and `timeout`. */
 export interface ClientOptions extends CborOptions, CallOptions {}
 
+/** CBOR's options, with the defaults of a channel, and `queue`. */
 export interface ServeOptions extends CborOptions {
   /** The queue group. Each call goes to one of the workers in it. Default: `"freezethaw"`. */
   queue?: string | undefined;
 }
 
+/** A worker that `serve` has started. */
 export interface Service extends AsyncDisposable {
   /** Leaves the group, and resolves once the calls that it had taken are answered. The connection stays open. */
   close(): Promise<void>;

@@ -1,4 +1,5 @@
 import { openSink, type Sink } from "@freezethaw/types-serialiser/files";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/toolkit";
 import { isMarker } from "../encode/tags.ts";
 import { compressing } from "./compression.ts";
 import { ListBuilder, ObjectBuilder } from "./containers.ts";
@@ -66,6 +67,14 @@ export class JsonBuilder implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  get [BRAND](): "JsonBuilder" {
+    return "JsonBuilder";
+  }
+
+  static [Symbol.hasInstance](value: unknown): value is JsonBuilder {
+    return isInstance(value, this, JsonBuilder);
   }
 
   /** For a subclass: runs before the first `write`, with the output open. */

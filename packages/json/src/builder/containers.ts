@@ -1,5 +1,5 @@
 import { CodecError } from "@freezethaw/types-serialiser";
-import { Failure, within } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND, Failure, within } from "@freezethaw/types-serialiser/toolkit";
 import type { Encoder } from "../encode/encoder.ts";
 import { precedes } from "../encode/key-order.ts";
 import { Char } from "../syntax.ts";
@@ -27,6 +27,10 @@ abstract class Container {
   end(): Promise<Fragment> {
     this.ending ??= this.finish();
     return this.ending;
+  }
+
+  get [BRAND](): "Container" {
+    return "Container";
   }
 
   private async finish(): Promise<Fragment> {

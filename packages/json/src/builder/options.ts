@@ -14,6 +14,7 @@ import {
 import type { Json } from "../json.ts";
 import { type JsonOptions, type Settings, settingsOf } from "../options.ts";
 
+/** The long form of the option `compress`. */
 export interface CompressOptions {
   /** Also gets the JSON, uncompressed. Default: none. */
   plainOutput?: Output | undefined;
@@ -23,7 +24,9 @@ export interface CompressOptions {
   chunkSize?: number | undefined;
 }
 
+/** The options of a `JsonBuilder`. */
 export interface BuilderOptions {
+  /** A path, which is replaced once the text is whole; or a stream, which is ended unless it is the process's own. */
   output: Output;
   /** How values are written: a `Json`, or options for one. Its limits apply to each value that is added. */
   json?: Json | JsonOptions | undefined;

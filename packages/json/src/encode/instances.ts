@@ -45,6 +45,8 @@ export function writeInstance(
 const CONVERSIONS = ["TO_JSON", "toJSON"] as const;
 
 function adviceFor(instance: object, prototype: object, { settings, freezer }: Encoder): string {
+  if (instance instanceof Promise) return "await it first";
+  if (brandOf(instance) === "Container") return "await its end(), and use the fragment that gives";
   if (brandOf(instance) === "Frozen" || freezer.canFreeze(instance, prototype, settings.classes))
     return "set allowTags to write frozen objects";
   if (builtinKindOf(instance) !== undefined) return "set preserveTypes to write built-in types";

@@ -1,2 +1,3 @@
 // What the command needs beyond the public API. It pins this package's version.
-export { type Chunks, gunzipped, peek, readWhole } from "../chunks.ts";
+export { type Chunks, gunzipped, peek, readWhole, SAMPLE_SIZE } from "../chunks.ts";
+export { extensionOf, isCompressedName, kindOfName } from "../names.ts";

@@ -5,7 +5,7 @@ import { decodeChunks, encodeValues, toTransformStream } from "./streams.ts";
 /** The part of a codec class that is the same for every format: its streams. */
 export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput> implements Codec<Options> {
   abstract readonly options: Readonly<Options>;
-  abstract with(changes: Options): Codec<Options>;
+  abstract with(changes: Options): BaseCodec<Options, Chunk>;
   abstract encode(value: unknown): Uint8Array<ArrayBuffer>;
   abstract decode(bytes: ByteInput): unknown;
   abstract decodePrefix(bytes: ByteInput): Prefix;
@@ -14,14 +14,16 @@ export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput
 
   readonly decodeStream = (
     source: Source<Chunk | ByteInput>,
-    options?: StreamOptions,
-  ): AsyncGenerator<unknown, void, undefined> => decodeChunks(this.incremental(), source, options);
+    options?: Options & StreamOptions,
+  ): AsyncGenerator<unknown, void, undefined> => decodeChunks(this.forStream(options).incremental(), source, options);
 
   readonly encodeStream = (
     values: Source<unknown>,
-    options?: StreamOptions,
-  ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> =>
-    encodeValues((value) => this.encodeRecord(value), values, options);
+    options?: Options & StreamOptions,
+  ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> => {
+    const codec = this.forStream(options);
+    return encodeValues((value) => codec.encodeRecord(value), values, options);
+  };
 
   decoderStream(): TransformStream<Chunk | ByteInput, unknown> {
     return toTransformStream(this.decodeStream);
@@ -35,13 +37,11 @@ export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput
   protected encodeRecord(value: unknown): Uint8Array<ArrayBuffer> {
     return this.encode(value);
   }
-}
 
-/** The options of a stream function, without the stream's own. */
-export function withoutSignal<Options extends object>(
-  options: (Options & StreamOptions) | undefined,
-): Options | undefined {
-  if (options === undefined || !ownOptions(options).includes("signal")) return options;
-  const { signal: _signal, ...rest } = options;
-  return rest as Options;
+  /** This codec, with whatever the options of a stream verb change in it. */
+  protected forStream(options: (Options & StreamOptions) | undefined): this {
+    if (typeof options !== "object" || ownOptions(options).every((name) => name === "signal")) return this;
+    const { signal: _signal, ...changes } = options;
+    return this.with(changes as Options) as this;
+  }
 }

@@ -1,7 +1,7 @@
 // What the formats share. It serves Freezethaw's own packages, which pin its version, and is no public API.
 export { BRAND, brandOf, isInstance } from "../brand.ts";
 export { arrayOf, floatPair, newArray, newFloats } from "./arrays.ts";
-export { BaseCodec, withoutSignal } from "./base-codec.ts";
+export { BaseCodec } from "./base-codec.ts";
 export { flatEntries } from "./builtins.ts";
 export { ByteReader, UNFINISHED } from "./byte-reader.ts";
 export { ByteWriter } from "./byte-writer.ts";
@@ -28,7 +28,7 @@ export {
   substitute,
 } from "./freezing.ts";
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
-export { type CharacterSizes, IN_STRING, IN_UTF8, Locator } from "./locator.ts";
+export { type CharacterSizes, IN_STRING, IN_UTF8, Locator, positionIn } from "./locator.ts";
 export { avoidSparseIndex, type Dictionary, isPlainPrototype, lacks, setOwn, valuesOf } from "./objects.ts";
 export {
   applyOptions,

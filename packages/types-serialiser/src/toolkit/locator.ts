@@ -1,4 +1,5 @@
 import type { Position } from "./failure.ts";
+import { utf8Bytes } from "./text.ts";
 
 /** How many units of the user's input a character takes, by the length of its UTF-8. */
 export type CharacterSizes = readonly [one: number, two: number, three: number, four: number];
@@ -49,4 +50,10 @@ export class Locator {
     const { offset, line, column } = Object.assign(new Locator(), this).advance(bytes, 0, length, sizes);
     return { offset, line, column };
   }
+}
+
+/** The line and column of an offset in a string. */
+export function positionIn(text: string, offset: number): Required<Position> {
+  const before = utf8Bytes(text.slice(0, offset));
+  return new Locator().after(before, before.length, IN_STRING);
 }

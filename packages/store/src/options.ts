@@ -1,5 +1,4 @@
-import { basename, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { basename } from "node:path";
 import { Cbor, type CborOptions } from "@freezethaw/cbor";
 import { Json, type JsonOptions } from "@freezethaw/json";
 import { Msgpack } from "@freezethaw/msgpack";
@@ -15,8 +14,7 @@ import {
   ownOptions,
   quote,
 } from "@freezethaw/types-serialiser/toolkit";
-
-export type Format = "cbor" | "json" | "msgpack";
+import { FORMATS, type Format, kindOfName } from "./names.ts";
 
 /**
  * The options of any codec, each of which applies where the format has it. `preserveTypes`, `allowSharing` and
@@ -30,13 +28,7 @@ export interface StoreOptions extends Omit<CborOptions, "canonical">, Omit<JsonO
   sync?: boolean | undefined;
 }
 
-export const FORMATS: readonly Format[] = ["cbor", "json", "msgpack"];
 const CODECS = { cbor: Cbor, json: Json, msgpack: Msgpack };
-const EXTENSIONS: Readonly<Record<Format, RegExp>> = {
-  cbor: /\.(cbor|cbors|cborseq|cbor-seq)(\.gz)?$/i,
-  json: /\.(json|ndjson|jsonl)(\.gz)?$/i,
-  msgpack: /\.(msgpack|mpk)(\.gz)?$/i,
-};
 
 let optionNames: Record<Format, string[]> | undefined;
 
@@ -89,38 +81,28 @@ export class Choices {
     );
   }
 
-  /** Bytes that these same options will read. */
-  encode(format: Format, value: unknown, changes?: StoreOptions): Uint8Array {
+  /** A function that gives bytes which these same options will read. */
+  writer(format: Format, changes?: StoreOptions): (value: unknown) => Uint8Array {
+    const { codePage, allowCycles, requireCanonical, maps } = this.forCodecs;
     // ASCII reads the same in every code page.
-    const bytes = this.codec(format, this.forCodecs.codePage ? { ...changes, ascii: true } : changes).encode(value);
+    const codec = this.codec(format, codePage ? { ...changes, ascii: true } : changes);
     // The encoders keep to the limits, but know nothing of these.
-    if (this.forCodecs.allowCycles === false || this.forCodecs.requireCanonical || this.forCodecs.maps === "object") {
-      this.codec(format, { classes: undefined, unknownClass: "keep" }).decode(bytes);
-    }
-    return bytes;
+    const mayRefuse = allowCycles === false || requireCanonical || maps === "object";
+    const checker = mayRefuse ? this.codec(format, { classes: undefined, unknownClass: "keep" }) : undefined;
+    return (value) => {
+      const bytes = codec.encode(value);
+      checker?.decode(bytes);
+      return bytes;
+    };
   }
 
   /** The format to write to `path`. */
   formatFor(path: string): Format {
-    const format = this.format ?? formatOfName(path);
+    const format = this.format ?? kindOfName(path)?.format;
     if (format !== undefined) return format;
     throw new CodecError(
       "OPTION",
       `Cannot tell a format from the name ${quote(basename(path))}: end it in .cbor, .json or .msgpack, or set format`,
     );
   }
-}
-
-export function formatOfName(path: string): Format | undefined {
-  return FORMATS.find((format) => EXTENSIONS[format].test(path));
-}
-
-export function isCompressedName(path: string): boolean {
-  return /\.gz$/i.test(path);
-}
-
-export function pathOf(path: string | URL): string {
-  if (path instanceof URL) return fileURLToPath(path);
-  if (typeof path !== "string" || path === "") throw new CodecError("OPTION", "A path is a string or a file URL");
-  return resolve(path);
 }

@@ -1,0 +1,75 @@
+import { Cbor } from "@freezethaw/cbor";
+import { hasMagic } from "@freezethaw/cbor/toolkit";
+import { Json } from "@freezethaw/json";
+import { Msgpack } from "@freezethaw/msgpack";
+import { type Codec, CodecError, type CodecErrorCode } from "@freezethaw/types-serialiser";
+import { FORMATS, type Format } from "../names.ts";
+
+interface Evidence {
+  /** What the extension says. */
+  readonly named?: Format | undefined;
+  /** Whether items may stand back to back. */
+  readonly isSequence: boolean;
+  /** Whether more bytes follow those given. */
+  readonly isPartial: boolean;
+}
+
+const TITLES: Readonly<Record<Format, string>> = { cbor: "CBOR", json: "JSON", msgpack: "MessagePack" };
+/** A fault of any other kind lies in data that does have the format. */
+const MISFITS: readonly CodecErrorCode[] = ["SYNTAX", "TRUNCATED", "TRAILING", "INVALID_TEXT", "INVALID_TAG", "LIMIT"];
+
+/** A codec that takes all that the format can hold, and runs none of the user's hooks. */
+export function tolerant(format: Format): Codec {
+  const options = { unknownClass: "keep", maxSize: Infinity } as const;
+  if (format === "msgpack") return new Msgpack(options);
+  return format === "cbor"
+    ? new Cbor({ ...options, allowCycles: true })
+    : new Json({ ...options, allowCycles: true, relaxed: true });
+}
+
+export function fits(format: Format, bytes: Uint8Array, { isSequence, isPartial }: Evidence): boolean {
+  try {
+    if (!isSequence && !isPartial) tolerant(format).decode(bytes);
+    else {
+      const parser = tolerant(format).incremental();
+      parser.push(bytes);
+      parser.push(new Uint8Array(0));
+      if (!isPartial) parser.end();
+    }
+    return true;
+  } catch (error) {
+    return !MISFITS.includes((error as CodecError).code);
+  }
+}
+
+/** Whether the bytes start as text does that opens an array, an object or a comment, in any form of Unicode. */
+export function opensJson(bytes: Uint8Array): boolean {
+  const start = Buffer.from(bytes.subarray(0, 1024)).toString("latin1").replaceAll("\0", "");
+  return /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t\r\n]*([[{][ -~\t\r\n]|\("|\/[/*])/.test(start);
+}
+
+/**
+ * The format of some bytes. CBOR's magic is proof, and so is JSON that opens an array or object and parses. Short of
+ * proof the extension decides, and with no extension, being the only format that the bytes fit.
+ *
+ * @throws CodecError `UNSUPPORTED` if they fit none, or several.
+ */
+export function detectFormat(bytes: Uint8Array, evidence: Evidence): Format {
+  const { named, isSequence } = evidence;
+  if (hasMagic(bytes)) return "cbor";
+  if (named === "json" || (opensJson(bytes) && (named === undefined || fits("json", bytes, evidence)))) return "json";
+  if (named !== undefined) return named;
+  const fitting = FORMATS.filter((format) => fits(format, bytes, evidence));
+  // Any ASCII is also a sequence of MessagePack's small integers.
+  if (fitting.length === 1 || (isSequence && bytes.length > 1 && fitting.includes("json")))
+    return fitting.includes("json") ? "json" : fitting[0]!;
+  const reason =
+    bytes.length === 0
+      ? "it is empty"
+      : fitting.length === 0
+        ? "it is not whole CBOR, JSON or MessagePack"
+        : `it could be ${fitting.map((format) => TITLES[format]).join(" or ")}`;
+  throw new CodecError("UNSUPPORTED", `Cannot tell the format: ${reason}. Name the format, or use its extension`, {
+    offset: 0,
+  });
+}
