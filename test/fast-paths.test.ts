@@ -1,7 +1,7 @@
 import { Frozen, Registry } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
 import { failure, limited, outcome, same, toHex } from "./support/checks.ts";
-import { Point } from "./support/classes.ts";
+import { Link, Point } from "./support/classes.ts";
 import { FORMATS } from "./support/formats.ts";
 
 // Caches and shortcuts, at the sizes where they change their way. None may show in a result.
@@ -66,6 +66,38 @@ describe.each(FORMATS)("$model with $objects", ({ Format, objects }) => {
     same(items.next().value, new Point(1, 2));
     expect(learning.encode(new Point(1, 2))).toEqual(bytes);
     same(codec.decode(bytes), new Frozen("Dot", [1, 2]));
+  });
+
+  it("sees a class that a hook registers midway", () => {
+    const learner = (hook) => {
+      const classes = new Registry();
+      const learn = (step) => step === hook && classes.register(Point, { name: "Dot" });
+      classes.register(Link, { freeze: () => [learn("freeze") && 0], thaw: () => learn("thaw") && 0 });
+      return codec.with({ classes });
+    };
+    const [point, dot] = [new Point(1, 2), new Frozen("Dot", [1, 2])];
+    const names = codec.decode(learner("freeze").encode([point, new Link(), point])).map(({ name }) => name);
+    expect(names).toEqual(["Point", "Link", "Dot"]);
+    same(learner("thaw").decode(codec.encode([dot, new Frozen("Link"), dot])), [dot, 0, point]);
+  });
+
+  it.each([1, 8, 128, 129])("reports a getter that throws among %i keys, even if only once", (count) => {
+    const cause = new Error("no");
+    for (const times of [1, Infinity]) {
+      let calls = 0;
+      const get = () => {
+        if (calls++ < times) throw cause;
+      };
+      const object = Object.fromEntries(upTo(count - 1).map((i) => [`k${i}`, i]));
+      const error = failure(() => codec.encode([Object.defineProperty(object, `k${count - 1}`, { get })]));
+      expect(error).toMatchObject({ code: "HOOK", cause });
+      if (times > 1) expect(error.path).toEqual([0, `k${count - 1}`]);
+    }
+  });
+
+  it.each([0, 5, -1, 0.5, Infinity, 1n, undefined])("writes the entries of a Map whose size says %o", (value) => {
+    const entries = [[1, 2]];
+    same(through(Object.defineProperty(new Map(entries), "size", { value })), new Map(entries));
   });
 
   it("takes any number of classes in one item", () => {

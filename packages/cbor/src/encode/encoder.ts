@@ -173,9 +173,9 @@ export class Encoder {
     const inner = this.open(Major.Map, keys.length, depth);
     if (keys.length === 0) return;
     const { out, shapes } = this;
+    const values = valuesOf(object, keys);
     let i = 0;
     try {
-      const values = valuesOf(object, keys);
       if (keys.length <= MAX_SHAPE_KEYS) {
         let shape = shapes.root;
         for (let next = context.inner; i < keys.length; next = shape.next, i++) {

@@ -88,14 +88,14 @@ function builtins(): Record<string, Builtin> {
 
 /** The keys and values of a Map, in turn. */
 export function flatEntries(map: ReadonlyMap<unknown, unknown>): unknown[] {
-  // A first push would make room for 17.
-  const flat: unknown[] = new Array(2 * map.size);
+  // A first push would make room for 17. A subclass may have any `size`, so it is only a hint.
+  const { size } = map;
+  const flat: unknown[] = new Array(typeof size === "number" ? 2 * (size & 0xffff) : 0);
   let count = 0;
   for (const [key, value] of map) {
     flat[count++] = key;
     flat[count++] = value;
   }
-  // A subclass may give other entries than it counts.
   if (count < flat.length) flat.length = count;
   return flat;
 }

@@ -1,3 +1,8 @@
+import { within } from "./failure.ts";
+import type { Dictionary } from "./objects.ts";
+
+// How an encoder reads the members of the caller's arrays and objects.
+
 /** Of every so many arrays, the first few come with the read of a name. */
 const PERIOD = 1024;
 const WITH_NAME = 16;
@@ -22,4 +27,33 @@ export function elementAt(array: readonly unknown[], index: number): unknown {
 
 function read(array: readonly unknown[], key: number | "length"): unknown {
   return array[key];
+}
+
+/** Below this many keys, one call for all values costs more than it saves. Far above it, the object is a hash table. */
+const MIN_KEYS_FOR_VALUES = 8;
+const MAX_KEYS_FOR_VALUES = 128;
+
+/**
+ * The values for `keys`, if taking them all at once is the quicker way: by a tenth to a third on wide objects. If a
+ * getter changes the keys, the result is `undefined` too.
+ */
+export function valuesOf(object: Dictionary, keys: readonly string[]): unknown[] | undefined {
+  if (keys.length < MIN_KEYS_FOR_VALUES || keys.length > MAX_KEYS_FOR_VALUES) return undefined;
+  try {
+    const values = Object.values(object);
+    return values.length === keys.length ? values : undefined;
+  } catch (error) {
+    throw within(error, object, throwingKey(object, keys));
+  }
+}
+
+function throwingKey(object: Dictionary, keys: readonly string[]): string | undefined {
+  for (const key of keys) {
+    try {
+      Reflect.get(object, key);
+    } catch {
+      return key;
+    }
+  }
+  return undefined;
 }

@@ -67,6 +67,8 @@ interface KnownClass extends Omit<Registration, "name"> {
 /** Turns the instances of one item into their frozen forms. */
 export class Freezer {
   private readonly known = new Memo<object, KnownClass>();
+  /** How many classes were registered when those were looked up. A hook may register more. */
+  private registered = 0;
 
   constructor(private readonly model: Model) {}
 
@@ -99,6 +101,9 @@ export class Freezer {
   }
 
   private classOf(prototype: object, classes: Registry | undefined): KnownClass {
+    const registered = classes === undefined ? 0 : classes[TABLE].byPrototype.size;
+    if (registered !== this.registered) this.known.clear();
+    this.registered = registered;
     return this.known.get(prototype) ?? this.known.add(prototype, lookUp(prototype, classes));
   }
 }

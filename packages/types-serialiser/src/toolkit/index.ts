@@ -15,7 +15,7 @@ export {
   typedArrayType,
 } from "./bytes.ts";
 export { ChunkParser } from "./chunk-parser.ts";
-export { elementAt } from "./elements.ts";
+export { elementAt, valuesOf } from "./elements.ts";
 export { builtinError, isErrorType } from "./errors.ts";
 export { decodingError, encodingError, Failure, hookFailure, overLimit, within } from "./failure.ts";
 export {
@@ -29,7 +29,7 @@ export {
 } from "./freezing.ts";
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
 export { type CharacterSizes, IN_STRING, IN_UTF8, Locator, positionIn } from "./locator.ts";
-export { avoidSparseIndex, type Dictionary, isPlainPrototype, lacks, setOwn, valuesOf } from "./objects.ts";
+export { avoidSparseIndex, type Dictionary, isPlainPrototype, lacks, setOwn } from "./objects.ts";
 export {
   applyOptions,
   checkOption,

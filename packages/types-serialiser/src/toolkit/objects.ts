@@ -50,21 +50,3 @@ export function avoidSparseIndex(object: Dictionary, key: string, count: number)
   object[MAX_INDEX] = undefined;
   delete object[MAX_INDEX];
 }
-
-/** Below this many keys, one call for all values costs more than it saves. Far above it, the object is a hash table. */
-const MIN_KEYS_FOR_VALUES = 8;
-const MAX_KEYS_FOR_VALUES = 128;
-
-/**
- * The values for `keys`, if taking them all at once is the quicker way: by a tenth to a third on wide objects. If a
- * getter throws or changes the keys, the result is `undefined` too, and reading them one by one shows which.
- */
-export function valuesOf(object: Dictionary, keys: readonly string[]): unknown[] | undefined {
-  if (keys.length < MIN_KEYS_FOR_VALUES || keys.length > MAX_KEYS_FOR_VALUES) return undefined;
-  try {
-    const values = Object.values(object);
-    return values.length === keys.length ? values : undefined;
-  } catch {
-    return undefined;
-  }
-}

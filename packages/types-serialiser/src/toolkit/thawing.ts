@@ -18,7 +18,13 @@ export class Thawers {
 
   /** How to thaw an object of this name: as a registered class, as a built-in type, or as a `Frozen`. */
   for(name: string, settings: CommonSettings, offset: number): Thawer {
-    return this.known.get(name) ?? this.known.add(name, lookUp(name, settings, offset));
+    return this.known.get(name) ?? this.lookUp(name, settings, offset);
+  }
+
+  private lookUp(name: string, settings: CommonSettings, offset: number): Thawer {
+    const thawer = registeredThawer(name, settings) ?? builtinNamed(name);
+    // An unknown name is not remembered, since a hook may yet register it.
+    return thawer ? this.known.add(name, thawer) : forUnknown(name, settings, offset);
   }
 
   /** Forgets the classes of the last item. */
@@ -27,9 +33,7 @@ export class Thawers {
   }
 }
 
-function lookUp(name: string, settings: CommonSettings, offset: number): Thawer {
-  const thawer = registeredThawer(name, settings) ?? builtinNamed(name);
-  if (thawer) return thawer;
+function forUnknown(name: string, settings: CommonSettings, offset: number): Thawer {
   if (settings.unknownClass === "keep") {
     return {
       create: () => new Frozen(name),
