@@ -67,6 +67,9 @@ it("CBOR: the decoder, the scanner and the byte-level tools", () => {
     { rawTags: true },
     { requireCanonical: true },
     { maxDepth: 3 },
+    { maxItems: 12 },
+    { maxSize: 60 },
+    ...[{ maxDepth: 3 }, { maxItems: 12 }, { maxSize: 60 }].map((limit) => ({ ...limit, requireCanonical: true })),
   ];
   const readers = modes.map((mode) => writer.with(mode));
   const tokens = hexTokens(
@@ -121,6 +124,8 @@ it("JSON, in every mode", () => {
     { allowNonref: false },
     { bigNumbers: "string" },
     { maxDepth: 3 },
+    { maxItems: 12 },
+    { maxSize: 60 },
     { codePage: "windows-1252" },
     { filterJsonObject: () => 0 },
   ];
@@ -159,10 +164,11 @@ it("JSON, in every mode", () => {
 
 it("MessagePack", () => {
   const codec = new Msgpack(common);
+  const readers = [{}, {}, { maxDepth: 3 }, { maxItems: 12 }, { maxSize: 60 }].map((limit) => codec.with(limit));
   const tokens = hexTokens("c0 c1 c401 c7031a d41a d6ff d7ff c70cff 90 91 92 80 81 a0 a161 cb cf dc df d9");
   expect(
     fuzz("MessagePack", small(rich.map((value) => codec.encode(value))), tokens, (input, random) =>
-      checkCodec(codec, codec, input, random),
+      checkCodec(random.oneOf(readers), codec, input, random),
     ),
   ).toBeGreaterThan(MIN_KINDS);
 });

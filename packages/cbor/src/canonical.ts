@@ -1,7 +1,17 @@
 import { compareRanges, Failure, overLimit } from "@freezethaw/types-serialiser/toolkit";
 import type { CanonicalForm, Settings } from "./options.ts";
 import { isFloat, type Reader } from "./reader.ts";
-import { headSize, Info, Initial, Major, MIN_DCBOR_INTEGER, reducesInDcbor, shortestFloat, Tag } from "./wire.ts";
+import {
+  flatTagsAfter,
+  headSize,
+  Info,
+  Initial,
+  Major,
+  MIN_DCBOR_INTEGER,
+  reducesInDcbor,
+  shortestFloat,
+  Tag,
+} from "./wire.ts";
 
 /** The fraction bits that a float loses in the next narrower width. */
 const SINGLE_ONLY_BITS = 0x1fff;
@@ -25,14 +35,8 @@ function deviates(reason: string, offset: number): Failure {
 }
 
 /** Reads past one item, and fails unless it is in the given deterministic form (RFC 8949 section 4.2). */
-export function checkCanonical(input: Reader, form: CanonicalForm, settings: Settings, depth: number): void {
-  while ((input.peek() & Major.Mask) === Major.Tag) {
-    const offset = input.pos;
-    const tag = shortestArgument(input, input.byte());
-    input.claim(1, offset);
-    if (tag === Tag.Bignum || tag === Tag.NegativeBignum) checkBignum(input, offset);
-  }
-
+export function checkCanonical(input: Reader, form: CanonicalForm, settings: Settings, outer: number): void {
+  const depth = checkTags(input, settings, outer);
   const offset = input.pos;
   const initial = input.byte();
   const major = initial & Major.Mask;
@@ -61,6 +65,21 @@ export function checkCanonical(input: Reader, form: CanonicalForm, settings: Set
     if (-1n - input.view.getBigUint64(offset + 1) < MIN_DCBOR_INTEGER)
       throw deviates("an integer is below -2^63", offset);
   }
+}
+
+/** Reads past any tags, and returns the depth inside them. It counts levels as the scanner does. */
+function checkTags(input: Reader, settings: Settings, outer: number): number {
+  let depth = outer;
+  let flatTags = 0;
+  while ((input.peek() & Major.Mask) === Major.Tag) {
+    const offset = input.pos;
+    const tag = shortestArgument(input, input.byte());
+    flatTags = flatTagsAfter(flatTags, tag);
+    if (flatTags === 0 && depth-- <= 0) throw overLimit("maxDepth", settings, offset);
+    input.claim(1, offset);
+    if (tag === Tag.Bignum || tag === Tag.NegativeBignum) checkBignum(input, offset);
+  }
+  return depth;
 }
 
 function shortestArgument(input: Reader, initial: number): number {

@@ -38,7 +38,7 @@ export class Reader extends ByteReader {
   /** Counts data items that the head at `offset` announces. */
   claim(count: number, offset: number): void {
     this.items += count;
-    if (this.items > this.checkpoint) this.checkClaim(count, offset);
+    if (this.items > this.checkpoint || count > this.end - this.pos) this.checkClaim(count, offset);
   }
 
   /** Whether there are bytes enough for all that was claimed. If not, reading will fail: allocate nothing ahead. */

@@ -1,7 +1,7 @@
 import type { Limits } from "@freezethaw/types-serialiser";
 import { type Filled, overLimit, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
 import { badChunk, badInitial, badSimple } from "./faults.ts";
-import { Info, Initial, isNestingTag, isRecordTag, MAX_FLAT_TAGS, Major, Size, Tag } from "./wire.ts";
+import { flatTagsAfter, Info, Initial, isRecordTag, Major, Size, Tag } from "./wire.ts";
 
 /** What an open item of indefinite length takes next. An open item of definite length is a count instead. */
 const enum Open {
@@ -61,7 +61,8 @@ export class Scanner {
 
     while (true) {
       while (awaited === 0 && outer.length > 0) awaited = outer.pop()!;
-      if (awaited === 0) wanted = 0;
+      // A string that is not whole yet may have a fault of its own, which comes before any in the next head.
+      if (awaited === 0 || pos > length) wanted = 0;
       if (awaited === 0 || pos >= end) break;
 
       const offset = pos;
@@ -95,8 +96,7 @@ export class Scanner {
       } else throw badInitial(initial, offset);
 
       // A tag that is no level of its own is passed over: its content is the member.
-      this.flatTags = major === Major.Tag && !this.nests(argument) ? this.flatTags + 1 : 0;
-      if (this.flatTags > MAX_FLAT_TAGS) this.flatTags = 0;
+      this.flatTags = major === Major.Tag ? this.passTag(argument) : 0;
       if (this.flatTags > 0) {
         this.claim(1, offset);
         continue;
@@ -149,11 +149,11 @@ export class Scanner {
     this.deepest = depth;
   }
 
-  private nests(tag: number): boolean {
+  private passTag(tag: number): number {
     if (tag === Tag.Shareable || tag === Tag.SharedRef) this.hasSharing = true;
     else if (tag === Tag.StringRef) this.hasStringRefs = true;
     else if (isRecordTag(tag)) this.hasRecords = true;
-    return isNestingTag(tag);
+    return flatTagsAfter(this.flatTags, tag);
   }
 }
 

@@ -88,7 +88,12 @@ export function isNestingTag(tag: number | bigint): boolean {
 }
 
 /** A shared record needs two such tags. In a longer run the next is a level, so that `maxDepth` bounds all recursion. */
-export const MAX_FLAT_TAGS = 2;
+const MAX_FLAT_TAGS = 2;
+
+/** How long a run of tags that are no levels is, once `tag` has followed `run` of them. It is 0 if `tag` is a level. */
+export function flatTagsAfter(run: number, tag: number): number {
+  return run < MAX_FLAT_TAGS && !isNestingTag(tag) ? run + 1 : 0;
+}
 
 /** The length of the shortest head for an argument. */
 export function headSize(argument: number): number {

@@ -91,6 +91,27 @@ it("bounds a run of tags that are no levels", () => {
   }
 });
 
+it.each(["c6", "d81c", "81c6", "d81cd9e00081"])("is no truncation when %s is cut off beyond maxDepth", (unit) => {
+  const bytes = fromHex(unit.repeat(40));
+  for (const requireCanonical of [false, true]) {
+    const codes = [decode, inChunks].map((read) => failure(() => read(bytes, { requireCanonical, maxDepth: 9 })).code);
+    expect(codes[0]).toBe(codes[1]);
+    expect(codes[0]).not.toBe("TRUNCATED");
+  }
+});
+
+it("refuses a count that cannot fit maxSize at its head, whatever fault follows", () => {
+  const bytes = fromHex(`82${toHex(encode("x".repeat(20)))}8a${"00".repeat(5)}1c${"00".repeat(40)}`);
+  for (const read of [decode, validate, inChunks]) {
+    expect(failure(() => read(bytes, { maxSize: 30 }))).toMatchObject({ ...limited("maxSize"), offset: 22 });
+  }
+});
+
+it("finds the fault in a string that ends at maxSize, however it arrives", () => {
+  const bytes = fromHex(`8268${"61".repeat(7)}ff00`);
+  for (const read of [decode, inChunks]) expect(failure(() => read(bytes, { maxSize: 10 })).code).toBe("INVALID_TEXT");
+});
+
 it("applies to each item of a sequence", () => {
   expect([...decodeSequence(fromHex("820102820304"), { maxSize: 3, maxItems: 3 })]).toEqual([
     [1, 2],

@@ -4,18 +4,7 @@ import { decodingError, Failure, overLimit, positionIn, readUtf8 } from "@freeze
 import { bigEndianBytes } from "../encode/builtins.ts";
 import { Writer } from "../encode/writer.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import {
-  headSize,
-  Info,
-  Initial,
-  isNestingTag,
-  MAX_ARGUMENT,
-  MAX_FLAT_TAGS,
-  Major,
-  Size,
-  shortestFloat,
-  Tag,
-} from "../wire.ts";
+import { flatTagsAfter, headSize, Info, Initial, MAX_ARGUMENT, Major, Size, shortestFloat, Tag } from "../wire.ts";
 import { readNumber } from "./numbers.ts";
 import { SIMPLE_NAMES } from "./scalars.ts";
 import { Source } from "./source.ts";
@@ -157,7 +146,7 @@ class Parser {
     else if (source.match(/\(/y)) {
       if (value < 0n || value > MAX_ARGUMENT) throw source.expected("a tag from 0 to 2^64 - 1", offset);
       this.finish(out.pos, Major.Tag, value, info);
-      if (isNestingTag(Number(value)) || flatTags === MAX_FLAT_TAGS) this.item(this.descend(depth));
+      if (flatTagsAfter(flatTags, Number(value)) === 0) this.item(this.descend(depth));
       else this.item(depth, false, flatTags + 1);
       source.expect(")");
     } else {
