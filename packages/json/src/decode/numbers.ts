@@ -16,9 +16,10 @@ export function readNumber(input: Source, settings: Settings): number | bigint |
   const first = isNegative ? start + 1 : start;
   let pos = first;
   let head = 0;
-  for (let four = fourDigits(input, pos); four >= 0 && head < MAX_HEAD / 1000; four = fourDigits(input, pos)) {
+  for (; head < MAX_HEAD / 1000; pos += 4) {
+    const four = fourDigits(input, pos);
+    if (four < 0) break;
     head = 10_000 * head + four;
-    pos += 4;
   }
   let byte = input.at(pos);
   for (; isDigit(byte); byte = input.at(++pos)) head = 10 * head + (byte - Char.Zero);
@@ -42,9 +43,10 @@ function readFloat(input: Source, start: number, whole: number): number {
   let byte = input.at(pos);
   if (byte === Char.Dot) {
     const first = ++pos;
-    for (let four = fourDigits(input, pos); four >= 0 && head < MAX_HEAD / 1000; four = fourDigits(input, pos)) {
+    for (; head < MAX_HEAD / 1000; pos += 4) {
+      const four = fourDigits(input, pos);
+      if (four < 0) break;
       head = 10_000 * head + four;
-      pos += 4;
     }
     for (byte = input.at(pos); isDigit(byte) && head < MAX_HEAD; byte = input.at(++pos))
       head = 10 * head + (byte - Char.Zero);
