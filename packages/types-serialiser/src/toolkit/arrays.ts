@@ -2,7 +2,6 @@
 // have lived long, it puts all later ones straight into the old generation. After one large document, every message
 // would then cost full collections, and could take twice the time. V8 does not watch the ways that are used here.
 
-const TWO_FLOATS: readonly number[] = [0.5, 0.5];
 const FEW_FLOATS: readonly number[] = [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5];
 
 /** An array of just these values. */
@@ -23,8 +22,7 @@ export function newFloats(length: number): number[] {
 
 /** Two numbers, unboxed. Coordinates are by far the commonest short array of floats. */
 export function floatPair(first: number, second: number): number[] {
-  const pair = TWO_FLOATS.slice();
-  pair[0] = first;
-  pair[1] = second;
-  return pair;
+  // The signs tell the compiler that both are numbers. Without them it calls the runtime, at several times the cost.
+  // biome-ignore lint/style/useArrayLiterals: V8 would watch a literal.
+  return Array(+first, +second);
 }
