@@ -15,22 +15,29 @@ function heap(): number {
   return process.memoryUsage().heapUsed;
 }
 
-/** The best time, in nanoseconds, of as many runs as fit in a second, and at least three. */
-function best(run: () => unknown): number {
-  const times: number[] = [];
-  for (const end = performance.now() + 1000; times.length < 3 || performance.now() < end; ) {
-    const start = performance.now();
-    run();
-    times.push(performance.now() - start);
+/** The best time of each run, in nanoseconds. They take turns for a second, and at least three times. */
+function best(...runs: (() => unknown)[]): number[] {
+  const times = runs.map(() => Infinity);
+  for (let turn = 0, end = performance.now() + 1000; turn < 3 || performance.now() < end; turn++) {
+    for (const [i, run] of runs.entries()) {
+      const start = performance.now();
+      run();
+      times[i] = Math.min(times[i]!, 1e6 * (performance.now() - start));
+    }
   }
-  return 1e6 * Math.min(...times);
+  return times;
 }
 
-/** The time that decoding takes on shapes that the caches have never met, once they have had the chance to learn them. */
+/**
+ * The cost of decoding shapes that the caches have never met, once they have had the chance to learn them. Its unit
+ * is the time for the same values with no keys, since the machine's own speed drifts between two calls.
+ */
 function onNewShapes(prefix: string): number {
   const keys = [..."abcdefghij"].map((letter) => prefix + letter);
-  const bytes = cbor.encode(Array.from({ length: 5000 }, (_, i) => Object.fromEntries(keys.map((key) => [key, i]))));
-  return best(() => cbor.decode(bytes));
+  const objects = Array.from({ length: 5000 }, (_, i) => Object.fromEntries(keys.map((key) => [key, i])));
+  const inputs = [cbor.encode(objects), cbor.encode(objects.map(Object.values))];
+  const [withKeys, without] = best(...inputs.map((bytes) => () => cbor.decode(bytes)));
+  return withKeys! / without!;
 }
 
 function flood(from: number): number {
@@ -43,7 +50,7 @@ function row(name: string, codec: Contender, factor: number): string[] {
   const bytes = Buffer.from(codec.encode(value));
   const before = heap();
   const decoded = codec.decode(bytes);
-  const figures = [heap() - before, best(() => codec.encode(decoded)), best(() => codec.decode(bytes))];
+  const figures = [heap() - before, ...best(() => codec.encode(decoded)), ...best(() => codec.decode(bytes))];
   return [
     `${name}, ${(bytes.length / 1e6).toFixed(1)} MB`,
     ...figures.map((figure) => (figure / bytes.length).toFixed(1)),
@@ -58,10 +65,10 @@ const rows = Object.entries({
 }).flatMap(([name, codec]) => [1, 10, 100].map((factor) => row(name, codec, factor)));
 console.log(`== Scaling ==\n\n${table([["per byte", "bytes of heap", "ns to encode", "ns to decode"], ...rows])}\n`);
 
-const speed = onNewShapes("before");
+const cost = onNewShapes("early");
 const start = heap();
 const [first, second] = [flood(0), flood(UNIQUE_KEYS)].map((size) => ((size - start) / 1e6).toFixed(1));
 console.log(
   `The heap has grown by ${first} MB after ${UNIQUE_KEYS / 1e6} million unique keys, and by ${second} MB after twice as many.`,
 );
-console.log(`New shapes then decode at ${(speed / onNewShapes("after")).toFixed(2)} times their earlier speed.`);
+console.log(`New shapes then decode at ${(cost / onNewShapes("later")).toFixed(2)} times their earlier speed.`);
