@@ -1,6 +1,10 @@
 import { ByteReader, Failure } from "@freezethaw/types-serialiser/toolkit";
 import { Char, isSpace, markLength } from "../syntax.ts";
 
+/** What JavaScript, Python and Markdown leave in text that was meant to be JSON. */
+const FOREIGN_WORD = /^(?:NaN|Infinity|undefined|None|True|False|```)/;
+const LONGEST_FOREIGN_WORD = "undefined".length;
+
 /** UTF-8 that is being parsed. It passes white space and comments, and words the errors of syntax. */
 export class Source extends ByteReader {
   isRelaxed = false;
@@ -108,9 +112,15 @@ export class Source extends ByteReader {
 
   /** The failure for finding something other than `what` at `offset`. */
   expected(what: string, offset: number): Failure {
-    if (offset < this.end) return new Failure("SYNTAX", `expected ${what}`, offset);
+    if (offset < this.end) return new Failure("SYNTAX", `expected ${what}${this.foreignWord(offset)}`, offset);
     this.checkSize(this.end, this.end - 1);
     return new Failure("TRUNCATED", `expected ${what}, but the text ends`, this.length);
+  }
+
+  private foreignWord(offset: number): string {
+    const ahead = this.bytes.subarray(offset, Math.min(this.end, offset + LONGEST_FOREIGN_WORD));
+    const word = FOREIGN_WORD.exec(String.fromCharCode(...ahead))?.[0];
+    return word ? `, but found ${word}, which JSON does not have` : "";
   }
 
   /** Like `expected`, for the next token. It names what other dialects allow there. */
