@@ -1,8 +1,10 @@
+import { ownOptions } from "@freezethaw/codec-kit/options";
+import { BaseCodec } from "@freezethaw/codec-kit/streams";
 import type { ByteInput, IncrementalParser, Path, Prefix } from "@freezethaw/types-serialiser";
-import { BaseCodec, BRAND, isInstance, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
+import { CborParser } from "./decode/incremental.ts";
 import { encodeIntoWith, encodeWith } from "./encode/encode.ts";
-import { CborParser } from "./incremental.ts";
 import { type CborOptions, type Settings, settingsOf } from "./options.ts";
 import { pickRawWith, pickWith } from "./pick/pick.ts";
 

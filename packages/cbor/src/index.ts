@@ -1,12 +1,12 @@
-export { asBytes, asCbor, asFloat16, asFloat32, asFloat64, asInt, asMap, asText, type Cast } from "./casts.ts";
 export { Cbor } from "./cbor.ts";
 export { annotate } from "./diagnostic/annotate.ts";
 export { diagnose } from "./diagnostic/diagnose.ts";
 export { fromDiagnostic } from "./diagnostic/parser.ts";
 export type { CanonicalForm, CborOptions, TagReader } from "./options.ts";
 export { pick, pickRaw } from "./pick/pick.ts";
-export { Simple } from "./simple.ts";
+export { validate } from "./scan/validate.ts";
 export { decoderStream, decodeStream, encoderStream, encodeStream, incremental } from "./streams.ts";
-export { MAGIC, Tagged, tag } from "./tagged.ts";
-export { validate } from "./validate.ts";
+export { asBytes, asCbor, asFloat16, asFloat32, asFloat64, asInt, asMap, asText, type Cast } from "./values/casts.ts";
+export { Simple } from "./values/simple.ts";
+export { MAGIC, Tagged, tag } from "./values/tagged.ts";
 export { decode, decodePrefix, decodeSequence, encode, encodeInto } from "./verbs.ts";

@@ -1,4 +1,3 @@
-import type { CommonOptions } from "@freezethaw/types-serialiser";
 import {
   applyOptions,
   type CommonSettings,
@@ -11,7 +10,8 @@ import {
   RECORD,
   type Rules,
   toRegistry,
-} from "@freezethaw/types-serialiser/toolkit";
+} from "@freezethaw/codec-kit/options";
+import type { CommonOptions } from "@freezethaw/types-serialiser";
 
 /** `true` is RFC 8949 section 4.2.1, `"length-first"` is section 4.2.3, and `"dcbor"` is the dCBOR profile. */
 export type CanonicalForm = boolean | "length-first" | "dcbor";

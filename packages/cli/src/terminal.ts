@@ -1,4 +1,4 @@
-import { escapeUnit } from "@freezethaw/types-serialiser/toolkit";
+import { escapeUnit } from "@freezethaw/codec-kit/text";
 
 /** What a terminal would act on: control characters, and the marks that reorder or break a line. */
 const DANGEROUS = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;

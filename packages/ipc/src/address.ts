@@ -1,7 +1,8 @@
 import type * as net from "node:net";
 import type * as tls from "node:tls";
+import { ownOptions } from "@freezethaw/codec-kit/options";
+import { quote } from "@freezethaw/codec-kit/text";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { ownOptions, quote } from "@freezethaw/types-serialiser/toolkit";
 
 /** Node's own options for `listen`. Any of TLS's, such as `key` and `cert`, make it TLS. */
 export type ListenAddress = net.ListenOptions & tls.TlsOptions & { tls?: boolean | tls.TlsOptions };

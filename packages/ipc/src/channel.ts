@@ -1,7 +1,7 @@
 import { finished } from "node:stream";
 import type { CborOptions } from "@freezethaw/cbor";
 import type { Settings } from "@freezethaw/cbor/toolkit";
-import { BRAND, isInstance } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 import { Inbox } from "./inbox.ts";
 import { IpcError } from "./ipc-error.ts";
 import { Outbox } from "./outbox.ts";

@@ -1,7 +1,8 @@
 import { pick } from "@freezethaw/cbor";
 import type { Settings } from "@freezethaw/cbor/toolkit";
+import { applyOptions, type Rule } from "@freezethaw/codec-kit/options";
+import { quote } from "@freezethaw/codec-kit/text";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { applyOptions, quote, type Rule } from "@freezethaw/types-serialiser/toolkit";
 import { type BirpcReturn, createBirpc } from "birpc";
 import { IpcError } from "./ipc-error.ts";
 

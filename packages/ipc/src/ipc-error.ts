@@ -1,4 +1,4 @@
-import { BRAND, isInstance } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 
 /** `NOT_FOUND`: the other side has no such function. `PROTOCOL`: it sent something that is no call and no reply. */
 export type IpcErrorCode = "CLOSED" | "TIMEOUT" | "NOT_FOUND" | "NO_RESPONDERS" | "PROTOCOL";

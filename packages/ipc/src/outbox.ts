@@ -1,7 +1,7 @@
 import { Socket } from "node:net";
 import type { Writable } from "node:stream";
 import { type Settings, withEncoded } from "@freezethaw/cbor/toolkit";
-import type { ByteWriter } from "@freezethaw/types-serialiser/toolkit";
+import type { ByteWriter } from "@freezethaw/codec-kit/bytes";
 
 /** Messages are gathered into writes of up to this size. */
 const BATCH_SIZE = 1 << 16;

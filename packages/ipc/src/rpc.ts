@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { quote } from "@freezethaw/codec-kit/text";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { quote } from "@freezethaw/types-serialiser/toolkit";
 import { type Channel, INTERNALS } from "./channel.ts";
 import { type AnyFunctions, type CallOptions, Endpoint, MAX_TIMEOUT, type Remote, timeoutOf } from "./endpoint.ts";
 import { IpcError } from "./ipc-error.ts";

@@ -1,6 +1,6 @@
 import type { CborOptions } from "@freezethaw/cbor";
 import { type Settings, settingsOf } from "@freezethaw/cbor/toolkit";
-import { ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { ownOptions } from "@freezethaw/codec-kit/options";
 
 const MAX_SIZE = 64 * 1024 * 1024;
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { lstat, rm } from "node:fs/promises";
 import * as net from "node:net";
 import * as tls from "node:tls";
-import { checkOption, FUNCTION, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { checkOption, FUNCTION, ownOptions } from "@freezethaw/codec-kit/options";
 import { type ConnectAddress, type ListenAddress, resolved } from "./address.ts";
 import { Channel, type ChannelOptions, INTERNALS } from "./channel.ts";
 import { messageSettings } from "./settings.ts";

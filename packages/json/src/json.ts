@@ -1,5 +1,7 @@
+import { ownOptions } from "@freezethaw/codec-kit/options";
+import { BaseCodec, decodeChunks } from "@freezethaw/codec-kit/streams";
 import type { Prefix, Source, StreamOptions } from "@freezethaw/types-serialiser";
-import { BaseCodec, BRAND, decodeChunks, isInstance, ownOptions } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 import { decodePrefixWith, decodeSequenceWith, decodeWith, parseWith } from "./decode/decode.ts";
 import type { TextInput } from "./decode/transcoder.ts";
 import { encodeLineWith, encodeWith, stringifyWith } from "./encode/encode.ts";

@@ -1,4 +1,3 @@
-import type { CommonOptions } from "@freezethaw/types-serialiser";
 import {
   applyOptions,
   type CommonSettings,
@@ -12,7 +11,8 @@ import {
   RECORD,
   type Rules,
   toRegistry,
-} from "@freezethaw/types-serialiser/toolkit";
+} from "@freezethaw/codec-kit/options";
+import type { CommonOptions } from "@freezethaw/types-serialiser";
 import { codePageTable } from "./decode/code-pages.ts";
 
 /** Gives the value that takes an object's place, or `undefined` to keep the object. */

@@ -1,20 +1,10 @@
+import { ByteReader, Pool } from "@freezethaw/codec-kit/bytes";
+import { finishThawing, startThawing, Thawers } from "@freezethaw/codec-kit/classes";
+import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
+import type { CommonSettings } from "@freezethaw/codec-kit/options";
+import { avoidSparseIndex, type Dictionary, setOwn, startsWithDigit } from "@freezethaw/codec-kit/shapes";
+import { quote, readLatin1 } from "@freezethaw/codec-kit/text";
 import { ERROR, FALSE, TRUE } from "@freezethaw/types-serialiser";
-import {
-  avoidSparseIndex,
-  ByteReader,
-  type CommonSettings,
-  type Dictionary,
-  decodingError,
-  Failure,
-  finishThawing,
-  Pool,
-  quote,
-  readLatin1,
-  setOwn,
-  startsWithDigit,
-  startThawing,
-  Thawers,
-} from "@freezethaw/types-serialiser/toolkit";
 import { decodeTimestampToTimeSpec, EXT_TIMESTAMP, ExtData, Decoder as LibraryDecoder } from "@msgpack/msgpack";
 import { Extension, FROZEN_TYPE, RAW_EXTENSIONS } from "./extension.ts";
 import { settingsOf } from "./options.ts";

@@ -1,24 +1,11 @@
+import { type BuiltinKind, builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { bytesOf } from "@freezethaw/codec-kit/bytes";
+import { describeInstance, Freezer, type FrozenForm, formOf, freezeBuiltin } from "@freezethaw/codec-kit/classes";
+import { encodingError, Failure, overLimit, within } from "@freezethaw/codec-kit/failures";
+import type { CommonSettings } from "@freezethaw/codec-kit/options";
+import { type Dictionary, elementAt, isPlainPrototype, setOwn } from "@freezethaw/codec-kit/shapes";
 import { type Frozen, isTrue } from "@freezethaw/types-serialiser";
-import {
-  type BuiltinKind,
-  brandOf,
-  builtinKindOf,
-  bytesOf,
-  type CommonSettings,
-  type Dictionary,
-  describeInstance,
-  elementAt,
-  encodingError,
-  Failure,
-  Freezer,
-  type FrozenForm,
-  formOf,
-  freezeBuiltin,
-  isPlainPrototype,
-  overLimit,
-  setOwn,
-  within,
-} from "@freezethaw/types-serialiser/toolkit";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
 import {
   EXT_TIMESTAMP,
   ExtData,

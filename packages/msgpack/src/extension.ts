@@ -1,5 +1,6 @@
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { BRAND, builtinKindOf, isInstance } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 import { ExtData, type ExtensionCodecType } from "@msgpack/msgpack";
 
 /** The extension type that holds a frozen object, as `[name, ...values]`. It is the number of CBOR's tag for one. */

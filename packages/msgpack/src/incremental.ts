@@ -1,11 +1,8 @@
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
+import type { CommonSettings } from "@freezethaw/codec-kit/options";
+import { ChunkParser } from "@freezethaw/codec-kit/streams";
 import type { Prefix } from "@freezethaw/types-serialiser";
-import {
-  ChunkParser,
-  type CommonSettings,
-  decodingError,
-  Failure,
-  UNFINISHED,
-} from "@freezethaw/types-serialiser/toolkit";
 import { decodeScanned } from "./decoder.ts";
 import { Scanner } from "./scanner.ts";
 

@@ -1,14 +1,9 @@
+import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
+import { type CommonSettings, ownOptions } from "@freezethaw/codec-kit/options";
+import { BaseCodec } from "@freezethaw/codec-kit/streams";
 import type { ByteInput, IncrementalParser, Prefix } from "@freezethaw/types-serialiser";
-import {
-  BaseCodec,
-  BRAND,
-  type CommonSettings,
-  decodingError,
-  Failure,
-  inputBytes,
-  isInstance,
-  ownOptions,
-} from "@freezethaw/types-serialiser/toolkit";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 import { encodeWith } from "./encoder.ts";
 import { ItemReader, MsgpackParser } from "./incremental.ts";
 import { type MsgpackOptions, settingsOf } from "./options.ts";

@@ -1,11 +1,11 @@
-import type { CommonOptions } from "@freezethaw/types-serialiser";
 import {
   applyOptions,
   type CommonSettings,
   commonDefaults,
   commonRules,
   toRegistry,
-} from "@freezethaw/types-serialiser/toolkit";
+} from "@freezethaw/codec-kit/options";
+import type { CommonOptions } from "@freezethaw/types-serialiser";
 
 /** MessagePack has just the options that every format has. */
 export type MsgpackOptions = CommonOptions;

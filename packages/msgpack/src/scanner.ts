@@ -1,5 +1,5 @@
-import type { Limits } from "@freezethaw/types-serialiser";
-import { Failure, type Filled, overLimit, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { Failure, type FilledLimits, overLimit } from "@freezethaw/codec-kit/failures";
 
 /** What the length in a head counts. */
 type Content = "none" | "text" | "bytes" | "extension" | "elements" | "entries";
@@ -51,7 +51,7 @@ export class Scanner {
 
   /** `items` have been counted already, this one among them, and `depth` levels are open around it. */
   constructor(
-    private readonly limits: Filled<Limits>,
+    private readonly limits: FilledLimits,
     public items = 1,
     private readonly depth = 0,
   ) {}

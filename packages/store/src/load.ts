@@ -1,9 +1,9 @@
 import { createReadStream } from "node:fs";
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
 import type { Json } from "@freezethaw/json";
-import { type Codec, CodecError, type Limits } from "@freezethaw/types-serialiser";
-import type { Filled } from "@freezethaw/types-serialiser/toolkit";
+import { type Codec, CodecError } from "@freezethaw/types-serialiser";
 import { type Chunks, gunzipped, peek, readWhole, SAMPLE_SIZE } from "./chunks.ts";
-import { detectFormat } from "./detection/index.ts";
+import { detectFormat } from "./detection/detection.ts";
 import { kindOfName, pathOf } from "./names.ts";
 import { Choices, type StoreOptions } from "./options.ts";
 import { damageError, endOfCborRecords, isTornLine } from "./tails.ts";
@@ -52,7 +52,7 @@ async function* cborRecords(codec: Codec, chunks: Chunks, path: string): AsyncGe
     yield* codec.decodeStream(chunks);
   } catch (error) {
     if (!isTruncation(error)) throw error;
-    throw tearError(await endOfCborRecords(chunksOf(path), 0, codec.options as Filled<Limits>));
+    throw tearError(await endOfCborRecords(chunksOf(path), 0, codec.options as FilledLimits));
   }
 }
 

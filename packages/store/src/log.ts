@@ -3,11 +3,11 @@ import type { Stats } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { CodecError, type Limits } from "@freezethaw/types-serialiser";
-import { syncFolder, writeAll } from "@freezethaw/types-serialiser/files";
-import type { Filled } from "@freezethaw/types-serialiser/toolkit";
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import { syncFolder, writeAll } from "@freezethaw/codec-kit/files";
+import { CodecError } from "@freezethaw/types-serialiser";
 import { isGzip } from "./chunks.ts";
-import { detectFormat } from "./detection/index.ts";
+import { detectFormat } from "./detection/detection.ts";
 import type { Format } from "./names.ts";
 import { endOfCborRecords, isTornLine, lastLine } from "./tails.ts";
 
@@ -37,7 +37,7 @@ export class Log {
   constructor(
     private readonly handle: FileHandle,
     private readonly path: string,
-    private readonly limits: Filled<Limits>,
+    private readonly limits: FilledLimits,
   ) {}
 
   /** Fails if the file is plainly of another kind, in which our record would be lost or taken for a tear. */

@@ -1,19 +1,11 @@
 import { basename } from "node:path";
 import { Cbor, type CborOptions } from "@freezethaw/cbor";
+import { DEFAULT_LIMITS, type FilledLimits } from "@freezethaw/codec-kit/failures";
+import { applyOptions, checkOption, FLAG, LIMIT_RULES, oneOf, ownOptions } from "@freezethaw/codec-kit/options";
+import { quote } from "@freezethaw/codec-kit/text";
 import { Json, type JsonOptions } from "@freezethaw/json";
 import { Msgpack } from "@freezethaw/msgpack";
-import { type Codec, CodecError, type Limits } from "@freezethaw/types-serialiser";
-import {
-  applyOptions,
-  checkOption,
-  DEFAULT_LIMITS,
-  type Filled,
-  FLAG,
-  LIMIT_RULES,
-  oneOf,
-  ownOptions,
-  quote,
-} from "@freezethaw/types-serialiser/toolkit";
+import { type Codec, CodecError } from "@freezethaw/types-serialiser";
 import { FORMATS, type Format, kindOfName } from "./names.ts";
 
 /**
@@ -36,7 +28,7 @@ let optionNames: Record<Format, string[]> | undefined;
 export class Choices {
   readonly format: Format | undefined;
   readonly sync: boolean;
-  readonly limits: Filled<Limits>;
+  readonly limits: FilledLimits;
   private readonly forCodecs: StoreOptions;
 
   /** @throws CodecError `OPTION` for an option that no format has. */
@@ -48,7 +40,7 @@ export class Choices {
     this.format = format;
     this.sync = sync;
     const { maxDepth, maxSize, maxItems } = options;
-    this.limits = applyOptions<Filled<Limits>>(LIMIT_RULES, DEFAULT_LIMITS, { maxDepth, maxSize, maxItems });
+    this.limits = applyOptions<FilledLimits>(LIMIT_RULES, DEFAULT_LIMITS, { maxDepth, maxSize, maxItems });
     this.forCodecs = forCodecs;
     optionNames ??= {
       cbor: Object.keys(new Cbor().options),

@@ -1,6 +1,6 @@
 import { promisify } from "node:util";
 import { gzip } from "node:zlib";
-import { AtomicFile } from "@freezethaw/types-serialiser/files";
+import { AtomicFile } from "@freezethaw/codec-kit/files";
 import { isCompressedName, kindOfName, pathOf } from "./names.ts";
 import { Choices, type StoreOptions } from "./options.ts";
 import { inTurn } from "./turns.ts";

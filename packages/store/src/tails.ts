@@ -1,9 +1,11 @@
 import type { FileHandle } from "node:fs/promises";
 import { MAGIC } from "@freezethaw/cbor";
 import { readingError, Scanner } from "@freezethaw/cbor/toolkit";
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import { ChunkParser } from "@freezethaw/codec-kit/streams";
 import { Json } from "@freezethaw/json";
-import { CodecError, type Limits } from "@freezethaw/types-serialiser";
-import { ChunkParser, type Filled, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
+import { CodecError } from "@freezethaw/types-serialiser";
 import type { Chunks } from "./chunks.ts";
 
 // A writer that dies leaves the start of a record at the end of the file. Damage can look much the same.
@@ -24,7 +26,7 @@ class RecordEnds extends ChunkParser {
   private readonly scanner: Scanner;
 
   constructor(
-    private readonly limits: Filled<Limits>,
+    private readonly limits: FilledLimits,
     start: number,
   ) {
     super();
@@ -61,7 +63,7 @@ class RecordEnds extends ChunkParser {
  *
  * @throws CodecError for damage. That includes a length which runs past the end, over records that are whole.
  */
-export async function endOfCborRecords(chunks: Chunks, start: number, limits: Filled<Limits>): Promise<number> {
+export async function endOfCborRecords(chunks: Chunks, start: number, limits: FilledLimits): Promise<number> {
   const ends = new RecordEnds(limits, start);
   for await (const chunk of chunks) ends.push(chunk);
   const { offset, bytes } = ends.tail;
@@ -79,7 +81,7 @@ function startsWithMagic(bytes: Uint8Array, at: number): boolean {
 }
 
 /** Whether a whole record stands inside an unfinished one: the magic, an item, and then the magic again or the end. */
-function holdsRecord(tail: Buffer, limits: Filled<Limits>): boolean {
+function holdsRecord(tail: Buffer, limits: FilledLimits): boolean {
   let budget = MAX_SEARCH * tail.length;
   for (let at = tail.indexOf(MAGIC, 1); at >= 0; at = tail.indexOf(MAGIC, at + 1)) {
     // In doubt it counts as damage, which nothing cuts away.
@@ -115,7 +117,7 @@ export function isTornLine(line: Uint8Array | string, offset: number): boolean {
 }
 
 /** The bytes after the last line feed of a file. */
-export async function lastLine(handle: FileHandle, size: number, { maxSize }: Filled<Limits>): Promise<Buffer> {
+export async function lastLine(handle: FileHandle, size: number, { maxSize }: FilledLimits): Promise<Buffer> {
   const blocks: Buffer[] = [];
   // Nearly always the last byte is the line feed.
   for (let end = size, length = 1; end > 0; end -= length, length = Math.min(end, BLOCK_SIZE)) {

@@ -1,4 +1,4 @@
-import { BRAND, isInstance } from "./brand.ts";
+import { BRAND, isInstance } from "./internal/brand.ts";
 
 /** The kind of a failure. `TRUNCATED` alone means that more bytes could help. */
 export type CodecErrorCode =

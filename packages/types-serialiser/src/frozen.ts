@@ -1,5 +1,5 @@
-import { BRAND, isInstance } from "./brand.ts";
 import { CodecError } from "./codec-error.ts";
+import { BRAND, isInstance } from "./internal/brand.ts";
 
 /**
  * An object left in its frozen state: what `unknownClass: "keep"` gives for a class that is not registered.

@@ -1,12 +1,16 @@
-import { BRAND, isInstance } from "./brand.ts";
 import { CodecError } from "./codec-error.ts";
-import type { Class, ClassOptions, Fitting, Model, Naming, Values, ValuesOf, WithHooks } from "./protocol.ts";
-import { fieldHooks } from "./toolkit/fields.ts";
-import { checkOption, FLAG, FUNCTION, ownOptions, RECORD, type Rules, TEXT } from "./toolkit/options.ts";
-import { quote } from "./toolkit/quote.ts";
-import { type ClassTable, RESERVED_PREFIX, TABLE, type Thawer } from "./toolkit/table.ts";
-
-type Hook = (...args: unknown[]) => unknown;
+import { BRAND, isInstance } from "./internal/brand.ts";
+import {
+  DECLARATIONS,
+  type Declaration,
+  type Declarations,
+  RESERVED_PREFIX,
+  type Reading,
+} from "./internal/declarations.ts";
+import { checkOption, FLAG, FUNCTION, ownOptions, RECORD, type Rules, TEXT } from "./internal/option-checks.ts";
+import { quote } from "./internal/quoting.ts";
+import { RELEASED_TABLE, type ReleasedTable, toReleasedTable } from "./internal/released-table.ts";
+import type { Class, ClassOptions, Fitting, Naming, Values, ValuesOf, WithHooks } from "./protocol.ts";
 
 const RULES: Rules<ClassOptions> = {
   name: TEXT,
@@ -20,7 +24,8 @@ const RULES: Rules<ClassOptions> = {
 
 /** The classes that a decoder may thaw, with their names on the wire and any hooks from outside. */
 export class Registry {
-  readonly [TABLE]: ClassTable = { byPrototype: new Map(), byName: new Map() };
+  readonly [DECLARATIONS]: Declarations = { revision: 0, byPrototype: new Map(), byName: new Map() };
+  private releasedTable: ReleasedTable | undefined;
 
   /**
    * Adds a class, with options that stand in for its hooks. Returns this registry.
@@ -44,27 +49,29 @@ export class Registry {
     const options = given ?? {};
     for (const option of ownOptions(options)) checkOption(RULES, option, options[option]);
     const { prototype } = type;
-    const name = options.name ?? type.name;
-    const { freeze, ...thawing } = hooksOf(type, options);
-    const thawers = new Map([[name, thawerOf(type, thawing)]]);
-    for (const [former, hooks] of Object.entries(options.formerly ?? {})) {
-      const thawer = thawerOf(type, typeof hooks === "function" ? { thaw: hooks } : { ...hooks });
-      if (!thawer || thawers.has(former))
-        refuse(type, `formerly ${quote(former)} needs a name of its own and a function`);
-      thawers.set(former, thawer);
-    }
+    const declaration = declare(type, options);
+    const readings = readingsOf(declaration, options.formerly);
 
-    const { byPrototype, byName } = this[TABLE];
-    if ((byPrototype.get(prototype)?.name ?? name) !== name) refuse(type, "it has another name already: use formerly");
-    for (const taken of thawers.keys()) {
-      if (typeof taken !== "string" || taken === "") refuse(type, "it needs a name");
-      if (taken.startsWith(RESERVED_PREFIX)) refuse(type, `names that start with ${RESERVED_PREFIX} are reserved`);
-      if ((byName.get(taken)?.prototype ?? prototype) !== prototype)
-        refuse(type, `another class is named ${quote(taken)}`);
+    const declarations = this[DECLARATIONS];
+    const { byPrototype, byName } = declarations;
+    if ((byPrototype.get(prototype) ?? declaration).name !== declaration.name)
+      refuse(type, "it has another name already: use formerly");
+    for (const name of readings.keys()) {
+      if (typeof name !== "string" || name === "") refuse(type, "it needs a name");
+      if (name.startsWith(RESERVED_PREFIX)) refuse(type, `names that start with ${RESERVED_PREFIX} are reserved`);
+      if ((byName.get(name)?.type ?? type).prototype !== prototype)
+        refuse(type, `another class is named ${quote(name)}`);
     }
-    byPrototype.set(prototype, { name, freeze, cyclic: thawing.fill !== undefined, byFields: options.fields === true });
-    for (const [taken, thawer] of thawers) byName.set(taken, { prototype, thawer });
+    byPrototype.set(prototype, declaration);
+    for (const [name, reading] of readings) byName.set(name, { type, reading });
+    declarations.revision++;
+    this.releasedTable = undefined;
     return this;
+  }
+
+  get [RELEASED_TABLE](): ReleasedTable {
+    this.releasedTable ??= toReleasedTable(this[DECLARATIONS]);
+    return this.releasedTable;
   }
 
   get [BRAND](): "Registry" {
@@ -76,36 +83,43 @@ export class Registry {
   }
 }
 
-/** The hooks in force for a class: those from outside, else its own `THAW`. `FREEZE` is found on each instance. */
-function hooksOf(type: Class, { fields, freeze, thaw, create, fill }: ClassOptions): ClassOptions {
+/** The options, once they are known to fit together. `FREEZE` is not among them: it is found on each instance. */
+function declare(type: Class, { name = type.name, fields, freeze, thaw, create, fill }: ClassOptions): Declaration {
   if (type === Object || type === Array) refuse(type, "its instances are plain data");
   if (fields) {
     if (freeze || thaw || fill) refuse(type, "fields cannot be combined with freeze, thaw or fill");
-    const hooks = fieldHooks(type.prototype) ?? refuse(type, "its state is not in fields: give freeze and thaw");
-    return { ...hooks, create: create ?? hooks.create };
+    if (!hasStateInFields(type.prototype)) refuse(type, "its state is not in fields: give freeze and thaw");
+    return { type, name, fields, create };
   }
   if (!create !== !fill || (thaw && fill)) refuse(type, "give either thaw, or create with fill");
-  if (create && fill) return { freeze, create, fill };
-  const { THAW } = type as { THAW?: Hook };
-  if (!thaw && typeof THAW === "function") return { freeze, thaw: THAW as ClassOptions["thaw"] };
+  if (create && fill) return { type, name, freeze, create, fill };
+  const { THAW } = type as { THAW?: Reading["thaw"] };
+  if (!thaw && typeof THAW === "function") return { type, name, freeze, thaw: THAW };
   if (!thaw && !freeze && !("FREEZE" in type.prototype)) {
     refuse(type, "give it FREEZE and THAW, or the options freeze and thaw, or fields");
   }
-  return { freeze, thaw };
+  return { type, name, freeze, thaw };
 }
 
-function thawerOf(type: Class, { thaw, create, fill }: ClassOptions): Thawer | undefined {
-  if (typeof create === "function" && typeof fill === "function") {
-    return { create: () => create.call(type), fill: (instance, model, values) => fill(instance, model, ...values) };
+function hasStateInFields(prototype: object): boolean {
+  const tag = Object.prototype.toString.call(prototype);
+  const isBuiltin =
+    [Array, Date, Map, Set, RegExp].some((type) => prototype instanceof type) ||
+    /^\[object (Map|Set|URL|DataView|(Shared)?ArrayBuffer)]$/.test(tag);
+  return !isBuiltin && !("BYTES_PER_ELEMENT" in prototype);
+}
+
+/** How to read the class under each of its names. */
+function readingsOf(declaration: Declaration, formerly: ClassOptions["formerly"] = {}): Map<string, Reading> {
+  const readings = new Map<string, Reading>([[declaration.name, declaration]]);
+  for (const [name, hooks] of Object.entries(formerly)) {
+    const { thaw, create, fill }: Reading = typeof hooks === "function" ? { thaw: hooks } : { ...hooks };
+    const isTwoStep = typeof create === "function" && typeof fill === "function";
+    if (readings.has(name) || !(isTwoStep || typeof thaw === "function"))
+      refuse(declaration.type, `formerly ${quote(name)} needs a name of its own and a function`);
+    readings.set(name, isTwoStep ? { create, fill } : { thaw });
   }
-  if (typeof thaw !== "function") return undefined;
-  return {
-    thaw(model: Model, values: unknown[]): unknown {
-      // Spreading costs more than all else that a small instance needs.
-      if (values.length === 1) return thaw.call(type, model, values[0]);
-      return values.length === 2 ? thaw.call(type, model, values[0], values[1]) : thaw.call(type, model, ...values);
-    },
-  };
+  return readings;
 }
 
 function refuse(type: Class, reason: string): never {

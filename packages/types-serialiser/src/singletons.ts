@@ -1,4 +1,4 @@
-import { BRAND, brandOf, isInstance } from "./brand.ts";
+import { BRAND, brandOf, isInstance } from "./internal/brand.ts";
 
 const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
 /** Only this module holds the key to the constructors, so no further instance can be made. */

@@ -1,14 +1,9 @@
+import { type TypedArrayKind, toTypedArray, typedArrayType } from "@freezethaw/codec-kit/builtins";
+import { latin1Bytes, toHex } from "@freezethaw/codec-kit/text";
 import { binary16ToFloat, binary128ToDouble } from "@freezethaw/ecb";
-import {
-  latin1Bytes,
-  type TypedArrayKind,
-  toHex,
-  toTypedArray,
-  typedArrayType,
-} from "@freezethaw/types-serialiser/toolkit";
-import { badContent } from "../faults.ts";
-import { TYPED_ARRAY_TAGS } from "../typed-arrays.ts";
-import { Major, Tag } from "../wire.ts";
+import { badContent } from "../scan/faults.ts";
+import { Major } from "../wire/items.ts";
+import { Tag, TYPED_ARRAY_TAGS } from "../wire/tags.ts";
 import type { Decoder } from "./decoder.ts";
 import { readBytes } from "./strings.ts";
 

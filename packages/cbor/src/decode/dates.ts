@@ -1,6 +1,6 @@
-import { badContent } from "../faults.ts";
-import { Tagged } from "../tagged.ts";
-import { Tag } from "../wire.ts";
+import { badContent } from "../scan/faults.ts";
+import { Tagged } from "../values/tagged.ts";
+import { Tag } from "../wire/tags.ts";
 
 /** RFC 3339's date-time. The days of each month are checked apart. */
 const DATE_TIME =

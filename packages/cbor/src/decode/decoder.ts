@@ -1,21 +1,14 @@
+import { Thawers } from "@freezethaw/codec-kit/classes";
+import { overLimit } from "@freezethaw/codec-kit/failures";
+import { arrayOf, type Dictionary, MAX_SHAPE_KEYS, newArray, type Shape } from "@freezethaw/codec-kit/shapes";
+import type { SharedValues, Slot } from "@freezethaw/codec-kit/sharing";
 import { ERROR, FALSE, TRUE } from "@freezethaw/types-serialiser";
-import {
-  arrayOf,
-  type Dictionary,
-  MAX_SHAPE_KEYS,
-  newArray,
-  overLimit,
-  type Shape,
-  type SharedValues,
-  type Slot,
-  Thawers,
-} from "@freezethaw/types-serialiser/toolkit";
-import { checkCanonical } from "../canonical.ts";
 import { type Settings, settingsOf } from "../options.ts";
-import { isFloat, Reader } from "../reader.ts";
-import { knownShapes } from "../shapes.ts";
-import { Simple } from "../simple.ts";
-import { Info, Initial, Major, Size } from "../wire.ts";
+import { checkCanonical } from "../scan/canonical.ts";
+import { isFloat, Reader } from "../scan/reader.ts";
+import { Simple } from "../values/simple.ts";
+import { Info, Initial, Major, Size } from "../wire/items.ts";
+import { knownShapes } from "../wire/known-shapes.ts";
 import { readMap, readProperties } from "./maps.ts";
 import { readNumbers } from "./numbers.ts";
 import type { RecordTable } from "./records.ts";

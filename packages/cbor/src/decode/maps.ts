@@ -1,16 +1,15 @@
+import { Failure } from "@freezethaw/codec-kit/failures";
 import {
   avoidSparseIndex,
   type Dictionary,
-  Failure,
   lacks,
-  quote,
-  readLatin1,
   type Shape,
-  type Slot,
   setOwn,
   startsWithDigit,
-} from "@freezethaw/types-serialiser/toolkit";
-import { MAX_ARGUMENT } from "../wire.ts";
+} from "@freezethaw/codec-kit/shapes";
+import type { Slot } from "@freezethaw/codec-kit/sharing";
+import { quote, readLatin1 } from "@freezethaw/codec-kit/text";
+import { MAX_ARGUMENT } from "../wire/items.ts";
 import type { Decoder } from "./decoder.ts";
 import { readName } from "./strings.ts";
 

@@ -1,6 +1,6 @@
-import { floatPair, newFloats } from "@freezethaw/types-serialiser/toolkit";
-import { isFloat, type Reader } from "../reader.ts";
-import { Info, Initial, Major } from "../wire.ts";
+import { floatPair, newFloats } from "@freezethaw/codec-kit/shapes";
+import { isFloat, type Reader } from "../scan/reader.ts";
+import { Info, Initial, Major } from "../wire/items.ts";
 
 /** Reads an array that holds only numbers, and keeps them unboxed. For any other, it reads nothing. */
 export function readNumbers(input: Reader, count: number): number[] | undefined {

@@ -1,17 +1,12 @@
-import {
-  builtinError,
-  finishThawing,
-  isErrorType,
-  readLatin1,
-  registeredThawer,
-  type Shape,
-  type Slot,
-  startThawing,
-  type Thawer,
-} from "@freezethaw/types-serialiser/toolkit";
-import { badContent } from "../faults.ts";
-import { Tagged } from "../tagged.ts";
-import { Major, Size, Tag } from "../wire.ts";
+import { builtinError, isErrorType } from "@freezethaw/codec-kit/builtins";
+import { finishThawing, registeredThawer, startThawing, type Thawer } from "@freezethaw/codec-kit/classes";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
+import type { Slot } from "@freezethaw/codec-kit/sharing";
+import { readLatin1 } from "@freezethaw/codec-kit/text";
+import { badContent } from "../scan/faults.ts";
+import { Tagged } from "../values/tagged.ts";
+import { Major, Size } from "../wire/items.ts";
+import { Tag } from "../wire/tags.ts";
 import type { Decoder } from "./decoder.ts";
 import { readName } from "./strings.ts";
 

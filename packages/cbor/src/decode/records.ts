@@ -1,15 +1,15 @@
 import {
   avoidSparseIndex,
   type Dictionary,
-  danglingReference,
   MAX_SHAPE_KEYS,
   type Shape,
-  type Slot,
   setOwn,
   startsWithDigit,
-} from "@freezethaw/types-serialiser/toolkit";
-import { badContent, badDefinition, surplusValue } from "../faults.ts";
-import { Major, Size, Tag } from "../wire.ts";
+} from "@freezethaw/codec-kit/shapes";
+import { danglingReference, type Slot } from "@freezethaw/codec-kit/sharing";
+import { badContent, badDefinition, surplusValue } from "../scan/faults.ts";
+import { Major, Size } from "../wire/items.ts";
+import { Tag } from "../wire/tags.ts";
 import type { Decoder } from "./decoder.ts";
 import { allowRepeat } from "./maps.ts";
 

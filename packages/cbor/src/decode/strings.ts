@@ -1,13 +1,11 @@
-import {
-  copyOf,
-  danglingReference,
-  Failure,
-  readLatin1,
-  readUtf8Leniently,
-} from "@freezethaw/types-serialiser/toolkit";
+import { copyOf } from "@freezethaw/codec-kit/bytes";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import { danglingReference } from "@freezethaw/codec-kit/sharing";
+import { readLatin1, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { Settings } from "../options.ts";
-import type { Reader } from "../reader.ts";
-import { entersStringTable, Info, Major, Size } from "../wire.ts";
+import type { Reader } from "../scan/reader.ts";
+import { Info, Major, Size } from "../wire/items.ts";
+import { entersStringTable } from "../wire/tags.ts";
 import type { Decoder } from "./decoder.ts";
 
 /** A string that a reference may name. Bytes are read again each time, so that every result is independent. */

@@ -1,14 +1,11 @@
-import {
-  hookFailure,
-  isPlainPrototype,
-  type Shape,
-  SharedValues,
-  type Slot,
-} from "@freezethaw/types-serialiser/toolkit";
-import { badContent } from "../faults.ts";
+import { hookFailure } from "@freezethaw/codec-kit/failures";
+import { isPlainPrototype, type Shape } from "@freezethaw/codec-kit/shapes";
+import { SharedValues, type Slot } from "@freezethaw/codec-kit/sharing";
 import type { TagReader } from "../options.ts";
-import { Tagged } from "../tagged.ts";
-import { isNestingTag, isRecordTag, Major, Tag } from "../wire.ts";
+import { badContent } from "../scan/faults.ts";
+import { Tagged } from "../values/tagged.ts";
+import { Major } from "../wire/items.ts";
+import { isNestingTag, isRecordTag, Tag } from "../wire/tags.ts";
 import { readBignum, readTypedArray } from "./binary.ts";
 import { dateFromSeconds, dateFromText } from "./dates.ts";
 import type { Decoder } from "./decoder.ts";

@@ -1,20 +1,14 @@
-import type { ByteInput, CodecError, Limits } from "@freezethaw/types-serialiser";
-import {
-  type Filled,
-  inputBytes,
-  printable,
-  readLatin1,
-  readUtf8Leniently,
-  toHex,
-  UNFINISHED,
-} from "@freezethaw/types-serialiser/toolkit";
-import { readingError, truncated } from "../faults.ts";
-import { exactArgument, type Head, hasMember, isDefiniteString, readBareHead } from "../heads.ts";
+import { inputBytes, UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import { printable, readLatin1, readUtf8Leniently, toHex } from "@freezethaw/codec-kit/text";
+import type { ByteInput, CodecError } from "@freezethaw/types-serialiser";
 import { type CborOptions, settingsOf } from "../options.ts";
-import { isFloat, type Reader, reading } from "../reader.ts";
-import { Scanner } from "../scanner.ts";
-import { inspecting } from "../validate.ts";
-import { Major, Size } from "../wire.ts";
+import { readingError, truncated } from "../scan/faults.ts";
+import { exactArgument, type Head, hasMember, isDefiniteString, readBareHead } from "../scan/heads.ts";
+import { isFloat, type Reader, reading } from "../scan/reader.ts";
+import { Scanner } from "../scan/scanner.ts";
+import { inspecting } from "../scan/validate.ts";
+import { Major, Size } from "../wire/items.ts";
 import { spellScalar } from "./scalars.ts";
 import { tagName } from "./tag-names.ts";
 
@@ -43,7 +37,7 @@ export function annotate(bytes: ByteInput, options?: CborOptions): string {
 }
 
 /** The lines for items that stand back to back, as far as they are well-formed, and the fault if there is one. */
-export function annotateSequence(bytes: Uint8Array, limits: Filled<Limits>): { lines: Line[]; fault?: CodecError } {
+export function annotateSequence(bytes: Uint8Array, limits: FilledLimits): { lines: Line[]; fault?: CodecError } {
   const lines: Line[] = [];
   const scanner = new Scanner(limits);
   let fault: CodecError | undefined;

@@ -1,11 +1,12 @@
+import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { printable, toHex } from "@freezethaw/codec-kit/text";
 import type { ByteInput } from "@freezethaw/types-serialiser";
-import { inputBytes, printable, toHex } from "@freezethaw/types-serialiser/toolkit";
 import { faultyText } from "../decode/strings.ts";
-import { exactArgument, type Head, hasMember, readHead } from "../heads.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import type { Reader } from "../reader.ts";
-import { inspecting } from "../validate.ts";
-import { headSize, Major, Size } from "../wire.ts";
+import { exactArgument, type Head, hasMember, readHead } from "../scan/heads.ts";
+import type { Reader } from "../scan/reader.ts";
+import { inspecting } from "../scan/validate.ts";
+import { headSize, Major, Size } from "../wire/items.ts";
 import { indicatorOf, spellScalar } from "./scalars.ts";
 
 /**

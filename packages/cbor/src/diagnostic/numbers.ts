@@ -1,4 +1,4 @@
-import { Failure } from "@freezethaw/types-serialiser/toolkit";
+import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Source } from "./source.ts";
 
 const HEX_FLOAT = /0x([\da-f]+)(?:\.([\da-f]*))?p([+-]?\d+)/iy;

@@ -1,10 +1,12 @@
+import { decodingError, Failure, overLimit } from "@freezethaw/codec-kit/failures";
+import { positionIn, readUtf8 } from "@freezethaw/codec-kit/text";
 import { floatToBinary16 } from "@freezethaw/ecb";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { decodingError, Failure, overLimit, positionIn, readUtf8 } from "@freezethaw/types-serialiser/toolkit";
 import { bigEndianBytes } from "../encode/builtins.ts";
 import { Writer } from "../encode/writer.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import { flatTagsAfter, headSize, Info, Initial, MAX_ARGUMENT, Major, Size, shortestFloat, Tag } from "../wire.ts";
+import { headSize, Info, Initial, MAX_ARGUMENT, Major, Size, shortestFloat } from "../wire/items.ts";
+import { flatTagsAfter, Tag } from "../wire/tags.ts";
 import { readNumber } from "./numbers.ts";
 import { SIMPLE_NAMES } from "./scalars.ts";
 import { Source } from "./source.ts";

@@ -1,7 +1,7 @@
-import { toHex } from "@freezethaw/types-serialiser/toolkit";
-import { type Head, integerOf } from "../heads.ts";
-import { isFloat, type Reader } from "../reader.ts";
-import { Info, Initial, Major, shortestFloat } from "../wire.ts";
+import { toHex } from "@freezethaw/codec-kit/text";
+import { type Head, integerOf } from "../scan/heads.ts";
+import { isFloat, type Reader } from "../scan/reader.ts";
+import { Info, Initial, Major, shortestFloat } from "../wire/items.ts";
 
 /** The simple values that have names, from `Initial.False` on. */
 export const SIMPLE_NAMES: readonly string[] = ["false", "true", "null", "undefined"];

@@ -1,4 +1,4 @@
-import { Failure } from "@freezethaw/types-serialiser/toolkit";
+import { Failure } from "@freezethaw/codec-kit/failures";
 
 const BLANKS = /[ \t\r\n\ufeff]+|\/[^/]*\/|#[^\n]*/y;
 

@@ -1,4 +1,5 @@
-import { Failure, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import { utf8Bytes } from "@freezethaw/codec-kit/text";
 import type { Source } from "./source.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };

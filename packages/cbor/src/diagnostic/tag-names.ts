@@ -1,4 +1,4 @@
-import { Tag } from "../wire.ts";
+import { Tag } from "../wire/tags.ts";
 
 const NAMES: Readonly<Record<number, string>> = {
   0: "date and time",

@@ -1,14 +1,10 @@
-import {
-  type BuiltinKind,
-  bytesOf,
-  Failure,
-  flatEntries,
-  freezeBuiltin,
-  littleEndianBytes,
-  type Shape,
-} from "@freezethaw/types-serialiser/toolkit";
-import { TYPED_ARRAY_TAGS } from "../typed-arrays.ts";
-import { Initial, MAX_ARGUMENT, MIN_DCBOR_INTEGER, Tag } from "../wire.ts";
+import { type BuiltinKind, flatEntries, littleEndianBytes } from "@freezethaw/codec-kit/builtins";
+import { bytesOf } from "@freezethaw/codec-kit/bytes";
+import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { Initial, MAX_ARGUMENT, MIN_DCBOR_INTEGER } from "../wire/items.ts";
+import { Tag, TYPED_ARRAY_TAGS } from "../wire/tags.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeFrozen } from "./instances.ts";
 import { writeEntries } from "./maps.ts";

@@ -1,5 +1,7 @@
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { Pool } from "@freezethaw/codec-kit/bytes";
+import { encodingError } from "@freezethaw/codec-kit/failures";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { builtinKindOf, encodingError, Pool } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { Encoder } from "./encoder.ts";
 import type { Writer } from "./writer.ts";

@@ -1,18 +1,18 @@
+import { Freezer } from "@freezethaw/codec-kit/classes";
+import { overLimit, within } from "@freezethaw/codec-kit/failures";
 import {
   type Dictionary,
   elementAt,
-  Freezer,
   isPlainPrototype,
   MAX_SHAPE_KEYS,
-  overLimit,
   type Shape,
-  ShareTracker,
   valuesOf,
-  within,
-} from "@freezethaw/types-serialiser/toolkit";
+} from "@freezethaw/codec-kit/shapes";
+import { ShareTracker } from "@freezethaw/codec-kit/sharing";
 import { type Settings, settingsOf } from "../options.ts";
-import { knownShapes } from "../shapes.ts";
-import { Initial, Major, Tag } from "../wire.ts";
+import { Initial, Major } from "../wire/items.ts";
+import { knownShapes } from "../wire/known-shapes.ts";
+import { Tag } from "../wire/tags.ts";
 import { writeBigInt, writeUndefined } from "./builtins.ts";
 import { writeInstance, writeUnknown } from "./instances.ts";
 import { writeProperties } from "./maps.ts";

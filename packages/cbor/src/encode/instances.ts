@@ -1,19 +1,14 @@
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { describeInstance, type FrozenForm, formOf, substitute } from "@freezethaw/codec-kit/classes";
+import { Failure, within } from "@freezethaw/codec-kit/failures";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
 import { type BooleanValue, type Frozen, isTrue } from "@freezethaw/types-serialiser";
-import {
-  brandOf,
-  builtinKindOf,
-  describeInstance,
-  Failure,
-  type FrozenForm,
-  formOf,
-  type Shape,
-  substitute,
-  within,
-} from "@freezethaw/types-serialiser/toolkit";
-import type { Cast } from "../casts.ts";
-import type { Simple } from "../simple.ts";
-import type { Tagged } from "../tagged.ts";
-import { Initial, Major, Tag } from "../wire.ts";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
+import type { Cast } from "../values/casts.ts";
+import type { Simple } from "../values/simple.ts";
+import type { Tagged } from "../values/tagged.ts";
+import { Initial, Major } from "../wire/items.ts";
+import { Tag } from "../wire/tags.ts";
 import { writeBuiltin, writeUndefined } from "./builtins.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeCast, writeSimple, writeTagged } from "./wrappers.ts";

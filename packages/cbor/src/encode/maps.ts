@@ -1,13 +1,8 @@
-import {
-  builtinKindOf,
-  type Dictionary,
-  Failure,
-  readLatin1,
-  type Shape,
-  valuesOf,
-  within,
-} from "@freezethaw/types-serialiser/toolkit";
-import { Major } from "../wire.ts";
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { Failure, within } from "@freezethaw/codec-kit/failures";
+import { type Dictionary, type Shape, valuesOf } from "@freezethaw/codec-kit/shapes";
+import { readLatin1 } from "@freezethaw/codec-kit/text";
+import { Major } from "../wire/items.ts";
 import type { Encoder } from "./encoder.ts";
 import { type Member, sortMembers } from "./sorting.ts";
 

@@ -1,5 +1,7 @@
-import { MAX_SHAPE_KEYS, type Shape, within } from "@freezethaw/types-serialiser/toolkit";
-import { Major, Tag } from "../wire.ts";
+import { within } from "@freezethaw/codec-kit/failures";
+import { MAX_SHAPE_KEYS, type Shape } from "@freezethaw/codec-kit/shapes";
+import { Major } from "../wire/items.ts";
+import { Tag } from "../wire/tags.ts";
 import type { Encoder } from "./encoder.ts";
 
 const RECORD_TAGS = Tag.LastRecord - Tag.FirstRecord + 1;

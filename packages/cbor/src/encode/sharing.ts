@@ -1,5 +1,8 @@
-import { brandOf, type Shape, type ShareTracker } from "@freezethaw/types-serialiser/toolkit";
-import { Info, Major, Tag } from "../wire.ts";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
+import type { ShareTracker } from "@freezethaw/codec-kit/sharing";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
+import { Info, Major } from "../wire/items.ts";
+import { Tag } from "../wire/tags.ts";
 import type { Encoder } from "./encoder.ts";
 
 /** A reference's number is not known until the end. Until then it is a tag head that holds the visit's number. */

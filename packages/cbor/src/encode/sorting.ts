@@ -1,6 +1,7 @@
-import { type Shape, within } from "@freezethaw/types-serialiser/toolkit";
-import { compareKeys } from "../canonical.ts";
-import { Major } from "../wire.ts";
+import { within } from "@freezethaw/codec-kit/failures";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { compareKeys } from "../scan/canonical.ts";
+import { Major } from "../wire/items.ts";
 import type { Encoder } from "./encoder.ts";
 
 /** Where an entry of a map, or a member of a set, was written. It sorts by its bytes up to `keyEnd`. */

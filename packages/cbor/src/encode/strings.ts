@@ -1,5 +1,6 @@
-import { readLatin1 } from "@freezethaw/types-serialiser/toolkit";
-import { entersStringTable, Major, Tag } from "../wire.ts";
+import { readLatin1 } from "@freezethaw/codec-kit/text";
+import { Major } from "../wire/items.ts";
+import { entersStringTable, Tag } from "../wire/tags.ts";
 import type { Encoder } from "./encoder.ts";
 
 /** V8 hashes a longer string by its length alone, so a table of them would be searched one by one. */

@@ -1,11 +1,14 @@
+import { Failure } from "@freezethaw/codec-kit/failures";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
 import { floatToBinary16 } from "@freezethaw/ecb";
-import { Failure, type Shape } from "@freezethaw/types-serialiser/toolkit";
-import { checkCanonical } from "../canonical.ts";
-import type { CastForm, Embedded } from "../casts.ts";
-import { readers } from "../reader.ts";
-import type { Simple } from "../simple.ts";
-import { isTagNumber, type Tagged } from "../tagged.ts";
-import { isRecordTag, Major, Tag } from "../wire.ts";
+import { checkCanonical } from "../scan/canonical.ts";
+import { readers } from "../scan/reader.ts";
+import type { Embedded } from "../scan/validate.ts";
+import type { CastForm } from "../values/casts.ts";
+import type { Simple } from "../values/simple.ts";
+import { isTagNumber, type Tagged } from "../values/tagged.ts";
+import { Major } from "../wire/items.ts";
+import { isRecordTag, Tag } from "../wire/tags.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeEntries } from "./maps.ts";
 

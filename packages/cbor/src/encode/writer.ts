@@ -1,7 +1,9 @@
+import { ByteWriter } from "@freezethaw/codec-kit/bytes";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import { looksWide, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
 import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
-import { ByteWriter, Failure, looksWide, writeUtf8, writeWideText } from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
-import { headSize, Info, Initial, Major, reducesInDcbor, Size } from "../wire.ts";
+import { headSize, Info, Initial, Major, reducesInDcbor, Size } from "../wire/items.ts";
 
 /** A call into the engine costs about as much as this many characters written in a loop. */
 const MAX_LOOPED_TEXT = 32;

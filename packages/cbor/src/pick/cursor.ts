@@ -1,10 +1,12 @@
-import { Failure, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
-import { badDefinition, surplusValue, truncated } from "../faults.ts";
-import { type Head, hasMember, readHead } from "../heads.ts";
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Settings } from "../options.ts";
-import type { Reader } from "../reader.ts";
-import { Scanner } from "../scanner.ts";
-import { isNestingTag, Major, Tag } from "../wire.ts";
+import { badDefinition, surplusValue, truncated } from "../scan/faults.ts";
+import { type Head, hasMember, readHead } from "../scan/heads.ts";
+import type { Reader } from "../scan/reader.ts";
+import { Scanner } from "../scan/scanner.ts";
+import { Major } from "../wire/items.ts";
+import { isNestingTag, Tag } from "../wire/tags.ts";
 import { findLinks, type Links } from "./links.ts";
 
 /** Moves about in an item: over values, and along references. */

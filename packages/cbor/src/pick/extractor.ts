@@ -1,7 +1,9 @@
-import { firstAbove, overLimit } from "@freezethaw/types-serialiser/toolkit";
+import { firstAbove } from "@freezethaw/codec-kit/bytes";
+import { overLimit } from "@freezethaw/codec-kit/failures";
 import { Writer } from "../encode/writer.ts";
-import { hasMember, readHead } from "../heads.ts";
-import { Info, Initial, isRecordTag, Major, Size, Tag } from "../wire.ts";
+import { hasMember, readHead } from "../scan/heads.ts";
+import { Info, Initial, Major, Size } from "../wire/items.ts";
+import { isRecordTag, Tag } from "../wire/tags.ts";
 import type { Cursor } from "./cursor.ts";
 
 /** Stands for the mark that the picked value is given, so that a cycle which leads back to it finds it. */

@@ -1,8 +1,10 @@
+import { registeredThawer } from "@freezethaw/codec-kit/classes";
+import { readLatin1, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { Path } from "@freezethaw/types-serialiser";
-import { readLatin1, readUtf8Leniently, registeredThawer } from "@freezethaw/types-serialiser/toolkit";
 import { allowRepeat } from "../decode/maps.ts";
-import { type Head, hasMember, integerOf, readHead } from "../heads.ts";
-import { isRecordTag, Major, Size, Tag } from "../wire.ts";
+import { type Head, hasMember, integerOf, readHead } from "../scan/heads.ts";
+import { Major, Size } from "../wire/items.ts";
+import { isRecordTag, Tag } from "../wire/tags.ts";
 import { type Cursor, selfReference } from "./cursor.ts";
 
 /** Where a value was found. */

@@ -1,8 +1,9 @@
-import { danglingReference } from "@freezethaw/types-serialiser/toolkit";
-import { badContent, badDefinition } from "../faults.ts";
-import { type Head, hasMember, isDefiniteString, readHead } from "../heads.ts";
-import type { Reader } from "../reader.ts";
-import { entersStringTable, isRecordTag, Major, Tag } from "../wire.ts";
+import { danglingReference } from "@freezethaw/codec-kit/sharing";
+import { badContent, badDefinition } from "../scan/faults.ts";
+import { type Head, hasMember, isDefiniteString, readHead } from "../scan/heads.ts";
+import type { Reader } from "../scan/reader.ts";
+import { Major } from "../wire/items.ts";
+import { entersStringTable, isRecordTag, Tag } from "../wire/tags.ts";
 
 /** What a reference stands for. */
 interface Link {

@@ -1,10 +1,11 @@
+import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
 import { type ByteInput, CodecError, type Path } from "@freezethaw/types-serialiser";
-import { decodingError, Failure, inputBytes } from "@freezethaw/types-serialiser/toolkit";
-import { checkCanonical } from "../canonical.ts";
 import { acquire, release } from "../decode/decode.ts";
-import { trailing } from "../faults.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import { reading } from "../reader.ts";
+import { checkCanonical } from "../scan/canonical.ts";
+import { trailing } from "../scan/faults.ts";
+import { reading } from "../scan/reader.ts";
 import { Cursor } from "./cursor.ts";
 import { Extractor } from "./extractor.ts";
 import { Finder, type Found } from "./finder.ts";

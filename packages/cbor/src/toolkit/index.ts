@@ -1,13 +1,14 @@
 // What ipc, the store and the command need beyond the public API. They pin this package's version.
 
 export type { Decoder } from "../decode/decoder.ts";
+export { CborParser } from "../decode/incremental.ts";
 export { annotateSequence, layOut } from "../diagnostic/annotate.ts";
 export { withEncoded } from "../encode/encode.ts";
-export { readingError } from "../faults.ts";
-export { hasMember, readHead } from "../heads.ts";
-export { CborParser } from "../incremental.ts";
 export { type Settings, settingsOf } from "../options.ts";
-export { type Reader, reading } from "../reader.ts";
-export { Scanner } from "../scanner.ts";
-export { hasMagic } from "../tagged.ts";
-export { Major, Tag } from "../wire.ts";
+export { readingError } from "../scan/faults.ts";
+export { hasMember, readHead } from "../scan/heads.ts";
+export { type Reader, reading } from "../scan/reader.ts";
+export { Scanner } from "../scan/scanner.ts";
+export { hasMagic } from "../values/tagged.ts";
+export { Major } from "../wire/items.ts";
+export { Tag } from "../wire/tags.ts";

@@ -1,5 +1,7 @@
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { quote, readLatin1 } from "@freezethaw/codec-kit/text";
 import { CodecError, type Frozen } from "@freezethaw/types-serialiser";
-import { brandOf, builtinKindOf, quote, readLatin1 } from "@freezethaw/types-serialiser/toolkit";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
 import type { Flags } from "../flags.ts";
 import { Problem } from "../problems.ts";
 import { convert } from "./convert.ts";

@@ -1,5 +1,6 @@
 import { hasMember, Major, type Reader, readHead, Tag } from "@freezethaw/cbor/toolkit";
-import { quote, readUtf8Leniently, spellPath } from "@freezethaw/types-serialiser/toolkit";
+import { spellPath } from "@freezethaw/codec-kit/failures";
+import { quote, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 
 /** A map with more keys is taken for a dictionary, whose keys are data. */
 const MAX_KEYS = 64;

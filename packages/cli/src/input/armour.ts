@@ -1,5 +1,5 @@
+import { positionIn } from "@freezethaw/codec-kit/text";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { positionIn } from "@freezethaw/types-serialiser/toolkit";
 
 /** The error for what stands at `offset` of a text. */
 export function textError(text: string, offset: number, reason: string): CodecError {

@@ -1,6 +1,6 @@
+import { readUtf8 } from "@freezethaw/codec-kit/text";
 import { Transcoder } from "@freezethaw/json/toolkit";
 import { detectFormat, fits, opensJson, tolerant } from "@freezethaw/store/detection";
-import { readUtf8 } from "@freezethaw/types-serialiser/toolkit";
 import type { Format } from "../formats.ts";
 import { fromBase64, fromHex } from "./armour.ts";
 

@@ -1,6 +1,6 @@
 import { createReadStream, fstatSync, statSync } from "node:fs";
+import { DEFAULT_LIMITS } from "@freezethaw/codec-kit/failures";
 import { type Chunks, gunzipped, peek, readWhole, SAMPLE_SIZE } from "@freezethaw/store/toolkit";
-import { DEFAULT_LIMITS } from "@freezethaw/types-serialiser/toolkit";
 import { formatOfName } from "../extensions.ts";
 import type { Flags } from "../flags.ts";
 import type { Format } from "../formats.ts";

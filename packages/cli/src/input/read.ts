@@ -1,5 +1,5 @@
+import { readUtf8 } from "@freezethaw/codec-kit/text";
 import type { CommonOptions } from "@freezethaw/types-serialiser";
-import { readUtf8 } from "@freezethaw/types-serialiser/toolkit";
 import { limitsOf } from "../flags.ts";
 import { isCbor, isJson } from "../formats.ts";
 import type { Batches, Input } from "./input.ts";

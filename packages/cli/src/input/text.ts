@@ -1,7 +1,7 @@
+import { readUtf8, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import { Json } from "@freezethaw/json";
 import { Transcoder } from "@freezethaw/json/toolkit";
 import type { CodecError } from "@freezethaw/types-serialiser";
-import { readUtf8, readUtf8Leniently } from "@freezethaw/types-serialiser/toolkit";
 import { problemWith } from "../problems.ts";
 import { textError } from "./armour.ts";
 import type { Input } from "./input.ts";

@@ -1,15 +1,10 @@
+import { type BuiltinKind, builtinKindOf, littleEndianBytes } from "@freezethaw/codec-kit/builtins";
+import { bytesOf } from "@freezethaw/codec-kit/bytes";
+import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
+import { spellPath } from "@freezethaw/codec-kit/failures";
+import { type Dictionary, setOwn } from "@freezethaw/codec-kit/shapes";
 import { CodecError, Frozen, isTrue } from "@freezethaw/types-serialiser";
-import {
-  type BuiltinKind,
-  brandOf,
-  builtinKindOf,
-  bytesOf,
-  type Dictionary,
-  freezeBuiltin,
-  littleEndianBytes,
-  setOwn,
-  spellPath,
-} from "@freezethaw/types-serialiser/toolkit";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
 import type { Flags } from "../flags.ts";
 
 /** The kind of format that values are made fit for. YAML holds what JSON does. */

@@ -1,7 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
+import { openSink } from "@freezethaw/codec-kit/files";
 import { isCompressedName } from "@freezethaw/store/toolkit";
-import { openSink } from "@freezethaw/types-serialiser/files";
 import type { Flags } from "../flags.ts";
 import { problemWith } from "../problems.ts";
 

@@ -1,6 +1,7 @@
 import { Cbor, type CborOptions } from "@freezethaw/cbor";
+import { applyOptions, ownOptions, TEXT } from "@freezethaw/codec-kit/options";
+import { quote } from "@freezethaw/codec-kit/text";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { applyOptions, ownOptions, quote, TEXT } from "@freezethaw/types-serialiser/toolkit";
 import {
   type AnyFunctions,
   type CallOptions,

@@ -1,5 +1,5 @@
-import { openSink, type Sink } from "@freezethaw/types-serialiser/files";
-import { BRAND, isInstance } from "@freezethaw/types-serialiser/toolkit";
+import { openSink, type Sink } from "@freezethaw/codec-kit/files";
+import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 import { isMarker } from "../encode/tags.ts";
 import { compressing } from "./compression.ts";
 import { ListBuilder, ObjectBuilder } from "./containers.ts";

@@ -1,6 +1,6 @@
 import { pipeline } from "node:stream/promises";
 import { createDeflate } from "node:zlib";
-import type { Sink } from "@freezethaw/types-serialiser/files";
+import type { Sink } from "@freezethaw/codec-kit/files";
 import type { CompressOptions } from "./options.ts";
 
 /** JSON::Builder's: one line of MIME's base64. */

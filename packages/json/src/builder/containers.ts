@@ -1,5 +1,6 @@
+import { Failure, within } from "@freezethaw/codec-kit/failures";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { BRAND, Failure, within } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND } from "@freezethaw/types-serialiser/internal";
 import type { Encoder } from "../encode/encoder.ts";
 import { precedes } from "../encode/key-order.ts";
 import { Char } from "../syntax.ts";

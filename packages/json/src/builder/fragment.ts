@@ -1,4 +1,4 @@
-import { BRAND } from "@freezethaw/types-serialiser/toolkit";
+import { BRAND } from "@freezethaw/types-serialiser/internal";
 import type { Spliceable } from "../encode/splices.ts";
 
 /** A finished piece of JSON. It can stand, any number of times, anywhere in a value that its builder is given. */

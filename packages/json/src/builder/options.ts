@@ -1,16 +1,8 @@
 import { tmpdir } from "node:os";
+import type { Output } from "@freezethaw/codec-kit/files";
+import { applyOptions, FLAG, FUNCTION, RECORD, type Rule, type Rules, TEXT } from "@freezethaw/codec-kit/options";
 import { CodecError } from "@freezethaw/types-serialiser";
-import type { Output } from "@freezethaw/types-serialiser/files";
-import {
-  applyOptions,
-  brandOf,
-  FLAG,
-  FUNCTION,
-  RECORD,
-  type Rule,
-  type Rules,
-  TEXT,
-} from "@freezethaw/types-serialiser/toolkit";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
 import type { Json } from "../json.ts";
 import { type JsonOptions, type Settings, settingsOf } from "../options.ts";
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { constants, type FileHandle, open, unlink } from "node:fs/promises";
 import { join } from "node:path";
-import { writeAll } from "@freezethaw/types-serialiser/files";
+import { writeAll } from "@freezethaw/codec-kit/files";
 
 /** Linux's flag for a file that never has a name. Node does not list it. */
 const O_TMPFILE = 0o2000_0000 | constants.O_DIRECTORY;

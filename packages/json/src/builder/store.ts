@@ -1,4 +1,4 @@
-import { firstAbove } from "@freezethaw/types-serialiser/toolkit";
+import { firstAbove } from "@freezethaw/codec-kit/bytes";
 import { SpillFile } from "./spill-file.ts";
 
 /** The bytes that all spools together keep in memory. */

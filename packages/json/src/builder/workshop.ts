@@ -1,5 +1,5 @@
+import { Failure } from "@freezethaw/codec-kit/failures";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { Failure } from "@freezethaw/types-serialiser/toolkit";
 import { encoding } from "../encode/encode.ts";
 import type { Encoder } from "../encode/encoder.ts";
 import type { Splice, Spliceable } from "../encode/splices.ts";

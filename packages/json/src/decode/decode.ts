@@ -1,15 +1,7 @@
+import { Pool, UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { decodingError, Failure, overLimit } from "@freezethaw/codec-kit/failures";
+import { type CharacterSizes, IN_STRING, IN_UTF8, Locator } from "@freezethaw/codec-kit/text";
 import { CodecError, type Prefix } from "@freezethaw/types-serialiser";
-import {
-  type CharacterSizes,
-  decodingError,
-  Failure,
-  IN_STRING,
-  IN_UTF8,
-  Locator,
-  overLimit,
-  Pool,
-  UNFINISHED,
-} from "@freezethaw/types-serialiser/toolkit";
 import type { Settings } from "../options.ts";
 import { isBare, isDigit } from "../syntax.ts";
 import { parseNatively, UNDECIDED } from "./native.ts";

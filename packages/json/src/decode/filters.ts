@@ -1,4 +1,6 @@
-import { type Dictionary, hookFailure, quote } from "@freezethaw/types-serialiser/toolkit";
+import { hookFailure } from "@freezethaw/codec-kit/failures";
+import type { Dictionary } from "@freezethaw/codec-kit/shapes";
+import { quote } from "@freezethaw/codec-kit/text";
 import type { Filter, Settings } from "../options.ts";
 
 /** What takes the place of the object that was read at `offset`. */

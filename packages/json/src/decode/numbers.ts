@@ -1,4 +1,4 @@
-import { Failure } from "@freezethaw/types-serialiser/toolkit";
+import { Failure } from "@freezethaw/codec-kit/failures";
 import { divideExactly, MAX_EXACT_POWER, POWERS_OF_TEN } from "../decimals.ts";
 import type { Settings } from "../options.ts";
 import { Char, isDigit, MAX_LITERAL_LENGTH } from "../syntax.ts";

@@ -1,23 +1,20 @@
-import { FALSE, TRUE } from "@freezethaw/types-serialiser";
+import { Thawers } from "@freezethaw/codec-kit/classes";
+import { Failure, LARGE_ITEM, overLimit } from "@freezethaw/codec-kit/failures";
 import {
   arrayOf,
   avoidSparseIndex,
   type Dictionary,
-  Failure,
   floatPair,
-  LARGE_ITEM,
   MAX_SHAPE_KEYS,
-  overLimit,
-  quote,
   type Shape,
-  type SharedValues,
-  type Slot,
   setOwn,
   startsWithDigit,
-  Thawers,
-} from "@freezethaw/types-serialiser/toolkit";
+} from "@freezethaw/codec-kit/shapes";
+import type { SharedValues, Slot } from "@freezethaw/codec-kit/sharing";
+import { quote } from "@freezethaw/codec-kit/text";
+import { FALSE, TRUE } from "@freezethaw/types-serialiser";
+import { knownShapes, markerSpelling } from "../known-shapes.ts";
 import { readsTags, type Settings, settingsOf } from "../options.ts";
-import { knownShapes, markerSpelling } from "../shapes.ts";
 import { Char, isDigit, opensContainer, Word } from "../syntax.ts";
 import { applyFilters } from "./filters.ts";
 import { readNumber } from "./numbers.ts";

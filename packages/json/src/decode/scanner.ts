@@ -1,4 +1,5 @@
-import { readLatin1, UNFINISHED } from "@freezethaw/types-serialiser/toolkit";
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { readsTags, type Settings } from "../options.ts";
 import { Char, isBare, isSpace } from "../syntax.ts";
 

@@ -1,4 +1,5 @@
-import { ByteReader, Failure } from "@freezethaw/types-serialiser/toolkit";
+import { ByteReader } from "@freezethaw/codec-kit/bytes";
+import { Failure } from "@freezethaw/codec-kit/failures";
 import { Char, isSpace, markLength } from "../syntax.ts";
 
 /** What JavaScript, Python and Markdown leave in text that was meant to be JSON. */

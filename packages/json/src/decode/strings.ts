@@ -1,11 +1,5 @@
-import {
-  Failure,
-  latin1Bytes,
-  readLatin1,
-  readUtf8,
-  readUtf8Leniently,
-  utf8Bytes,
-} from "@freezethaw/types-serialiser/toolkit";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import { latin1Bytes, readLatin1, readUtf8, readUtf8Leniently, utf8Bytes } from "@freezethaw/codec-kit/text";
 import { Char, specialBytes } from "../syntax.ts";
 import type { Source } from "./source.ts";
 

@@ -1,12 +1,8 @@
+import { finishThawing, startThawing } from "@freezethaw/codec-kit/classes";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { SharedValues, type Slot } from "@freezethaw/codec-kit/sharing";
 import { ERROR } from "@freezethaw/types-serialiser";
-import {
-  Failure,
-  finishThawing,
-  type Shape,
-  SharedValues,
-  type Slot,
-  startThawing,
-} from "@freezethaw/types-serialiser/toolkit";
 import { Char, isDigit, MARKER, REFERENCE, SHARED } from "../syntax.ts";
 import { readNumber } from "./numbers.ts";
 import type { Parser } from "./parser.ts";

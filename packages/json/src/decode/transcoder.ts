@@ -1,5 +1,6 @@
+import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { type CharacterSizes, IN_STRING, IN_UTF8, utf8Bytes } from "@freezethaw/codec-kit/text";
 import type { ByteInput } from "@freezethaw/types-serialiser";
-import { type CharacterSizes, IN_STRING, IN_UTF8, inputBytes, utf8Bytes } from "@freezethaw/types-serialiser/toolkit";
 import { markLength } from "../syntax.ts";
 import { codePageTable } from "./code-pages.ts";
 

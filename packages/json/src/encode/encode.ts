@@ -1,4 +1,6 @@
-import { encodingError, Pool, readSoundText } from "@freezethaw/types-serialiser/toolkit";
+import { Pool } from "@freezethaw/codec-kit/bytes";
+import { encodingError } from "@freezethaw/codec-kit/failures";
+import { readSoundText } from "@freezethaw/codec-kit/text";
 import type { Settings } from "../options.ts";
 import { Encoder } from "./encoder.ts";
 import { stringifyNatively } from "./native.ts";

@@ -1,18 +1,16 @@
+import { Freezer } from "@freezethaw/codec-kit/classes";
+import { Failure, overLimit, within } from "@freezethaw/codec-kit/failures";
 import {
   type Dictionary,
   elementAt,
-  Failure,
-  Freezer,
   isPlainPrototype,
   MAX_SHAPE_KEYS,
-  overLimit,
   type Shape,
-  ShareTracker,
   valuesOf,
-  within,
-} from "@freezethaw/types-serialiser/toolkit";
+} from "@freezethaw/codec-kit/shapes";
+import { ShareTracker } from "@freezethaw/codec-kit/sharing";
+import { knownShapes, markerSpelling } from "../known-shapes.ts";
 import { readsTags, type Settings, settingsOf } from "../options.ts";
-import { knownShapes, markerSpelling } from "../shapes.ts";
 import { Char, opensContainer } from "../syntax.ts";
 import { writeInstance } from "./instances.ts";
 import { sortKeys } from "./key-order.ts";

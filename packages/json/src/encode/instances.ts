@@ -1,16 +1,9 @@
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { describeInstance, formOf, freezeBuiltin, hookOf, substitute } from "@freezethaw/codec-kit/classes";
+import { Failure, within } from "@freezethaw/codec-kit/failures";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
 import { type Frozen, isTrue } from "@freezethaw/types-serialiser";
-import {
-  brandOf,
-  builtinKindOf,
-  describeInstance,
-  Failure,
-  formOf,
-  freezeBuiltin,
-  hookOf,
-  type Shape,
-  substitute,
-  within,
-} from "@freezethaw/types-serialiser/toolkit";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
 import { REFERENCE, SHARED } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeOddPrimitive, writeUnknown } from "./primitives.ts";

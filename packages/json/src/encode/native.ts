@@ -1,4 +1,4 @@
-import { type Dictionary, elementAt } from "@freezethaw/types-serialiser/toolkit";
+import { type Dictionary, elementAt } from "@freezethaw/codec-kit/shapes";
 import { readsTags, type Settings } from "../options.ts";
 
 /** No number, word or punctuation takes more bytes than this for one value. */

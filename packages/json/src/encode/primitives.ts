@@ -1,4 +1,5 @@
-import { Failure, freezeBuiltin } from "@freezethaw/types-serialiser/toolkit";
+import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
+import { Failure } from "@freezethaw/codec-kit/failures";
 import { MAX_LITERAL_LENGTH } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeFrozen } from "./tags.ts";

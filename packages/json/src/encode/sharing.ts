@@ -1,4 +1,4 @@
-import type { ShareTracker } from "@freezethaw/types-serialiser/toolkit";
+import type { ShareTracker } from "@freezethaw/codec-kit/sharing";
 import { MARKER, REFERENCE, SHARED } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 

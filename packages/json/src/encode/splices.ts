@@ -1,4 +1,4 @@
-import { Failure } from "@freezethaw/types-serialiser/toolkit";
+import { Failure } from "@freezethaw/codec-kit/failures";
 import { MARKER } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 

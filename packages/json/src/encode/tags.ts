@@ -1,4 +1,7 @@
-import { type FrozenForm, readLatin1, type Shape, within } from "@freezethaw/types-serialiser/toolkit";
+import type { FrozenForm } from "@freezethaw/codec-kit/classes";
+import { within } from "@freezethaw/codec-kit/failures";
+import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { Char, MARKER } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 import type { Writer } from "./writer.ts";

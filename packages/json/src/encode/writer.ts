@@ -1,12 +1,7 @@
-import {
-  ByteWriter,
-  escapeUnit,
-  Failure,
-  looksWide,
-  type Spelling,
-  writeUtf8,
-  writeWideText,
-} from "@freezethaw/types-serialiser/toolkit";
+import { ByteWriter } from "@freezethaw/codec-kit/bytes";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import type { Spelling } from "@freezethaw/codec-kit/shapes";
+import { escapeUnit, looksWide, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
 import type { Settings } from "../options.ts";
 import { Char, specialBytes, Word } from "../syntax.ts";
 import { writeEight, writeUpToEight } from "./digits.ts";

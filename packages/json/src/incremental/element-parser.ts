@@ -1,4 +1,5 @@
-import { Failure, SharedValues } from "@freezethaw/types-serialiser/toolkit";
+import { Failure } from "@freezethaw/codec-kit/failures";
+import { SharedValues } from "@freezethaw/codec-kit/sharing";
 import type { Parser } from "../decode/parser.ts";
 import { readsTags, type Settings } from "../options.ts";
 import { Char, MARKER } from "../syntax.ts";

@@ -1,15 +1,8 @@
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { decodingError, type Failure, LARGE_ITEM, overLimit } from "@freezethaw/codec-kit/failures";
+import { ChunkParser } from "@freezethaw/codec-kit/streams";
+import { IN_STRING, Locator, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { IncrementalParser } from "@freezethaw/types-serialiser";
-import {
-  ChunkParser,
-  decodingError,
-  type Failure,
-  IN_STRING,
-  LARGE_ITEM,
-  Locator,
-  overLimit,
-  readUtf8Leniently,
-  UNFINISHED,
-} from "@freezethaw/types-serialiser/toolkit";
 import { parsers, readDelimited, tornUnit } from "../decode/decode.ts";
 import type { Parser } from "../decode/parser.ts";
 import { Scanner } from "../decode/scanner.ts";

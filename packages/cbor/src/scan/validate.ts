@@ -1,0 +1,58 @@
+import { inputBytes, UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import type { ByteInput } from "@freezethaw/types-serialiser";
+import { type CborOptions, settingsOf } from "../options.ts";
+import { readingError, trailing, truncated } from "./faults.ts";
+import { type Reader, reading } from "./reader.ts";
+import { Scanner } from "./scanner.ts";
+
+function scanWhole(bytes: Uint8Array, limits: FilledLimits): Scanner {
+  const scanner = new Scanner(limits);
+  try {
+    const end = scanner.scan(bytes, 0);
+    if (end === UNFINISHED) throw truncated(bytes.length);
+    if (end < bytes.length) throw trailing(end);
+  } catch (error) {
+    throw readingError(error, limits, 0);
+  }
+  return scanner;
+}
+
+/**
+ * Checks that `bytes` is exactly one well-formed item, within the limits of `options`, and builds no values.
+ * It does not check validity: UTF-8, repeated keys and the content of tags are left to `decode`.
+ *
+ * @throws CodecError `SYNTAX`, `TRUNCATED`, `TRAILING` or `LIMIT`.
+ */
+export function validate(bytes: ByteInput, options?: CborOptions): void {
+  scanWhole(inputBytes(bytes), settingsOf(options));
+}
+
+/** Checks that `bytes` is one well-formed item, and gives `inspect` a reader that stands at its start. */
+export function inspecting<Result>(
+  bytes: Uint8Array,
+  limits: FilledLimits,
+  inspect: (input: Reader) => Result,
+): Result {
+  scanWhole(bytes, limits);
+  return reading(bytes, limits, inspect);
+}
+
+/** An item that is already encoded, with what an encoder must know to embed it. */
+export interface Embedded {
+  readonly bytes: Uint8Array;
+  readonly depth: number;
+  readonly items: number;
+  readonly hasSharing: boolean;
+  readonly hasRecords: boolean;
+}
+
+/** Checks an item that is to be embedded. The limits are left to the encoder that embeds it. */
+export function survey(bytes: Uint8Array): Embedded {
+  const { deepest, items, hasSharing, hasRecords } = scanWhole(bytes, {
+    maxDepth: Infinity,
+    maxSize: Infinity,
+    maxItems: Infinity,
+  });
+  return { bytes, depth: deepest, items, hasSharing, hasRecords };
+}

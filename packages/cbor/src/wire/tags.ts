@@ -1,0 +1,69 @@
+import type { TypedArrayKind } from "@freezethaw/codec-kit/builtins";
+import { headSize } from "./items.ts";
+
+/** The tags that this package reads or writes, from IANA's registry. */
+export const enum Tag {
+  DateText = 0,
+  DateSeconds = 1,
+  Bignum = 2,
+  NegativeBignum = 3,
+  StringRef = 25,
+  PerlObject = 26,
+  GenericObject = 27,
+  Shareable = 28,
+  SharedRef = 29,
+  Uri = 32,
+  FirstTypedArray = 64,
+  LastTypedArray = 87,
+  StringRefNamespace = 256,
+  Set = 258,
+  Map = 259,
+  RegExp = 21066,
+  Indirection = 22098,
+  SelfDescribed = 55799,
+  RecordDefinitions = 57342,
+  InlineRecord = 57343,
+  FirstRecord = 57344,
+  LastRecord = 57599,
+}
+
+export function isRecordTag(tag: number | bigint): boolean {
+  return tag >= Tag.RecordDefinitions && tag <= Tag.LastRecord;
+}
+
+/** Whether a tag is a level for `maxDepth`. Those that only mark, refer to or abbreviate a value are not. */
+export function isNestingTag(tag: number | bigint): boolean {
+  return tag !== Tag.StringRef && tag !== Tag.Shareable && tag !== Tag.SharedRef && !isRecordTag(tag);
+}
+
+/** A shared record needs two such tags. In a longer run the next is a level, so that `maxDepth` bounds all recursion. */
+const MAX_FLAT_TAGS = 2;
+
+/** How long a run of tags that are no levels is, once `tag` has followed `run` of them. It is 0 if `tag` is a level. */
+export function flatTagsAfter(run: number, tag: number): number {
+  return run < MAX_FLAT_TAGS && !isNestingTag(tag) ? run + 1 : 0;
+}
+
+/** Whether a string of `length` bytes enters a stringref table of `count`: if a reference would be no longer. */
+export function entersStringTable(length: number, count: number): boolean {
+  return length >= 2 + headSize(count);
+}
+
+/**
+ * The tag that each typed array is written with (RFC 8746): the little-endian one, where order matters.
+ * A Uint8Array is read from its tag, but written as a bare byte string.
+ */
+export const TYPED_ARRAY_TAGS: Readonly<Record<TypedArrayKind, number>> = {
+  Uint8Array: 64,
+  Uint8ClampedArray: 68,
+  Uint16Array: 69,
+  Uint32Array: 70,
+  BigUint64Array: 71,
+  Int8Array: 72,
+  Int16Array: 77,
+  Int32Array: 78,
+  BigInt64Array: 79,
+  Float16Array: 84,
+  Float32Array: 85,
+  Float64Array: 86,
+};

@@ -1,0 +1,40 @@
+import { littleEndian } from "@freezethaw/ecb";
+import { bytesOf, copyOf } from "../bytes/views.ts";
+import type { TypedArrayKind } from "./kinds.ts";
+
+/** A constructor of typed arrays. */
+interface TypedArrayType {
+  new (buffer: ArrayBuffer): ArrayBufferView;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** Reverses the bytes of each `size`-byte element, in place. */
+function swapEach(bytes: Uint8Array, size: number): void {
+  for (let start = 0; start < bytes.length; start += size) {
+    for (let low = start, high = start + size - 1; low < high; low++, high--) {
+      const byte = bytes[low]!;
+      bytes[low] = bytes[high]!;
+      bytes[high] = byte;
+    }
+  }
+}
+
+/** The elements of a typed array as little-endian bytes, which on a little-endian host are not copied. */
+export function littleEndianBytes(array: ArrayBufferView & { BYTES_PER_ELEMENT?: number }): Uint8Array {
+  if (littleEndian()) return bytesOf(array);
+  const copy = new Uint8Array(bytesOf(array));
+  swapEach(copy, array.BYTES_PER_ELEMENT ?? 1);
+  return copy;
+}
+
+/** The constructor of a kind of typed array, if this runtime has it. */
+export function typedArrayType(kind: TypedArrayKind): TypedArrayType | undefined {
+  return (globalThis as Partial<Record<TypedArrayKind, TypedArrayType>>)[kind];
+}
+
+/** A typed array that holds a copy of `bytes`, at any alignment. Their length must be whole elements. */
+export function toTypedArray(type: TypedArrayType, bytes: Uint8Array, isLittleEndian: boolean): ArrayBufferView {
+  const copy = copyOf(bytes.constructor === Uint8Array ? bytes : new Uint8Array(bytes), 0, bytes.length);
+  if (isLittleEndian !== littleEndian()) swapEach(copy, type.BYTES_PER_ELEMENT);
+  return new type(copy.buffer);
+}

@@ -1,0 +1,74 @@
+import { DEFAULT_LIMITS, type FilledLimits, overLimit } from "../failures/limits.ts";
+import { MAX_NAME_SIZE, NameCache } from "../shapes/name-cache.ts";
+import { TextReader } from "../text/text-reader.ts";
+
+/** What a scanner returns for the end of an item that is not whole yet. */
+export const UNFINISHED = -1;
+
+/** Making a DataView costs more than copying this many bytes to a buffer that already has one. */
+const SCRATCH_SIZE = 2048;
+
+/** The input that a decoder reads, and its place in it. */
+export class ByteReader {
+  private readonly scratch = new Uint8Array(SCRATCH_SIZE);
+  private readonly scratchView = new DataView(this.scratch.buffer);
+  private readonly texts = new TextReader();
+  private readonly names = new NameCache();
+  protected limits = DEFAULT_LIMITS;
+  bytes: Uint8Array = this.scratch;
+  view: DataView = this.scratchView;
+  /** The length of the input, which `bytes` may exceed. */
+  length = 0;
+  /** Where the current item starts. */
+  start = 0;
+  pos = 0;
+  /** The end of the input or of what `maxSize` allows, whichever comes first. */
+  end = 0;
+
+  /** Starts on an input. Unless `inPlace` is set, `bytes` may be a copy of it. */
+  open(input: Uint8Array, limits: FilledLimits, inPlace = false): void {
+    const { length } = input;
+    if (length === 0 || (length <= SCRATCH_SIZE && !inPlace)) {
+      if (length > 0) this.scratch.set(input);
+    } else {
+      this.bytes = new Uint8Array(input.buffer, input.byteOffset, length);
+      this.view = new DataView(input.buffer, input.byteOffset, length);
+    }
+    this.length = length;
+    this.limits = limits;
+    this.pos = 0;
+  }
+
+  /** Lets go of the input. */
+  close(): void {
+    this.bytes = this.scratch;
+    this.view = this.scratchView;
+    this.limits = DEFAULT_LIMITS;
+    this.texts.reset();
+  }
+
+  /** Fails unless the item may reach to `end`. */
+  checkSize(end: number, offset: number): void {
+    if (end - this.start > this.limits.maxSize) throw overLimit("maxSize", this.limits, offset);
+  }
+
+  /** The bytes from `start` to `end` as text, or `undefined` if they are not UTF-8. */
+  text(start: number, end: number): string | undefined {
+    return this.texts.read(this.bytes, this.view, start, end, this.end);
+  }
+
+  /** Like `text`, for a key or a class name, which is likely to come again. */
+  name(start: number, end: number): string | undefined {
+    if (end === start || end - start > MAX_NAME_SIZE) return this.text(start, end);
+    const known = this.names.find(this.view, start, end, this.end);
+    if (known !== undefined) return known;
+    const text = this.text(start, end);
+    if (text !== undefined) this.names.offer(text, this.bytes, start, end);
+    return text;
+  }
+
+  /** Bytes that are known to be ASCII, as text. */
+  ascii(start: number, end: number): string {
+    return this.texts.ascii(this.bytes, start, end, this.end);
+  }
+}

@@ -1,0 +1,7 @@
+// The buffers that a walker reads and writes.
+
+export { ByteReader, UNFINISHED } from "./byte-reader.ts";
+export { ByteWriter } from "./byte-writer.ts";
+export { compareRanges, firstAbove } from "./ordering.ts";
+export { bytesOf, copyOf, inputBytes } from "./views.ts";
+export { Pool } from "./walker-pool.ts";

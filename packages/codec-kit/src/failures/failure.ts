@@ -1,0 +1,61 @@
+import type { CodecErrorCode } from "@freezethaw/types-serialiser";
+
+/** One step back towards the root: the object that was being written, and the key reached inside it. */
+interface Step {
+  readonly container: object | undefined;
+  readonly key: string | number | undefined;
+}
+
+/**
+ * A failure on its way out of a walker. It gathers its path as the stack unwinds, so success pays nothing
+ * for paths, and the public verb turns it into a CodecError. Being no Error, it cannot be confused with
+ * what a hook throws, even when the hook runs a codec of its own.
+ */
+export class Failure {
+  readonly trail: Step[] = [];
+  /** What could not be encoded, such as the name of a class. */
+  subject = "the value";
+  /** What the user's code threw. */
+  thrown: { cause: unknown } | undefined;
+
+  constructor(
+    readonly code: CodecErrorCode,
+    readonly reason: string,
+    public offset?: number,
+  ) {}
+
+  about(subject: string): this {
+    this.subject = subject;
+    return this;
+  }
+}
+
+/** The failure for an exception from the user's code. Its message may hold data, so it is kept as the cause only. */
+export function hookFailure(hook: string, cause: unknown, offset?: number): Failure {
+  const failure = new Failure("HOOK", `${hook} threw: see the cause`, offset);
+  failure.thrown = { cause };
+  return failure;
+}
+
+/** Notes that `error` happened under `key` of `container`. Give either one, or both, and throw the result. */
+export function within(error: unknown, container: object | undefined, key?: string | number): Failure {
+  const failure = toFailure(error);
+  failure.trail.push({ container, key });
+  return failure;
+}
+
+export function toFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  return isStackOverflow(error) ? stackFailure() : hookFailure("a getter or proxy", error);
+}
+
+export function stackFailure(): Failure {
+  return new Failure("LIMIT", "it is nested deeper than the call stack allows, whatever maxDepth is");
+}
+
+/** V8 and JavaScriptCore throw a RangeError, and SpiderMonkey an InternalError. Only the message tells the cause. */
+export function isStackOverflow(error: unknown): boolean {
+  // This runs with the stack all but full, where compiling a regular expression would abort V8.
+  const message = error instanceof Error ? String(error.message) : "";
+  return message.startsWith("Maximum call stack") || message.startsWith("too much recursion");
+}

@@ -1,0 +1,6 @@
+// How a fault leaves a walker and becomes a CodecError, and the limits.
+
+export { Failure, hookFailure, within } from "./failure.ts";
+export { DEFAULT_LIMITS, type FilledLimits, LARGE_ITEM, overLimit } from "./limits.ts";
+export { spellPath } from "./paths.ts";
+export { decodingError, encodingError } from "./reports.ts";

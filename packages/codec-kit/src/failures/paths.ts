@@ -1,0 +1,21 @@
+import type { Path } from "@freezethaw/types-serialiser";
+import { MAX_NAME_LENGTH, quote } from "@freezethaw/types-serialiser/internal";
+
+const PATH_STEPS_AT_EACH_END = 8;
+
+/** Like `quote`, but a short identifier needs no quotes. */
+export function quoteIfOdd(name: string): string {
+  return name.length <= MAX_NAME_LENGTH && /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
+}
+
+/** A path as JavaScript would spell it, such as `users[3].cart`. The middle of a long one is left out. */
+export function spellPath(path: Path): string {
+  if (path.length > 2 * PATH_STEPS_AT_EACH_END) {
+    return `${spellPath(path.slice(0, PATH_STEPS_AT_EACH_END))} ... ${spellPath(path.slice(-PATH_STEPS_AT_EACH_END))}`;
+  }
+  const steps = path.map((step) => {
+    const name = typeof step === "string" ? quoteIfOdd(step) : step;
+    return typeof step === "string" && name === step ? `.${name}` : `[${name}]`;
+  });
+  return steps.join("").replace(/^\./, "");
+}

@@ -1,0 +1,5 @@
+// Files that are replaced whole, and other places for long output. This room alone needs Node.
+/// <reference types="node" />
+
+export { AtomicFile, syncFolder, writeAll } from "./atomic-file.ts";
+export { type Output, openSink, type Sink } from "./sinks.ts";

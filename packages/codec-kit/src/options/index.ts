@@ -1,0 +1,13 @@
+// Checking options, and the ones that every format has.
+export {
+  checkOption,
+  FLAG,
+  FUNCTION,
+  ownOptions,
+  RECORD,
+  type Rule,
+  type Rules,
+  TEXT,
+} from "@freezethaw/types-serialiser/internal";
+export { applyOptions, contradiction, oneOf } from "./rules.ts";
+export { type CommonSettings, commonDefaults, commonRules, type Filled, LIMIT_RULES, toRegistry } from "./settings.ts";

@@ -1,0 +1,59 @@
+import { within } from "../failures/failure.ts";
+import type { Dictionary } from "./plain-objects.ts";
+
+// How an encoder reads the members of the caller's arrays and objects.
+
+/** Of every so many arrays, the first few come with the read of a name. */
+const PERIOD = 1024;
+const WITH_NAME = 16;
+
+let arrays = 0;
+
+/**
+ * `array[index]`, a few nanoseconds slower, for an array that may be one of floats.
+ *
+ * Where optimised code has read both arrays of floats and arrays of objects, V8 converts each array of floats that it
+ * meets, for good: every float gets an object of its own. That triples the memory of the caller's data, and takes
+ * longer than encoding it. This read leaves the array as it is.
+ */
+export function elementAt(array: readonly unknown[], index: number): unknown {
+  if (index === 0) {
+    // V8 converts nothing at a place that also reads names. It may forget that it has seen one, hence the period.
+    if (arrays < WITH_NAME) read([], "length");
+    arrays = (arrays + 1) & (PERIOD - 1);
+  }
+  return read(array, index);
+}
+
+function read(array: readonly unknown[], key: number | "length"): unknown {
+  return array[key];
+}
+
+/** Below this many keys, one call for all values costs more than it saves. Far above it, the object is a hash table. */
+const MIN_KEYS_FOR_VALUES = 8;
+const MAX_KEYS_FOR_VALUES = 128;
+
+/**
+ * The values for `keys`, if taking them all at once is the quicker way: by a tenth to a third on wide objects. If a
+ * getter changes the keys, the result is `undefined` too.
+ */
+export function valuesOf(object: Dictionary, keys: readonly string[]): unknown[] | undefined {
+  if (keys.length < MIN_KEYS_FOR_VALUES || keys.length > MAX_KEYS_FOR_VALUES) return undefined;
+  try {
+    const values = Object.values(object);
+    return values.length === keys.length ? values : undefined;
+  } catch (error) {
+    throw within(error, object, throwingKey(object, keys));
+  }
+}
+
+function throwingKey(object: Dictionary, keys: readonly string[]): string | undefined {
+  for (const key of keys) {
+    try {
+      Reflect.get(object, key);
+    } catch {
+      return key;
+    }
+  }
+  return undefined;
+}

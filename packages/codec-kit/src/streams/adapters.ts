@@ -1,0 +1,90 @@
+import {
+  type ByteInput,
+  CodecError,
+  type IncrementalParser,
+  type Source,
+  type StreamOptions,
+} from "@freezethaw/types-serialiser";
+
+/** Any source as something that `for await` takes. Not every browser's web streams are iterable. */
+function iterate<T>(source: Source<T>): Iterable<T> | AsyncIterable<T> {
+  if (typeof source === "object" && source !== null) {
+    if (Symbol.asyncIterator in source || Symbol.iterator in source) return source as AsyncIterable<T>;
+    if ("getReader" in source) return readAll((source as ReadableStream<T>).getReader());
+  }
+  throw new CodecError("UNSUPPORTED", "Expected an iterable, an async iterable or a web stream");
+}
+
+async function* readAll<T>(reader: ReadableStreamDefaultReader<T>): AsyncGenerator<T, void, undefined> {
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel();
+    reader.releaseLock();
+  }
+}
+
+/** The values that `parser` finds in the chunks of `source`. Bytes or a string on their own count as one chunk. */
+export async function* decodeChunks(
+  parser: IncrementalParser,
+  source: Source<unknown>,
+  { signal }: StreamOptions = {},
+): AsyncGenerator<unknown, void, undefined> {
+  const nothing = new Uint8Array(0);
+  for await (const chunk of iterate(
+    ArrayBuffer.isView(source) || source instanceof ArrayBuffer || typeof source === "string" ? [source] : source,
+  )) {
+    signal?.throwIfAborted();
+    const values = parser.push(chunk as ByteInput);
+    for (const value of values) yield value;
+    // A fault behind these values is thrown now, not when a next chunk comes, which may be never.
+    if (values.length > 0) parser.push(nothing);
+  }
+  const last = parser.end();
+  for (const value of last) yield value;
+  if (last.length > 0) parser.push(nothing);
+}
+
+/** One chunk for each value of `source`. */
+export async function* encodeValues<Chunk>(
+  encode: (value: unknown) => Chunk,
+  source: Source<unknown>,
+  { signal }: StreamOptions = {},
+): AsyncGenerator<Chunk, void, undefined> {
+  for await (const value of iterate(source)) {
+    signal?.throwIfAborted();
+    yield encode(value);
+  }
+}
+
+/**
+ * An async generator function as a web stream. A TransformStream that fails drops what it has queued, which
+ * would lose the values ahead of a fault. So its readable side is replaced by one that pulls a value at a time.
+ */
+export function toTransformStream<In, Out>(
+  transform: (source: Source<In>) => AsyncGenerator<Out, void, undefined>,
+): TransformStream<In, Out> {
+  const stream = new TransformStream<In, In>();
+  const reader = stream.readable.getReader();
+  // This iterator has no `return`, so that the writable side is cancelled below, with the reason.
+  const outputs = transform({
+    [Symbol.asyncIterator]: () => ({ next: () => reader.read() as Promise<IteratorResult<In>> }),
+  });
+  const readable = new ReadableStream<Out>(
+    {
+      async pull(controller): Promise<void> {
+        try {
+          const next = await outputs.next();
+          if (next.done) controller.close();
+          else controller.enqueue(next.value);
+        } catch (error) {
+          await reader.cancel(error);
+          throw error;
+        }
+      },
+      cancel: (reason) => reader.cancel(reason),
+    },
+    { highWaterMark: 0 },
+  );
+  return Object.defineProperty(stream, "readable", { value: readable }) as TransformStream as TransformStream<In, Out>;
+}

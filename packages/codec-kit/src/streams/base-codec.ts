@@ -1,0 +1,55 @@
+import type {
+  ByteInput,
+  Codec,
+  CommonOptions,
+  IncrementalParser,
+  Prefix,
+  Source,
+  StreamOptions,
+} from "@freezethaw/types-serialiser";
+import { ownOptions } from "@freezethaw/types-serialiser/internal";
+import { decodeChunks, encodeValues, toTransformStream } from "./adapters.ts";
+
+/** The part of a codec class that is the same for every format: its streams. */
+export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput> implements Codec<Options> {
+  abstract readonly options: Readonly<Options>;
+  abstract with(changes: Options): BaseCodec<Options, Chunk>;
+  abstract encode(value: unknown): Uint8Array<ArrayBuffer>;
+  abstract decode(bytes: ByteInput): unknown;
+  abstract decodePrefix(bytes: ByteInput): Prefix;
+  abstract decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined>;
+  abstract incremental(): IncrementalParser;
+
+  readonly decodeStream = (
+    source: Source<Chunk | ByteInput>,
+    options?: Options & StreamOptions,
+  ): AsyncGenerator<unknown, void, undefined> => decodeChunks(this.forStream(options).incremental(), source, options);
+
+  readonly encodeStream = (
+    values: Source<unknown>,
+    options?: Options & StreamOptions,
+  ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> => {
+    const codec = this.forStream(options);
+    return encodeValues((value) => codec.encodeRecord(value), values, options);
+  };
+
+  decoderStream(): TransformStream<Chunk | ByteInput, unknown> {
+    return toTransformStream(this.decodeStream);
+  }
+
+  encoderStream(): TransformStream<unknown, Uint8Array<ArrayBuffer>> {
+    return toTransformStream(this.encodeStream);
+  }
+
+  /** A value as one member of a sequence. A format whose items do not delimit themselves overrides this. */
+  protected encodeRecord(value: unknown): Uint8Array<ArrayBuffer> {
+    return this.encode(value);
+  }
+
+  /** This codec, with whatever the options of a stream verb change in it. */
+  protected forStream(options: (Options & StreamOptions) | undefined): this {
+    if (typeof options !== "object" || ownOptions(options).every((name) => name === "signal")) return this;
+    const { signal: _signal, ...changes } = options;
+    return this.with(changes as Options) as this;
+  }
+}

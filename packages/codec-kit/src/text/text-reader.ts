@@ -1,0 +1,66 @@
+import { readLatin1, readLikelyAscii } from "./conversions.ts";
+import { MAX_WIDE_SIZE, readWideText } from "./wide-text.ts";
+
+/** A slice of a string keeps the whole of it alive, so the window is small. */
+const WINDOW_SIZE = 4096;
+/** Longer ASCII gets a string of its own: the call's cost no longer matters. */
+const MAX_WINDOWED = 256;
+const HIGH_BITS = 0x80808080 | 0;
+
+/**
+ * Reads the many short strings of one input. A call into the engine costs more than a short string does,
+ * so one call makes a Latin-1 window of the input, and ASCII strings are sliced from that.
+ */
+export class TextReader {
+  private window = "";
+  private windowStart = 0;
+  private windowEnd = 0;
+
+  /** Forgets the window. Call it before reading other bytes, or the same bytes after a change. */
+  reset(): void {
+    this.window = "";
+    this.windowEnd = 0;
+  }
+
+  /** The UTF-8 from `start` to `end` as text, or `undefined` if it is faulty. No byte from `limit` on is read. */
+  read(bytes: Uint8Array, view: DataView, start: number, end: number, limit: number): string | undefined {
+    if (end - start > MAX_WINDOWED && isAscii(bytes, view, start, start + MAX_WINDOWED))
+      return readLikelyAscii(bytes, start, end);
+    if (!isAscii(bytes, view, start, end)) return readWideText(bytes, start, end);
+    return this.ascii(bytes, start, end, limit);
+  }
+
+  /** Bytes that are known to be ASCII, as text. */
+  ascii(bytes: Uint8Array, start: number, end: number, limit: number): string {
+    if (end > this.windowEnd || start < this.windowStart) {
+      if (end - start > MAX_WINDOWED) return readLatin1(bytes, start, end);
+      this.windowStart = start;
+      this.windowEnd = Math.min(start + WINDOW_SIZE, limit);
+      this.window = readLatin1(bytes, start, this.windowEnd);
+    }
+    return this.window.slice(start - this.windowStart, end - this.windowStart);
+  }
+}
+
+/** The first `end` bytes, which are sound UTF-8, as text. It goes in pieces, each by the way that suits it. */
+export function readSoundText(bytes: Uint8Array, view: DataView, end: number): string {
+  if (isAscii(bytes, view, 0, end)) return readLatin1(bytes, 0, end);
+  const pieces: string[] = [];
+  for (let start = 0, stop = 0; start < end; start = stop) {
+    stop = Math.min(end, start + MAX_WIDE_SIZE);
+    while (stop < end && (bytes[stop]! & 0xc0) === 0x80) stop--;
+    pieces.push(isAscii(bytes, view, start, stop) ? readLatin1(bytes, start, stop) : readWideText(bytes, start, stop)!);
+  }
+  return pieces.join("");
+}
+
+function isAscii(bytes: Uint8Array, view: DataView, start: number, end: number): boolean {
+  if (end - start < 4) {
+    return start === end || ((bytes[start]! | bytes[(start + end) >>> 1]! | bytes[end - 1]!) & 0x80) === 0;
+  }
+  const last = end - 4;
+  for (let at = start; at < last; at += 4) {
+    if (view.getInt32(at, true) & HIGH_BITS) return false;
+  }
+  return (view.getInt32(last, true) & HIGH_BITS) === 0;
+}

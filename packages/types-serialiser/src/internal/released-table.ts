@@ -1,0 +1,78 @@
+// A Registry as the codecs of version 0.1 read it. A workspace may upgrade the package that holds its classes before
+// the services that use it, so each version's Registry works in the other's codecs.
+
+import type { Class, Model } from "../protocol.ts";
+import type { Declarations, Reading } from "./declarations.ts";
+
+/** The key of the table. */
+export const RELEASED_TABLE: unique symbol = /* @__PURE__ */ Symbol.for("freezethaw.table");
+
+export type ReleasedThawer =
+  | { readonly create?: undefined; thaw(model: Model, values: unknown[]): unknown }
+  | { create(): object; fill(instance: object, model: Model, values: unknown[]): void };
+
+export interface ReleasedRegistration {
+  readonly name: string;
+  readonly freeze: ((instance: object, model: Model) => unknown) | undefined;
+  readonly cyclic: boolean;
+  readonly byFields: boolean;
+}
+
+export interface ReleasedTable {
+  readonly byPrototype: Map<object, ReleasedRegistration>;
+  readonly byName: Map<string, { readonly prototype: object; readonly thawer: ReleasedThawer | undefined }>;
+}
+
+/** The hooks that those codecs run. They leave `fields` to the Registry. */
+type Hooks = Reading & { readonly freeze?: ReleasedRegistration["freeze"] };
+
+const ERROR_STATE = ["name", "message", "stack", "cause", "errors"];
+
+export function toReleasedTable({ byPrototype, byName }: Declarations): ReleasedTable {
+  const table: ReleasedTable = { byPrototype: new Map(), byName: new Map() };
+  for (const [prototype, declaration] of byPrototype) {
+    const { freeze, fill } = hooksOf(declaration.type, declaration);
+    table.byPrototype.set(prototype, {
+      name: declaration.name,
+      freeze,
+      cyclic: !!fill,
+      byFields: !!declaration.fields,
+    });
+  }
+  for (const [name, { type, reading }] of byName) {
+    table.byName.set(name, { prototype: type.prototype, thawer: thawerOf(type, hooksOf(type, reading)) });
+  }
+  return table;
+}
+
+function thawerOf(type: Class, { thaw, create, fill }: Reading): ReleasedThawer | undefined {
+  if (create && fill) {
+    return { create: () => create.call(type), fill: (instance, model, values) => fill(instance, model, ...values) };
+  }
+  return thaw && { thaw: (model, values) => thaw.call(type, model, ...values) };
+}
+
+function hooksOf({ prototype }: Class, declared: Hooks): Hooks {
+  if (!declared.fields) return declared;
+  const isError = prototype instanceof Error;
+  return {
+    freeze: (instance) => (isError ? [{ ...instance }, stateOf(instance)] : [{ ...instance }]),
+    create: declared.create ?? (() => Object.setPrototypeOf(isError ? new Error() : {}, prototype)),
+    fill(instance, _model, fields, state = {}): void {
+      define(instance, state, false);
+      define(instance, fields, true);
+    },
+  };
+}
+
+function stateOf(error: object): object {
+  const keys = ERROR_STATE.filter((key) => key in error && !Object.keys(error).includes(key));
+  return Object.fromEntries(keys.map((key) => [key, Reflect.get(error, key)]));
+}
+
+function define(instance: object, map: unknown, enumerable: boolean): void {
+  if (typeof map !== "object" || map === null || Array.isArray(map)) throw new TypeError("Expected a map of fields");
+  for (const [key, value] of map instanceof Map ? map : Object.entries(map)) {
+    Object.defineProperty(instance, key, { value, enumerable, writable: true, configurable: true });
+  }
+}
