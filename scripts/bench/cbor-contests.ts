@@ -42,7 +42,7 @@ const FASTEST: Contest["contenders"] = {
   },
 };
 
-function products(): Workload[] {
+export function products(): Workload[] {
   const random = new Random(8);
   const price = (): Money => new Money(random.integer(100, 99_999), random.oneOf(["EUR", "USD"]));
   const product = (): Product => new Product(random.word(), random.words(3), price(), new Set([random.word()]));

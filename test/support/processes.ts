@@ -1,6 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -9,6 +10,14 @@ import { onTestFinished } from "vitest";
 
 /** From here, a child process imports the built packages as `freezethaw/...`. */
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/**
+ * An entry of a checkout's build, loaded by Node itself. A test that exhausts the stack needs it: Vitest reads imports
+ * through getters that swallow an overflow.
+ */
+export function built(entry, checkout = ROOT) {
+  return createRequire(join(checkout, "package.json"))(`freezethaw/${entry}`);
+}
 
 /** Node's arguments for running a module from its source. */
 export function nodeArguments(source) {

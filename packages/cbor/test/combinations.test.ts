@@ -4,6 +4,7 @@ import { expect, it } from "vitest";
 import { chunkSizes, damaged, graphOf, richValue, runs } from "../../../test/support/arbitraries.ts";
 import { chunked, feed, outcome, same, sameGraph, toHex } from "../../../test/support/checks.ts";
 import { testClasses } from "../../../test/support/classes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 
 // Where features meet.
 
@@ -45,7 +46,7 @@ it.each([true, "length-first"])("writes hooks and built-in types in the form %s,
   );
 });
 
-it("gives damaged input the same outcome whole, in chunks and by the byte-level tools", () => {
+it("gives damaged input the same outcome whole, in chunks and by the byte-level tools", SLOW, () => {
   const input = damaged(
     fc.oneof(
       encodedGraph,

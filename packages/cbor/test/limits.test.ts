@@ -8,7 +8,6 @@ import {
   encodeInto,
   fromDiagnostic,
   incremental,
-  pick,
   tag,
   validate,
 } from "@freezethaw/cbor";
@@ -17,6 +16,8 @@ import { describe, expect, it } from "vitest";
 import { richValue, runs } from "../../../test/support/arbitraries.ts";
 import { chunked, failure, feed, fromHex, limited, nested, outcome, toHex } from "../../../test/support/checks.ts";
 import { Point, testClasses } from "../../../test/support/classes.ts";
+import { built } from "../../../test/support/processes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 
 const classes = testClasses();
 const inChunks = (bytes, options) => feed(incremental(options), chunked(bytes, [3]));
@@ -72,7 +73,8 @@ it("writes nothing that the same limits would refuse to read", () => {
   fc.assert(property, runs(5));
 });
 
-it("lets no stack overflow escape", () => {
+it("lets no stack overflow escape", SLOW, () => {
+  const { annotate, decode, diagnose, encode, fromDiagnostic, pick } = built("cbor");
   const options = { maxDepth: Infinity };
   expect(failure(() => encode(nested(200_000), options)).code).toBe("LIMIT");
   expect(failure(() => fromDiagnostic("[".repeat(200_000), options)).code).toBe("LIMIT");

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { damaged, jsonLeaf, key, number, runs, treeOf } from "../../../test/support/arbitraries.ts";
 import { outcome, same, toHex } from "../../../test/support/checks.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { Refusal, slowDecode, slowEncode } from "./oracle.ts";
 
 const data = treeOf(
@@ -34,14 +35,14 @@ describe("the fast codec equals the slow one", () => {
     fc.assert(fc.property(fc.array(data, { maxLength: 6 }), (value) => agrees(warm, value)));
   });
 
-  it("with cold caches", async () => {
+  it("with cold caches", SLOW, async () => {
     await fc.assert(
       fc.asyncProperty(fc.array(data, { minLength: 4 }), async (value) => agrees(await fresh(), value)),
       { numRuns: 12 },
     );
   });
 
-  it("with caches that are full, and after they start afresh", async () => {
+  it("with caches that are full, and after they start afresh", SLOW, async () => {
     const codec = await fresh();
     for (const [prefix, count] of [
       ["k", 20_000],
@@ -84,7 +85,7 @@ describe("the fast codec equals the slow one", () => {
     );
   });
 
-  it.each([23, 24, 127, 128, 129, 255, 256, 65_535, 65_536])("at a length of %i", (length) => {
+  const agreesAt = (length) => {
     const keys = Array.from({ length }, (_, i) => `k${i}`);
     const texts = [
       "x".repeat(length),
@@ -95,7 +96,9 @@ describe("the fast codec equals the slow one", () => {
     for (const value of [...texts, new Uint8Array(length), keys, Object.fromEntries(keys.map((name) => [name, 1.5]))]) {
       agrees(warm, value);
     }
-  });
+  };
+  it.each([23, 24, 127, 128, 129, 255, 256])("at a length of %i", agreesAt);
+  it.each([65_535, 65_536])("at a great length of %i", SLOW, agreesAt);
 
   it("on strings that straddle the decoder's window", () => {
     agrees(

@@ -2,6 +2,7 @@ import { asCbor, decode, diagnose, encode, fromDiagnostic, tag } from "@freezeth
 import { describe, expect, it, vi } from "vitest";
 import { failure, limited, nested, sameGraph } from "../../../test/support/checks.ts";
 import { Link, Point, testClasses } from "../../../test/support/classes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 
 const options = { classes: testClasses(), allowSharing: true, allowCycles: true };
 const read = (text, more) => decode(fromDiagnostic(text), { ...options, ...more });
@@ -30,7 +31,7 @@ describe("sharing", () => {
     sameGraph(decode(encode([proxy, inner, proxy], options)), [inner, inner, inner]);
   });
 
-  it.each([23, 24, 25, 255, 256, 257, 65_535, 65_536, 65_537])("numbers %i values", (count) => {
+  it.each([23, 24, 25, 255, 256, 257, 65_535, 65_536, 65_537])("numbers %i values", SLOW, (count) => {
     const values = Array.from({ length: count }, (_, i) => [i]);
     sameGraph(decode(encode([...values, ...values], options)), [...values, ...values]);
   });

@@ -11,6 +11,7 @@ import { nested, same, sameGraph, toHex } from "../../../test/support/checks.ts"
 import { testClasses } from "../../../test/support/classes.ts";
 import { MARKER } from "../../../test/support/formats.ts";
 import { PRESERVED, storedGraph } from "../../../test/support/preserved.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { FORMATS } from "../src/formats.ts";
 import { BIN, fileWith, run } from "./command.ts";
 
@@ -20,6 +21,7 @@ const options = { classes: testClasses(), preserveTypes: true, allowSharing: tru
 
 it.each(FORMATS.filter((format) => format !== "none" && format !== "string"))(
   "goes through %s and back, named or recognised",
+  SLOW,
   (format) => {
     const { bytes, err } = run(["-t", format], SAMPLE);
     expect(err).toBe("");
@@ -51,7 +53,7 @@ it.each([
   [[], "1\r\n\r\n2\r\n", "1\n2\n"],
   [["-t", "json"], "1\n2\n", "[1,2]\n"],
   [["-f", "hex", "-t", "ndjson"], "01\n8102\n", "1\n[2]\n"],
-])("with %j turns %j into %j", (args, input, out) =>
+])("with %j turns %j into %j", SLOW, (args, input, out) =>
   expect(run(args, input)).toMatchObject({ status: 0, out, err: "" }),
 );
 
@@ -64,15 +66,19 @@ it.each([
   ["base64", "oWFhghj/\nGP4=\n"],
   ["base64url", "oWFhghj_GP4"],
   ["MessagePack", msgpack.encode({ a: [255, 254] })],
-])("recognises %s", (_name, input) =>
+])("recognises %s", SLOW, (_name, input) =>
   expect(run(["-t", "json"], input)).toMatchObject({ status: 0, out: '{"a":[255,254]}\n' }),
 );
 
-it.each(["cbor", "cbor-seq", "msgpack", "hex", "base64"])("recognises %s that is larger than the sample", (format) => {
-  const line = `${JSON.stringify({ type: "list", rows: Array.from({ length: 20_000 }, (_, i) => [i + 0.1]) })}\n`;
-  const input = format === "cbor-seq" ? line + line : line;
-  expect(run(["-t", "ndjson"], run(["-t", format], input).bytes).out === input).toBe(true);
-});
+it.each(["cbor", "cbor-seq", "msgpack", "hex", "base64"])(
+  "recognises %s that is larger than the sample",
+  SLOW,
+  (format) => {
+    const line = `${JSON.stringify({ type: "list", rows: Array.from({ length: 20_000 }, (_, i) => [i + 0.1]) })}\n`;
+    const input = format === "cbor-seq" ? line + line : line;
+    expect(run(["-t", "ndjson"], run(["-t", format], input).bytes).out === input).toBe(true);
+  },
+);
 
 it("gives the same MessagePack for any order of keys, with --canonical", () => {
   const [one, other] = ['{"b": {2: 0, 1: 0, "1": 0}, "a": 0}', '{"a": 0, "b": {"1": 0, 1: 0, 2: 0}}'].map((diag) =>
@@ -96,14 +102,18 @@ describe("what JSON cannot hold", () => {
     expect(run(["-f", "hex", "--bytes", "hex"], "42abcd").out).toBe('"abcd"\n');
   });
 
-  it.each(["json-pretty", "yaml", "msgpack", "cbor-packed"])("is kept through %s by --preserve-types", (format) => {
-    const through = (value) => {
-      const there = run(["--preserve-types", "-f", "cbor", "-t", format], cbor.encode(value, options));
-      return cbor.decode(run(["--preserve-types", "-f", format, "-t", "cbor"], there.bytes).bytes, options);
-    };
-    same(through(PRESERVED), PRESERVED);
-    if (format !== "msgpack") sameGraph(through(storedGraph()), storedGraph());
-  });
+  it.each(["json-pretty", "yaml", "msgpack", "cbor-packed"])(
+    "is kept through %s by --preserve-types",
+    SLOW,
+    (format) => {
+      const through = (value) => {
+        const there = run(["--preserve-types", "-f", "cbor", "-t", format], cbor.encode(value, options));
+        return cbor.decode(run(["--preserve-types", "-f", format, "-t", "cbor"], there.bytes).bytes, options);
+      };
+      same(through(PRESERVED), PRESERVED);
+      if (format !== "msgpack") sameGraph(through(storedGraph()), storedGraph());
+    },
+  );
 });
 
 it.each([
@@ -143,7 +153,7 @@ it.each([
   [["--indent", "99"], "1", 2, "--indent must be"],
   [["--code-page", "x"], "1", 2, ": --code-page must be"],
   [["--canonical", "-t", "cbor-packed"], "1", 2, "contradict"],
-])("fails case %# with a line and no stack", (args, input, status, words) => {
+])("fails case %# with a line and no stack", SLOW, (args, input, status, words) => {
   const result = run(args, input);
   expect(result).toMatchObject({ status, out: "", err: expect.stringContaining(words) });
   expect(result.err).toMatch(/^freezethaw: .*\n( {2}.*\n +\^\n)?$/);

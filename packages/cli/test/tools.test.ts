@@ -2,6 +2,7 @@ import { encode } from "@freezethaw/cbor";
 import { describe, expect, it } from "vitest";
 import { fromHex } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { fileWith, run } from "./command.ts";
 
 describe("inspect", () => {
@@ -15,7 +16,7 @@ describe("inspect", () => {
     ["82011c02", /unsigned\(1\)\n1c02 {2}# the fault is here\n$/, "offset 2: this initial byte is reserved"],
     ["8201656162", /text\(5\)\n +6162 +# "ab"\n$/, "offset 5: the input ends"],
     ["81621bff", /"\\u001b\ufffd"\n$/, "offset 1: a text string is not UTF-8"],
-  ])("shows %s up to its fault", (hex, shown, words) => {
+  ])("shows %s up to its fault", SLOW, (hex, shown, words) => {
     expect(run(["inspect", fileWith("a.cbor", fromHex(hex))])).toMatchObject({
       status: 1,
       out: expect.stringMatching(shown),
@@ -50,7 +51,7 @@ describe("get", () => {
     ["/a~1b/1/~0/1/4", '"kid"'],
     ["/a~1b/1/~0/1/k/0", "7"],
     ["/", "null"],
-  ])("prints %s", (pointer, out) =>
+  ])("prints %s", SLOW, (pointer, out) =>
     expect(run(["get", pointer, "-f", "diag"], diag)).toMatchObject({ status: 0, out: `${out}\n`, err: "" }),
   );
 
@@ -61,7 +62,7 @@ describe("get", () => {
     ["/a~1b/0/0", 1],
     ["a", 2],
     ["/~", 2],
-  ])("refuses %s", (pointer, status) => {
+  ])("refuses %s", SLOW, (pointer, status) => {
     expect(run(["get", pointer, "-f", "diag"], diag)).toMatchObject({ status, out: "" });
   });
 

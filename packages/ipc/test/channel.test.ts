@@ -12,6 +12,7 @@ import { collect, failure, fromHex, same, sameGraph, toHex } from "../../../test
 import { Point, testClasses } from "../../../test/support/classes.ts";
 import { PRESERVED, storedGraph } from "../../../test/support/preserved.ts";
 import { newFolder, nodeArguments, started } from "../../../test/support/processes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { ECHOES, PAIRS, serving } from "./transports.ts";
 
 const options = { classes: testClasses() };
@@ -35,7 +36,7 @@ describe.each(Object.entries(PAIRS))("over %s", (_name, pair) => {
     await expect(b.send(1)).rejects.toMatchObject({ name: "IpcError", code: "CLOSED" });
   });
 
-  it("slows the sender to the reader", async () => {
+  it("slows the sender to the reader", SLOW, async () => {
     const [a, b] = await pair();
     const total = 1000;
     let sent = 0;
@@ -115,7 +116,7 @@ it("stays open when a loop is left early", async () => {
   expect(await collect(channel)).toEqual([2, 3]);
 });
 
-it("loses nothing after close, however long its reader pauses", async () => {
+it("loses nothing after close, however long its reader pauses", SLOW, async () => {
   const [a, b] = await PAIRS.TCP();
   for (let i = 0; i < 1000; i++) b.send(new Uint8Array(1000));
   await a.close();
@@ -180,17 +181,21 @@ describe("a server", () => {
     warn.mockRestore();
   });
 
-  it("closes a channel that its handler has left unread, and one whose handler met another's closing", async () => {
-    const [upstream] = await PAIRS["a pair of streams"]();
-    await upstream.close();
-    const handlers = [(channel) => channel[Symbol.asyncIterator]().next(), () => upstream.send(1)];
-    const errors = [];
-    for (const handler of handlers) {
-      const server = await serving({ port: 0 }, handler, { onError: ({ code }) => errors.push(code) });
-      expect(await collect(net.connect(server.address).end(fromHex("0102")))).toEqual([]);
-    }
-    expect(errors).toEqual(["CLOSED"]);
-  });
+  it(
+    "closes a channel that its handler has left unread, and one whose handler met another's closing",
+    SLOW,
+    async () => {
+      const [upstream] = await PAIRS["a pair of streams"]();
+      await upstream.close();
+      const handlers = [(channel) => channel[Symbol.asyncIterator]().next(), () => upstream.send(1)];
+      const errors = [];
+      for (const handler of handlers) {
+        const server = await serving({ port: 0 }, handler, { onError: ({ code }) => errors.push(code) });
+        expect(await collect(net.connect(server.address).end(fromHex("0102")))).toEqual([]);
+      }
+      expect(errors).toEqual(["CLOSED"]);
+    },
+  );
 
   it("answers a client that has half closed, however slowly", async () => {
     const server = await serving({ port: 0 }, async (channel) => {
@@ -201,7 +206,7 @@ describe("a server", () => {
     expect(toHex(reply)).toBe(`0102${toHex(encode("done"))}`);
   });
 
-  it("listens on loopback, and closes although a client does not read", async () => {
+  it("listens on loopback, and closes although a client does not read", SLOW, async () => {
     const server = await listen({ port: 0 }, (channel) => channel.send(new Uint8Array(3e7)));
     expect(server.address).toEqual({ host: "127.0.0.1", port: expect.any(Number) });
     const client = net.connect(server.address).on("error", () => {});

@@ -4,6 +4,7 @@ import { CodecError, Frozen } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
 import { collect, failure, same } from "../../../test/support/checks.ts";
 import { Link, Point, testClasses } from "../../../test/support/classes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { overSocket } from "./transports.ts";
 
 class HttpError extends Error {
@@ -98,7 +99,7 @@ it.each([
   await expect(sides.remote.ping()).rejects.toMatchObject({ code: "CLOSED" });
 });
 
-it("does not deadlock when both sides call with large values at once", async () => {
+it("does not deadlock when both sides call with large values at once", SLOW, async () => {
   const remotes = (await overSocket()).map((channel) => rpc(channel, { same: (value) => value }));
   const results = await Promise.all(
     remotes.flatMap((remote) => Array.from({ length: 100 }, () => remote.same(new Uint8Array(3e5)))),

@@ -14,6 +14,7 @@ import { failure } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
 import { MARKER } from "../../../test/support/formats.ts";
 import { newFolder, nodeArguments, ROOT, withSmallDisk } from "../../../test/support/processes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 
 /** The text of the tree that `make` gives. */
 async function built(options, make, Builder = JsonBuilder) {
@@ -61,22 +62,26 @@ it("gives the bytes of encoding the whole value at once", async () => {
   );
 });
 
-it("spills thousands of lists that are filled side by side to one nameless file, and uses a fragment twice", async () => {
-  const tmpDir = newFolder();
-  const before = readdirSync("/dev/fd").length;
-  const expected = Array.from({ length: 3000 }, (_, i) => [0, 1, 2].map((round) => ({ i, round, ROW })));
-  const json = { pretty: true };
-  const text = await built({ tmpDir, json, readSize: 999 }, async (builder) => {
-    const lists = expected.map(() => builder.list());
-    for (const round of [0, 1, 2]) for (const [i, list] of lists.entries()) await list.add(expected[i][round]);
-    const all = await builder.val(await Promise.all(lists.map((list) => list.end())));
-    expect(readdirSync("/dev/fd").length).toBe(before + 1);
-    expect(readdirSync(tmpDir)).toEqual([]);
-    return { all, again: [all] };
-  });
-  expect(text === stringify({ all: expected, again: [expected] }, json)).toBe(true);
-  expect(readdirSync("/dev/fd").length).toBe(before);
-});
+it(
+  "spills thousands of lists that are filled side by side to one nameless file, and uses a fragment twice",
+  SLOW,
+  async () => {
+    const tmpDir = newFolder();
+    const before = readdirSync("/dev/fd").length;
+    const expected = Array.from({ length: 3000 }, (_, i) => [0, 1, 2].map((round) => ({ i, round, ROW })));
+    const json = { pretty: true };
+    const text = await built({ tmpDir, json, readSize: 999 }, async (builder) => {
+      const lists = expected.map(() => builder.list());
+      for (const round of [0, 1, 2]) for (const [i, list] of lists.entries()) await list.add(expected[i][round]);
+      const all = await builder.val(await Promise.all(lists.map((list) => list.end())));
+      expect(readdirSync("/dev/fd").length).toBe(before + 1);
+      expect(readdirSync(tmpDir)).toEqual([]);
+      return { all, again: [all] };
+    });
+    expect(text === stringify({ all: expected, again: [expected] }, json)).toBe(true);
+    expect(readdirSync("/dev/fd").length).toBe(before);
+  },
+);
 
 it("sorts a large object under canonical, and refuses a repeated key", async () => {
   const entries = Array.from({ length: 5000 }, (_, i) => [`k${(i * 7919) % 5000}`, [i, ROW]]);

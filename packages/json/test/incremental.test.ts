@@ -14,6 +14,7 @@ import { chunkSizes, damaged, graphOf, jsonLeaf, richValue, runs, treeOf } from 
 import { chunked, collect, failure, feed, same, sameGraph } from "../../../test/support/checks.ts";
 import { Point, testClasses } from "../../../test/support/classes.ts";
 import { MARKER } from "../../../test/support/formats.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { ENCODINGS } from "./encodings.ts";
 
 const base = new Json({ classes: testClasses(), preserveTypes: true, allowCycles: true, unknownClass: "keep" });
@@ -44,7 +45,7 @@ function* inChunks(parser, chunks) {
 }
 
 describe("in any chunks", () => {
-  it("every type comes back, in any layout and encoding", () => {
+  it("every type comes back, in any layout and encoding", SLOW, () => {
     fc.assert(
       fc.property(
         fc.array(richValue, { maxLength: 3 }),
@@ -70,7 +71,7 @@ describe("in any chunks", () => {
     );
   });
 
-  it("damaged input gives the values and the error that it gives whole", () => {
+  it("damaged input gives the values and the error that it gives whole", SLOW, () => {
     const tokens = [...'[]{}(),:"\\-.e01 \n\n#/*é\ufeff', "true", "null", '"a"', '("P")', "/**/", "//"];
     const soup = fc.array(fc.constantFrom(...tokens), { maxLength: 14 }).map((parts) => Buffer.from(parts.join("")));
     const lines = fc

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { damaged, finite, jsonLeaf, key, richValue, runs, treeOf } from "../../../test/support/arbitraries.ts";
 import { failure, outcome, same } from "../../../test/support/checks.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 
 // `parse` and `stringify` take the native route where they can. `decode` and `encode` are always our own code.
 
@@ -62,7 +63,7 @@ describe("both routes give the same result or the same error", () => {
     );
   });
 
-  it("when reading", () => {
+  it("when reading", SLOW, () => {
     const tokens = [
       ...'[]{},:"\\-+.eE0129 \n',
       "true",

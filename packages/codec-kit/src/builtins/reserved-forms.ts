@@ -1,7 +1,6 @@
 import type { Model } from "@freezethaw/types-serialiser";
-import { RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
+import { RESERVED_PREFIX, type ReleasedThawer } from "@freezethaw/types-serialiser/internal";
 import { bytesOf } from "../bytes/views.ts";
-import type { Thawer } from "../classes/table.ts";
 import { latin1Bytes, readLatin1 } from "../text/conversions.ts";
 import { ERROR_TYPES, emptyError, errorTypeOf, fillError, freezeError } from "./error-state.ts";
 import { type BuiltinKind, TYPED_ARRAYS } from "./kinds.ts";
@@ -11,7 +10,7 @@ import { littleEndianBytes, toTypedArray, typedArrayType } from "./typed-arrays.
 export type PrimitiveKind = "undefined" | "Number" | "BigInt";
 
 /** How a built-in type travels as a frozen object. Its name is its key in the table, after the reserved prefix. */
-type Builtin = Thawer & { freeze(value: never, model: Model): unknown[] };
+type Builtin = ReleasedThawer & { freeze(value: never, model: Model): unknown[] };
 
 /** Decimal digits convert in more than linear time, so a longer integer is written in hexadecimal. */
 const MAX_DECIMAL_BITS = 3000;

@@ -57,7 +57,8 @@ function hooksOf({ prototype }: Class, declared: Hooks): Hooks {
   const isError = prototype instanceof Error;
   return {
     freeze: (instance) => (isError ? [{ ...instance }, stateOf(instance)] : [{ ...instance }]),
-    create: declared.create ?? (() => Object.setPrototypeOf(isError ? new Error() : {}, prototype)),
+    create:
+      declared.create ?? (() => (isError ? Object.setPrototypeOf(new Error(), prototype) : Object.create(prototype))),
     fill(instance, _model, fields, state = {}): void {
       define(instance, state, false);
       define(instance, fields, true);
@@ -66,8 +67,8 @@ function hooksOf({ prototype }: Class, declared: Hooks): Hooks {
 }
 
 function stateOf(error: object): object {
-  const keys = ERROR_STATE.filter((key) => key in error && !Object.keys(error).includes(key));
-  return Object.fromEntries(keys.map((key) => [key, Reflect.get(error, key)]));
+  const own = ERROR_STATE.filter((key) => Object.getOwnPropertyDescriptor(error, key)?.enumerable === false);
+  return Object.fromEntries(own.map((key) => [key, Reflect.get(error, key)]));
 }
 
 function define(instance: object, map: unknown, enumerable: boolean): void {

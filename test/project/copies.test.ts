@@ -4,8 +4,8 @@ import * as ipc from "@freezethaw/ipc";
 import * as builder from "@freezethaw/json/builder";
 import * as types from "@freezethaw/types-serialiser";
 import { expect, it, vi } from "vitest";
-import { failure, same } from "./support/checks.ts";
-import { Point } from "./support/classes.ts";
+import { failure, same } from "../support/checks.ts";
+import { Point } from "../support/classes.ts";
 
 vi.resetModules();
 const other = { ...(await import("@freezethaw/types-serialiser")), ...(await import("@freezethaw/cbor")) };

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 
 // A released name stays for good. This list shows any that is removed, or added by accident.
 
-const { exports } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+const { exports } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 const VERBS =
   "decode decodePrefix decodeSequence decodeStream decoderStream encode encodeStream encoderStream incremental";
 const TYPES =
@@ -68,6 +68,6 @@ it("has these entries", () => {
 });
 
 it.each(Object.entries(NAMES))("exports these names from %s", async (entry, names) => {
-  const module = await import(new URL(`../${exports[entry]}`, import.meta.url).href);
+  const module = await import(new URL(`../../${exports[entry]}`, import.meta.url).href);
   expect(Object.keys(module).sort()).toEqual(names.split(" ").sort());
 });

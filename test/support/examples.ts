@@ -1,21 +1,30 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { transformSync } from "esbuild";
-import { describe, expect, it } from "vitest";
-import { newFolder, ROOT } from "./support/processes.ts";
+import { expect } from "vitest";
+import { newFolder, ROOT } from "./processes.ts";
 
-const PAGES = [
-  "README.md",
-  "CONTRIBUTING.md",
-  "SECURITY.md",
-  ...readdirSync(join(ROOT, "docs"))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
+/** The pages of the manual in a checkout. */
+export function pagesOf(checkout) {
+  const docs = readdirSync(join(checkout, "docs")).filter((name) => name.endsWith(".md"));
+  return ["README.md", "CONTRIBUTING.md", "SECURITY.md", ...docs.map((name) => `docs/${name}`)];
+}
+
+/** The blocks of a page that can be run, as `[language, source]`. */
+export function examplesOf(checkout, page) {
+  const blocks = readFileSync(join(checkout, page), "utf8").matchAll(/^```(js|ts|console)\n(.*?)^```/gms);
+  return [...blocks].map((match) => match.slice(1));
+}
+
+/** Runs a block against this checkout, and checks that it prints what it says. */
+export function checkExample(language, source) {
+  if (language === "console") checkTranscript(source);
+  else checkProgram(source, language);
+}
 
 /** An empty project that has this checkout installed. */
-function project() {
+export function project() {
   const folder = newFolder();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(ROOT, join(folder, "node_modules/freezethaw"));
@@ -43,21 +52,3 @@ function checkTranscript(transcript) {
     expect(spawnSync("sh", ["-c", `{ ${line}; } 2>&1`], { cwd, encoding: "utf8" }).stdout).toBe(output);
   }
 }
-
-describe.each(PAGES)("%s", (page) => {
-  const text = readFileSync(join(ROOT, page), "utf8");
-  const blocks = [...text.matchAll(/^```(js|ts|console)\n(.*?)^```/gms)].map(([, language, source]) => [
-    language,
-    source,
-  ]);
-
-  it.each(blocks)("has a block of %s that does what it says (%#)", (language, source) => {
-    if (language === "console") checkTranscript(source);
-    else checkProgram(source, language);
-  });
-
-  it("links only to what exists", () => {
-    const links = [...text.matchAll(/\]\(([\w./-]+)(?:#[\w-]+)?\)/g)].map(([, target]) => target);
-    expect(links.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
-  });
-});

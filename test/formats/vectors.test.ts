@@ -3,11 +3,11 @@ import { decode, diagnose, encode, fromDiagnostic } from "@freezethaw/cbor";
 import { load, loadAll } from "@freezethaw/store";
 import { Registry } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
-import { collect, failure, fromHex, same, sameGraph, toHex } from "./support/checks.ts";
-import { Point, testClasses } from "./support/classes.ts";
-import { PRESERVED, storedGraph } from "./support/preserved.ts";
+import { collect, failure, fromHex, same, sameGraph, toHex } from "../support/checks.ts";
+import { Point, testClasses } from "../support/classes.ts";
+import { PRESERVED, storedGraph } from "../support/preserved.ts";
 
-const vectors = (name) => JSON.parse(readFileSync(new URL(`../test-vectors/${name}`, import.meta.url), "utf8"));
+const vectors = (name) => JSON.parse(readFileSync(new URL(`../../test-vectors/${name}`, import.meta.url), "utf8"));
 
 describe("cbor.json", () => {
   const { items, faults } = vectors("cbor.json");
@@ -33,17 +33,20 @@ describe("perl-cbor.json", () => {
   });
 });
 
-describe.each(readdirSync(new URL("../test-vectors/stored", import.meta.url)))("what version %s stored", (version) => {
-  const folder = new URL(`../test-vectors/stored/${version}/`, import.meta.url);
-  const options = { classes: testClasses() };
+describe.each(readdirSync(new URL("../../test-vectors/stored", import.meta.url)))(
+  "what version %s stored",
+  (version) => {
+    const folder = new URL(`../../test-vectors/stored/${version}/`, import.meta.url);
+    const options = { classes: testClasses() };
 
-  it.each(readdirSync(folder))("still opens: %s", async (name) => {
-    const file = new URL(name, folder);
-    if (name.startsWith("graph")) return sameGraph(await load(file, options), storedGraph());
-    const entries = name.startsWith("log")
-      ? await collect(loadAll(file, options))
-      : Object.entries(await load(file, options));
-    expect(entries.length).toBeGreaterThanOrEqual(22);
-    for (const [kind, value] of entries) same(value, PRESERVED[kind]);
-  });
-});
+    it.each(readdirSync(folder))("still opens: %s", async (name) => {
+      const file = new URL(name, folder);
+      if (name.startsWith("graph")) return sameGraph(await load(file, options), storedGraph());
+      const entries = name.startsWith("log")
+        ? await collect(loadAll(file, options))
+        : Object.entries(await load(file, options));
+      expect(entries.length).toBeGreaterThanOrEqual(22);
+      for (const [kind, value] of entries) same(value, PRESERVED[kind]);
+    });
+  },
+);

@@ -1,10 +1,10 @@
 import { runInNewContext } from "node:vm";
 import { ERROR, FALSE, Frozen, Registry, TRUE } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
-import { failure, same, sameGraph } from "./support/checks.ts";
-import { Link, Point, testClasses } from "./support/classes.ts";
-import { FORMATS } from "./support/formats.ts";
-import { PRESERVED } from "./support/preserved.ts";
+import { failure, same, sameGraph } from "../support/checks.ts";
+import { Link, Point, testClasses } from "../support/classes.ts";
+import { FORMATS } from "../support/formats.ts";
+import { PRESERVED } from "../support/preserved.ts";
 
 // The rules that hold in every format.
 

@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { richValue, runs } from "./support/arbitraries.ts";
-import { chunked, collect, failure, feed, limited, nested, outcome } from "./support/checks.ts";
-import { testClasses } from "./support/classes.ts";
-import { FORMATS } from "./support/formats.ts";
+import { richValue, runs } from "../support/arbitraries.ts";
+import { chunked, collect, failure, feed, limited, nested, outcome, same } from "../support/checks.ts";
+import { testClasses } from "../support/classes.ts";
+import { FORMATS } from "../support/formats.ts";
+import { built } from "../support/processes.ts";
 
 describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
   const base = new Format({ ...objects, classes: testClasses(), preserveTypes: true });
@@ -25,7 +26,7 @@ describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
     const bytes = base.encode(value);
     const least = given ?? bytes.length;
     const [within, beyond] = [least, least - 1].map((limit) => base.with({ [option]: limit }));
-    expect(within.encode(value)).toEqual(bytes);
+    same(within.encode(value), bytes);
     for (const read of readers(within)) expect(read(bytes)).toEqual(value);
     expect(failure(() => beyond.encode(value))).toMatchObject(limited(option));
     expect(failure(() => beyond.decode(bytes))).toMatchObject(limited(option));
@@ -58,7 +59,7 @@ describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
   });
 
   it("lets no stack overflow escape", () => {
-    const codec = new Format({ maxDepth: Infinity });
+    const codec = new (built(model.toLowerCase())[Format.name])({ maxDepth: Infinity });
     expect(failure(() => codec.encode(nested(200_000))).code).toBe("LIMIT");
     const opener = codec.encode([0])[0];
     expect(["LIMIT", "TRUNCATED"]).toContain(failure(() => codec.decode(new Uint8Array(200_000).fill(opener))).code);

@@ -2,10 +2,11 @@ import { fileURLToPath } from "node:url";
 import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 import { expect, it } from "vitest";
+import { SLOW } from "../support/slow.ts";
 
 /** What a browser gets for `source`: the code, and the built files that have a part in it. */
 async function bundle(source) {
-  const root = fileURLToPath(new URL("..", import.meta.url));
+  const root = fileURLToPath(new URL("../..", import.meta.url));
   const { outputFiles, metafile } = await build({
     stdin: { contents: source, resolveDir: root },
     absWorkingDir: root,
@@ -39,7 +40,7 @@ it("runs where there is no Buffer and no eval", async () => {
   expect({ ...sandbox.result }).toEqual({ short: "é", long: "語".repeat(5000), ascii: "a".repeat(300) });
 });
 
-it("bundles each function of ecb with no more than it calls", async () => {
+it("bundles each function of ecb with no more than it calls", SLOW, async () => {
   const sizes = {};
   for (const name of Object.keys(await import("@freezethaw/ecb"))) {
     const { code, files } = await bundle(`import { ${name} } from "freezethaw/ecb"; globalThis.kept = ${name};`);

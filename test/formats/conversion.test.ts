@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { chunkSizes, damaged, richValue, runs } from "./support/arbitraries.ts";
-import { chunked, feed, outcome, same } from "./support/checks.ts";
-import { testClasses } from "./support/classes.ts";
-import { FORMATS } from "./support/formats.ts";
-import { PRESERVED } from "./support/preserved.ts";
+import { chunkSizes, damaged, richValue, runs } from "../support/arbitraries.ts";
+import { chunked, feed, outcome, same } from "../support/checks.ts";
+import { testClasses } from "../support/classes.ts";
+import { FORMATS } from "../support/formats.ts";
+import { PRESERVED } from "../support/preserved.ts";
+import { SLOW } from "../support/slow.ts";
 
 const codecOf = ({ Format, objects }, options) => new Format({ ...objects, preserveTypes: true, ...options });
 
@@ -17,7 +18,7 @@ describe.each(FORMATS)("from $model with $objects", (from) => {
     fc.assert(fc.property(richValue, check), runs(1 / 4));
   });
 
-  it("damage gives the same outcome whole and in chunks, and the codec works afterwards", () => {
+  it("damage gives the same outcome whole and in chunks, and the codec works afterwards", SLOW, () => {
     const codec = codecOf(from, { classes: testClasses() });
     const property = fc.property(damaged(richValue.map((value) => codec.encode(value))), chunkSizes, (bytes, sizes) => {
       same(

@@ -1,8 +1,9 @@
 import { Frozen, Registry } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
-import { failure, limited, outcome, same, toHex } from "./support/checks.ts";
-import { Link, Point } from "./support/classes.ts";
-import { FORMATS } from "./support/formats.ts";
+import { failure, limited, outcome, same, toHex } from "../support/checks.ts";
+import { Link, Point } from "../support/classes.ts";
+import { FORMATS } from "../support/formats.ts";
+import { SLOW } from "../support/slow.ts";
 
 // Caches and shortcuts, at the sizes where they change their way. None may show in a result.
 
@@ -141,7 +142,7 @@ describe.each(FORMATS)("$model with $objects", ({ Format, objects }) => {
     same(through(value), value);
   });
 
-  it("keeps each width of character at each place in a long text", () => {
+  it("keeps each width of character at each place in a long text", SLOW, () => {
     const places = [0, 1, 23, 27, 28, 29, 39, 40, 41, 255, 256, 257, 4095, 8191, 8192, 1 << 19];
     for (const filler of ["x", "я"]) {
       for (const character of ["\x7f", "\x80", "\u07ff", "\u0800", "\ufffd", "\uffff", "\u{10000}", "\u{10ffff}"]) {
@@ -168,7 +169,7 @@ describe.each(FORMATS)("$model with $objects", ({ Format, objects }) => {
     },
   );
 
-  it("writes large messages of changing sizes, and a small one after them", () => {
+  it("writes large messages of changing sizes, and a small one after them", SLOW, () => {
     const small = toHex(codec.encode([1]));
     for (const megabytes of [9, 10, 20, 9]) {
       const value = new Array(megabytes * 10).fill(String(megabytes % 10).repeat(1e5));

@@ -1,0 +1,60 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, normalize } from "node:path";
+import { expect, it } from "vitest";
+import { ROOT } from "../support/processes.ts";
+
+// The rules of docs/architecture.md that a change could break unseen.
+
+const LAYERS = [["ecb", "types-serialiser"], ["codec-kit"], ["cbor", "json", "msgpack"], ["ipc", "store"], ["cli"]];
+const ROOMS = ["failures", "text", "shapes", "bytes", "builtins", "classes", "sharing", "options", "streams", "files"];
+
+const SOURCES = readdirSync(join(ROOT, "packages")).flatMap((name) =>
+  readdirSync(join(ROOT, "packages", name, "src"), { recursive: true })
+    .filter((path) => path.endsWith(".ts"))
+    .map((path) => {
+      const text = readFileSync(join(ROOT, "packages", name, "src", path), "utf8");
+      const imports = [...text.matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, specifier]) => specifier);
+      return { name, path: path.replaceAll("\\", "/"), text, imports };
+    }),
+);
+
+const sourcesOf = (wanted) => SOURCES.filter(({ name }) => name === wanted);
+
+/** The imports among `sources` that `isWrong` picks. */
+function wrongImports(sources, isWrong) {
+  expect(sources).not.toEqual([]);
+  return sources.flatMap((source) =>
+    source.imports.filter((specifier) => isWrong(specifier, source)).map((specifier) => `${source.path}: ${specifier}`),
+  );
+}
+
+it("keeps types-serialiser under 1,000 lines", () => {
+  expect(sourcesOf("types-serialiser").flatMap(({ text }) => text.split("\n")).length).toBeLessThan(1000);
+});
+
+it("has packages import only from lower layers", () => {
+  const layerOf = (name) => LAYERS.findIndex((layer) => layer.includes(name));
+  const isWrong = (specifier, { name }) =>
+    specifier.startsWith("@freezethaw/") && layerOf(specifier.split("/")[1]) >= layerOf(name);
+  expect(wrongImports(SOURCES, isWrong)).toEqual([]);
+});
+
+it("has the folders of codec-kit import only from earlier ones", () => {
+  const isWrong = (specifier, { path }) =>
+    specifier.startsWith("../") && ROOMS.indexOf(specifier.split("/")[1]) > ROOMS.indexOf(dirname(path));
+  expect(wrongImports(sourcesOf("codec-kit"), isWrong)).toEqual([]);
+});
+
+it("keeps Node's modules out of the codecs", () => {
+  const portable = LAYERS.slice(0, 3).flat().flatMap(sourcesOf);
+  const isWrong = (specifier, { path }) =>
+    /^node:|codec-kit\/files/.test(specifier) && !/^(files|builder)\//.test(path);
+  expect(wrongImports(portable, isWrong)).toEqual([]);
+});
+
+it("has no folder of more than 16 files, outside ecb", () => {
+  const folders = SOURCES.filter(({ name }) => name !== "ecb").map(({ name, path }) =>
+    normalize(`${name}/${dirname(path)}`),
+  );
+  expect([...new Set(folders)].filter((folder) => folders.filter((other) => other === folder).length > 16)).toEqual([]);
+});

@@ -1,0 +1,5 @@
+import { build, RELEASES } from "../../scripts/support/releases.ts";
+
+export function setup() {
+  RELEASES.forEach(build);
+}

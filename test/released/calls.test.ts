@@ -1,0 +1,78 @@
+import { describe, expect, it, onTestFinished } from "vitest";
+import { RELEASES } from "../../scripts/support/releases.ts";
+import { collect, same, sameGraph } from "../support/checks.ts";
+import { Link, Point } from "../support/classes.ts";
+import { PRESERVED, storedGraph } from "../support/preserved.ts";
+import { built, ROOT } from "../support/processes.ts";
+
+// Services are upgraded one at a time, so each release talks to today's code in both roles.
+
+class HttpError extends Error {
+  status = 404;
+}
+
+function peerAt(checkout) {
+  const { Registry } = built("types-serialiser", checkout);
+  const classes = new Registry().register(Point).register(Link, { fields: true }).register(HttpError, { fields: true });
+  return { ...built("ipc", checkout), options: { classes } };
+}
+
+describe.each(RELEASES)("with $commit", ({ checkout }) => {
+  describe.each([
+    ["as the client", checkout, ROOT],
+    ["as the server", ROOT, checkout],
+  ])("%s", (_role, clientRoot, serverRoot) => {
+    const [client, server] = [clientRoot, serverRoot].map(peerAt);
+
+    async function connected(handler) {
+      const listening = await server.listen({ port: 0 }, handler, server.options);
+      const channel = await client.connect(listening.address, client.options);
+      onTestFinished(async () => {
+        channel.destroy();
+        await listening.close();
+      });
+      return channel;
+    }
+
+    async function served(functions) {
+      const channel = await connected((theirs) => {
+        const back = server.rpc(theirs, { ...functions, callBack: (value) => back.double(value) });
+      });
+      return client.rpc(channel, { double: (value) => 2 * value });
+    }
+
+    it("a channel carries every type, and closes in order", async () => {
+      const channel = await connected(async (theirs) => {
+        for await (const value of theirs) await theirs.send(value);
+      });
+      for (const value of [PRESERVED, storedGraph()]) await channel.send(value);
+      const [[types, graph]] = await Promise.all([collect(channel), channel.close()]);
+      same(types, PRESERVED);
+      sameGraph(graph, storedGraph());
+    });
+
+    it("calls carry every type, overlap, and go both ways", async () => {
+      const remote = await served({ echo: (value) => value });
+      same(await Promise.all(Object.values(PRESERVED).map((value) => remote.echo(value))), Object.values(PRESERVED));
+      sameGraph(await remote.echo(storedGraph()), storedGraph());
+      expect(await remote.callBack(21)).toBe(42);
+    });
+
+    it("errors arrive with their classes and codes", async () => {
+      const error = new HttpError("gone", { cause: new RangeError("far") });
+      const remote = await served({ fail: () => Promise.reject(error), unwritable: () => Symbol() });
+      same(await remote.fail().catch((thrown) => thrown), error);
+      await expect(remote.missing()).rejects.toMatchObject({ name: "IpcError", code: "NOT_FOUND" });
+      await expect(remote.unwritable()).rejects.toMatchObject({ name: "CodecError", code: "UNSUPPORTED" });
+    });
+
+    it("an abort's reason arrives as an error, wherever it stands", async () => {
+      const { reason } = AbortSignal.abort();
+      const remote = await served({ fail: () => Promise.reject(reason), echo: (value) => value });
+      for (const arrived of [await remote.fail().catch((thrown) => thrown), (await remote.echo({ reason })).reason]) {
+        expect(arrived).toBeInstanceOf(Error);
+        expect([arrived.name, arrived.message]).toEqual([reason.name, reason.message]);
+      }
+    });
+  });
+});
