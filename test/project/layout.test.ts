@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, normalize } from "node:path";
+import { dirname, join, normalize, posix } from "node:path";
 import { expect, it } from "vitest";
 import { ROOT } from "../support/processes.ts";
 
@@ -40,8 +40,9 @@ it("has packages import only from lower layers", () => {
 });
 
 it("has the folders of codec-kit import only from earlier ones", () => {
+  const roomOf = (path) => ROOMS.indexOf(path.split("/")[0]);
   const isWrong = (specifier, { path }) =>
-    specifier.startsWith("../") && ROOMS.indexOf(specifier.split("/")[1]) > ROOMS.indexOf(dirname(path));
+    specifier.startsWith(".") && roomOf(posix.join(dirname(path), specifier)) > roomOf(path);
   expect(wrongImports(sourcesOf("codec-kit"), isWrong)).toEqual([]);
 });
 

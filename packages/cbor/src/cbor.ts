@@ -1,4 +1,4 @@
-import { ownOptions } from "@freezethaw/codec-kit/options";
+import { asSettled, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec } from "@freezethaw/codec-kit/streams";
 import type { ByteInput, IncrementalParser, Path, Prefix } from "@freezethaw/types-serialiser";
 import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
@@ -13,18 +13,21 @@ export class Cbor extends BaseCodec<CborOptions> {
   readonly options: Readonly<CborOptions>;
   /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
   readonly #settings: Settings;
+  readonly #given: CborOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options?: CborOptions) {
+  constructor(options: CborOptions = {}) {
     super();
-    this.#settings = settingsOf(options);
+    this.#settings = settingsOf(withOwnClasses(options));
     this.options = Object.freeze({ ...this.#settings });
+    this.#given = asSettled(options, this.options);
+    this.bindVerbs("encodeInto", "pick", "pickRaw");
     if (new.target === Cbor) Object.freeze(this);
   }
 
   with(changes: CborOptions): Cbor {
     ownOptions(changes);
-    return new Cbor({ ...this.options, ...changes });
+    return new Cbor({ ...this.#given, ...changes });
   }
 
   encode(value: unknown): Uint8Array<ArrayBuffer> {

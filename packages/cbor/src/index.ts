@@ -2,7 +2,7 @@ export { Cbor } from "./cbor.ts";
 export { annotate } from "./diagnostic/annotate.ts";
 export { diagnose } from "./diagnostic/diagnose.ts";
 export { fromDiagnostic } from "./diagnostic/parser.ts";
-export type { CanonicalForm, CborOptions, TagReader } from "./options.ts";
+export type { CanonicalForm, CborOptions, TagClass, TagReader } from "./options.ts";
 export { pick, pickRaw } from "./pick/pick.ts";
 export { validate } from "./scan/validate.ts";
 export { decoderStream, decodeStream, encoderStream, encodeStream, incremental } from "./streams.ts";

@@ -6,12 +6,15 @@ import {
   contradiction,
   type Filled,
   FLAG,
+  FUNCTION,
   oneOf,
   RECORD,
   type Rules,
-  toRegistry,
+  settleCommon,
 } from "@freezethaw/codec-kit/options";
-import type { CommonOptions } from "@freezethaw/types-serialiser";
+import { type Class, CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
+import { MAX_ARGUMENT } from "./wire/items.ts";
+import { isStructuralTag } from "./wire/tags.ts";
 
 /** `true` is RFC 8949 section 4.2.1, `"length-first"` is section 4.2.3, and `"dcbor"` is the dCBOR profile. */
 export type CanonicalForm = boolean | "length-first" | "dcbor";
@@ -19,6 +22,15 @@ export type CanonicalForm = boolean | "length-first" | "dcbor";
 /** Gives the value of a tagged item, from its decoded content. */
 // biome-ignore lint/suspicious/noExplicitAny: a reader states the content that it expects, which nothing can check
 export type TagReader = (content: any, tag: number | bigint) => unknown;
+
+/** A class that travels under a tag of its own, in both directions and ahead of any hooks. Its subclasses do not. */
+export interface TagClass {
+  class: Class;
+  /** Gives the content of the tag, from an instance. */
+  // biome-ignore lint/suspicious/noExplicitAny: each entry has its own class, which a record's type cannot follow
+  encode: (instance: any) => unknown;
+  decode: TagReader;
+}
 
 /** The options of the CBOR codec. Each applies in one direction or both, and is ignored in the other. */
 export interface CborOptions extends CommonOptions {
@@ -49,21 +61,22 @@ export interface CborOptions extends CommonOptions {
    * `"object"`: an object, with integer and byte keys turned into text.
    */
   maps?: "auto" | "map" | "object" | undefined;
-  /** What a byte string decodes to: a `"copy"` (the default), a `"view"` of the input, or Latin-1 `"text"`. */
-  byteStrings?: "copy" | "view" | "text" | undefined;
+  /** What a byte string decodes to: a `"copy"` (the default), Node's `"buffer"`, a `"view"` of the input, or Latin-1 `"text"`. */
+  byteStrings?: "copy" | "buffer" | "view" | "text" | undefined;
   /** What a repeated map key gives: an `"error"` (the default), or its `"last"` value. */
   duplicateKeys?: "error" | "last" | undefined;
   /** What faulty UTF-8 or a lone surrogate gives: an `"error"` (the default), or U+FFFD with `"replace"`. */
   invalidText?: "error" | "replace" | undefined;
-  /** Readers by tag number, which take precedence over the built-in ones. Default: none. */
-  tags?: Readonly<Record<number | `${bigint}`, TagReader>> | undefined;
+  /** By tag number: a reader, or a class to write and read. They go before the built-in readings. Default: none. */
+  tags?: Readonly<Record<number | `${bigint}`, TagReader | TagClass>> | undefined;
   /** Leaves as `Tagged` every tag that `tags` does not name. Default: off. */
   rawTags?: boolean | undefined;
 }
 
 /** The options, checked and with every default filled in. */
 export interface Settings extends CommonSettings, Filled<Omit<CborOptions, keyof CommonOptions | "tags">> {
-  tags: Readonly<Record<string, TagReader>> | undefined;
+  byteStrings: NonNullable<CborOptions["byteStrings"]>;
+  tags: Readonly<Record<string, TagReader | TagClass>> | undefined;
 }
 
 let schema: { defaults: Settings; rules: Rules<Settings> } | undefined;
@@ -84,7 +97,6 @@ function createSchema(): { defaults: Settings; rules: Rules<Settings> } {
       requireCanonical: false,
       floats: "shortest",
       maps: "auto",
-      byteStrings: "copy",
       duplicateKeys: "error",
       invalidText: "error",
       tags: undefined,
@@ -104,21 +116,47 @@ function createSchema(): { defaults: Settings; rules: Rules<Settings> } {
       requireCanonical: form,
       floats: oneOf("shortest", "double"),
       maps: oneOf("auto", "map", "object"),
-      byteStrings: oneOf("copy", "view", "text"),
       duplicateKeys: oneOf("error", "last"),
       invalidText: oneOf("error", "replace"),
-      tags: { expects: "an object from tag numbers to functions", accepts: areTagReaders },
+      tags: { expects: "an object from tag numbers to functions, or to { class, encode, decode }", accepts: areTags },
       rawTags: FLAG,
       ...commonRules(),
+      byteStrings: oneOf("copy", "buffer", "view", "text"),
     },
   };
 }
 
-function areTagReaders(tags: unknown): boolean {
+function areTags(tags: unknown): boolean {
+  const isEntry = ([tag, entry]: [string, unknown]): boolean =>
+    /^(0|[1-9]\d*)$/.test(tag) && (FUNCTION.accepts(entry) || isTagClass(entry));
+  return RECORD.accepts(tags) && Object.entries(tags as object).every(isEntry);
+}
+
+function isTagClass(entry: unknown): boolean {
+  if (!RECORD.accepts(entry)) return false;
+  const { class: type, encode, decode, ...others } = entry as TagClass;
   return (
-    RECORD.accepts(tags) &&
-    Object.entries(tags as object).every(([tag, reader]) => /^(0|[1-9]\d*)$/.test(tag) && typeof reader === "function")
+    [type, encode, decode].every(FUNCTION.accepts) &&
+    typeof type.prototype === "object" &&
+    Object.keys(others).length === 0
   );
+}
+
+/** A copy that later changes do not reach. */
+function checkedTags(tags: NonNullable<Settings["tags"]>): Settings["tags"] {
+  const classes = new Set<Class>();
+  const entries = Object.entries(tags).map(([tag, entry]) => {
+    if (typeof entry === "function") return [tag, entry];
+    const refusal = (reason: string): CodecError =>
+      new CodecError("OPTION", `Tag ${tag} cannot have that class: ${reason}`);
+    if (BigInt(tag) > MAX_ARGUMENT) throw refusal("no tag is greater than 2^64 - 1");
+    if (isStructuralTag(Number(tag))) throw refusal("the tag says how other items are laid out");
+    if (entry.class === Object || entry.class === Array) throw refusal("its instances are plain data");
+    if (classes.has(entry.class)) throw refusal("another tag has it. To read both, give this one a function");
+    classes.add(entry.class);
+    return [tag, Object.freeze({ ...entry })];
+  });
+  return Object.freeze(Object.fromEntries(entries));
 }
 
 /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
@@ -126,8 +164,8 @@ export function settingsOf(options: CborOptions | undefined): Settings {
   schema ??= createSchema();
   if (options === undefined) return schema.defaults;
   const settings = applyOptions(schema.rules, schema.defaults, options);
-  settings.classes = toRegistry(settings.classes);
-  settings.tags &&= Object.freeze({ ...settings.tags });
+  settleCommon(settings, options);
+  settings.tags &&= checkedTags(settings.tags);
   if (settings.canonical || settings.requireCanonical) refuseContradictions(settings);
   return settings;
 }
@@ -138,7 +176,7 @@ function refuseContradictions(settings: Settings): void {
     if (canonical && settings[name])
       throw contradiction("canonical", name, "a deterministic form writes every value in full");
   }
-  for (const name of ["preserveTypes", "allowUnknown"] as const) {
+  for (const name of ["exact", "preserveTypes", "allowUnknown"] as const) {
     if (canonical === "dcbor" && settings[name])
       throw contradiction("canonical", name, "dCBOR has no undefined and no -0");
   }

@@ -1,5 +1,6 @@
 import type { CborOptions } from "@freezethaw/cbor";
 import { type Settings, settingsOf } from "@freezethaw/cbor/toolkit";
+import { FOR_ANY_PEER } from "@freezethaw/codec-kit/builtins";
 import { ownOptions } from "@freezethaw/codec-kit/options";
 
 const MAX_SIZE = 64 * 1024 * 1024;
@@ -14,5 +15,5 @@ export function messageSettings(options: CborOptions = {}): Settings {
     allowCycles = true,
     maxSize = MAX_SIZE,
   } = options;
-  return settingsOf({ ...options, preserveTypes, allowSharing, allowCycles, maxSize });
+  return { ...settingsOf({ ...options, preserveTypes, allowSharing, allowCycles, maxSize }), [FOR_ANY_PEER]: true };
 }

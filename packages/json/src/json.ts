@@ -1,4 +1,4 @@
-import { ownOptions } from "@freezethaw/codec-kit/options";
+import { asSettled, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec, decodeChunks } from "@freezethaw/codec-kit/streams";
 import type { Prefix, Source, StreamOptions } from "@freezethaw/types-serialiser";
 import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
@@ -14,16 +14,15 @@ export class Json extends BaseCodec<JsonOptions, TextInput> {
   readonly options: Readonly<JsonOptions>;
   /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
   readonly #settings: Settings;
-  /** `with` starts from these, so that what `pretty` or `preserveTypes` implied goes when they do. */
   readonly #given: JsonOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options?: JsonOptions) {
+  constructor(options: JsonOptions = {}) {
     super();
-    this.#settings = settingsOf(options);
+    this.#settings = settingsOf(withOwnClasses(options));
     this.options = Object.freeze({ ...this.#settings });
-    const given = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
-    this.#given = Object.fromEntries(given.map(([name]) => [name, this.options[name as keyof JsonOptions]]));
+    this.#given = asSettled(options, this.options);
+    this.bindVerbs("stringify", "parse");
     if (new.target === Json) Object.freeze(this);
   }
 

@@ -1,5 +1,6 @@
 import {
   applyOptions,
+  type ByteOptions,
   type CommonSettings,
   commonDefaults,
   commonRules,
@@ -10,7 +11,7 @@ import {
   oneOf,
   RECORD,
   type Rules,
-  toRegistry,
+  settleCommon,
 } from "@freezethaw/codec-kit/options";
 import type { CommonOptions } from "@freezethaw/types-serialiser";
 import { codePageTable } from "./decode/code-pages.ts";
@@ -20,7 +21,7 @@ import { codePageTable } from "./decode/code-pages.ts";
 export type Filter = (value: any) => unknown;
 
 /** The options of the JSON codec. Each applies in one direction or both, and is ignored in the other. */
-export interface JsonOptions extends CommonOptions {
+export interface JsonOptions extends CommonOptions, ByteOptions {
   /** Escapes every character beyond ASCII. Default: off. */
   ascii?: boolean | undefined;
   /** Escapes every character beyond U+00FF. Default: off. */
@@ -78,6 +79,7 @@ export interface Settings
     Filled<Omit<JsonOptions, keyof CommonOptions | Absent>>,
     Pick<JsonOptions, Absent> {
   indent: number;
+  byteStrings: NonNullable<ByteOptions["byteStrings"]>;
 }
 
 const PERL_INDENT = 3;
@@ -159,12 +161,12 @@ export function settingsOf(options: JsonOptions | undefined): Settings {
   schema ??= createSchema();
   if (options === undefined) return schema.defaults;
   const settings = applyOptions(schema.rules, schema.defaults, options);
+  settleCommon(settings, options);
   const { pretty = false, indent = pretty, spaceBefore = pretty, spaceAfter = pretty } = options;
   settings.indent = indent === true ? PERL_INDENT : Number(indent);
   settings.spaceBefore = spaceBefore;
   settings.spaceAfter = spaceAfter;
   settings.allowTags = options.allowTags ?? ((settings.preserveTypes || settings.allowSharing) && "array");
-  settings.classes = toRegistry(settings.classes);
   settings.booleanValues &&= Object.freeze([...settings.booleanValues]);
   settings.filterJsonSingleKeyObject &&= Object.freeze({ ...settings.filterJsonSingleKeyObject });
   refuseContradictions(settings);
@@ -172,12 +174,9 @@ export function settingsOf(options: JsonOptions | undefined): Settings {
 }
 
 function refuseContradictions(settings: Settings): void {
+  const preserver = settings.exact ? "exact" : "preserveTypes";
   if (!settings.allowTags && (settings.preserveTypes || settings.allowSharing)) {
-    throw contradiction(
-      settings.preserveTypes ? "preserveTypes" : "allowSharing",
-      "allowTags",
-      "it needs tagged values",
-    );
+    throw contradiction(settings.preserveTypes ? preserver : "allowSharing", "allowTags", "it needs tagged values");
   }
   if (settings.canonical !== "jcs") return;
   for (const name of ["pretty", "indent", "spaceBefore", "spaceAfter", "ascii", "latin1", "scriptSafe"] as const) {
@@ -185,7 +184,7 @@ function refuseContradictions(settings: Settings): void {
   }
   if (settings.allowTags === true) throw contradiction("canonical", "allowTags", 'RFC 8785 needs the form "array"');
   if (settings.preserveTypes)
-    throw contradiction("canonical", "preserveTypes", "RFC 8785 has no -0, and no exponent below 10^21");
+    throw contradiction("canonical", preserver, "RFC 8785 has no -0, and no exponent below 10^21");
 }
 
 /** Whether tagged values are read. A cycle can be written in no other way. */

@@ -1,16 +1,9 @@
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
 import { CodecError } from "@freezethaw/types-serialiser";
 import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
-import { ExtData, type ExtensionCodecType } from "@msgpack/msgpack";
 
 /** The extension type that holds a frozen object, as `[name, ...values]`. It is the number of CBOR's tag for one. */
 export const FROZEN_TYPE = 26;
-
-/** Has the library leave every extension to us. */
-export const RAW_EXTENSIONS: ExtensionCodecType<undefined> = {
-  tryToEncode: (object) => (object instanceof ExtData ? object : null),
-  decode: (data, type) => new ExtData(type, data),
-};
 
 /** A value of an extension type that this package has no reading for. It is written back as it came. */
 export class Extension {

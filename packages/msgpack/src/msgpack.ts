@@ -1,57 +1,52 @@
-import { inputBytes } from "@freezethaw/codec-kit/bytes";
-import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
-import { type CommonSettings, ownOptions } from "@freezethaw/codec-kit/options";
+import { asSettled, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec } from "@freezethaw/codec-kit/streams";
 import type { ByteInput, IncrementalParser, Prefix } from "@freezethaw/types-serialiser";
 import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
-import { encodeWith } from "./encoder.ts";
-import { ItemReader, MsgpackParser } from "./incremental.ts";
-import { type MsgpackOptions, settingsOf } from "./options.ts";
+import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
+import { MsgpackParser } from "./decode/incremental.ts";
+import { encodeWith } from "./encode/encoder.ts";
+import { type MsgpackOptions, type Settings, settingsOf } from "./options.ts";
 
 /** The MessagePack codec with its options checked once. It is immutable, and its methods are those of `Codec`. */
 export class Msgpack extends BaseCodec<MsgpackOptions> {
-  readonly options: Readonly<CommonSettings>;
+  readonly options: Readonly<Settings>;
+  /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
+  readonly #settings: Settings;
+  readonly #given: MsgpackOptions;
 
-  /** @throws CodecError `OPTION` for an unknown option or a wrong value. */
-  constructor(options?: MsgpackOptions) {
+  /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
+  constructor(options: MsgpackOptions = {}) {
     super();
-    this.options = Object.freeze(settingsOf(options));
+    this.#settings = settingsOf(withOwnClasses(options));
+    this.options = Object.freeze({ ...this.#settings });
+    this.#given = asSettled<MsgpackOptions>(options, this.options);
+    this.bindVerbs();
     if (new.target === Msgpack) Object.freeze(this);
   }
 
   with(changes: MsgpackOptions): Msgpack {
     ownOptions(changes);
-    return new Msgpack({ ...this.options, ...changes });
+    return new Msgpack({ ...this.#given, ...changes });
   }
 
   encode(value: unknown): Uint8Array<ArrayBuffer> {
-    return encodeWith(value, this.options);
+    return encodeWith(value, this.#settings);
   }
 
   decode(input: ByteInput): unknown {
-    const bytes = inputBytes(input);
-    const { value, length } = this.decodePrefix(bytes);
-    if (length === bytes.length) return value;
-    const failure = new Failure("TRAILING", "more bytes follow the item: use decodePrefix or decodeSequence");
-    throw decodingError(failure, "MessagePack", this.options, () => ({ offset: length }));
+    return decodeWith(input, this.#settings);
   }
 
   decodePrefix(input: ByteInput): Prefix {
-    return new ItemReader(this.options).next(inputBytes(input), 0, 0, true)!;
+    return decodePrefixWith(input, this.#settings);
   }
 
-  *decodeSequence(input: ByteInput): Generator<unknown, void, undefined> {
-    const bytes = inputBytes(input);
-    const items = new ItemReader(this.options);
-    for (let start = 0; start < bytes.length; ) {
-      const { value, length } = items.next(bytes, start, 0, true)!;
-      start += length;
-      yield value;
-    }
+  decodeSequence(input: ByteInput): Generator<unknown, void, undefined> {
+    return decodeSequenceWith(input, this.#settings);
   }
 
   incremental(): IncrementalParser {
-    return new MsgpackParser(this.options);
+    return new MsgpackParser(this.#settings);
   }
 
   get [BRAND](): "Msgpack" {

@@ -1,15 +1,12 @@
 import type { ByteInput, IncrementalParser, Prefix, Source, StreamOptions } from "@freezethaw/types-serialiser";
+import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
+import { encodeWith } from "./encode/encoder.ts";
 import { Msgpack } from "./msgpack.ts";
-import type { MsgpackOptions } from "./options.ts";
+import { type MsgpackOptions, settingsOf } from "./options.ts";
 
 type Options = MsgpackOptions & StreamOptions;
 
-let plain: Msgpack | undefined;
-
-function codec(options?: MsgpackOptions): Msgpack {
-  plain ??= new Msgpack();
-  return options === undefined ? plain : new Msgpack(options);
-}
+// These check their options on every call. A `Msgpack` checks them once.
 
 /**
  * The MessagePack item for `value`, in a buffer of its own.
@@ -17,7 +14,7 @@ function codec(options?: MsgpackOptions): Msgpack {
  * @throws CodecError with the `path` to whatever cannot be encoded.
  */
 export function encode(value: unknown, options?: MsgpackOptions): Uint8Array<ArrayBuffer> {
-  return codec(options).encode(value);
+  return encodeWith(value, settingsOf(options));
 }
 
 /**
@@ -26,27 +23,27 @@ export function encode(value: unknown, options?: MsgpackOptions): Uint8Array<Arr
  * @throws CodecError with the `offset` of the fault, as the other readers here do.
  */
 export function decode(bytes: ByteInput, options?: MsgpackOptions): unknown {
-  return codec(options).decode(bytes);
+  return decodeWith(bytes, settingsOf(options));
 }
 
 /** The value and length of the first item of `bytes`, whatever follows it. */
 export function decodePrefix(bytes: ByteInput, options?: MsgpackOptions): Prefix {
-  return codec(options).decodePrefix(bytes);
+  return decodePrefixWith(bytes, settingsOf(options));
 }
 
 /** The values of items that stand back to back, decoded one at a time. The limits apply to each. */
 export function decodeSequence(bytes: ByteInput, options?: MsgpackOptions): Generator<unknown, void, undefined> {
-  return codec(options).decodeSequence(bytes);
+  return decodeSequenceWith(bytes, settingsOf(options));
 }
 
 /** A parser for items that arrive in chunks. Its work is linear in the input at any chunk size. */
 export function incremental(options?: MsgpackOptions): IncrementalParser {
-  return codec(options).incremental();
+  return new Msgpack(options).incremental();
 }
 
 /** The values in a stream of chunks. It works as a step of Node's `pipeline`. */
 export function decodeStream(source: Source<ByteInput>, options?: Options): AsyncGenerator<unknown, void, undefined> {
-  return codec().decodeStream(source, options);
+  return new Msgpack().decodeStream(source, options);
 }
 
 /** One chunk for each value. It works as a step of Node's `pipeline`. */
@@ -54,15 +51,15 @@ export function encodeStream(
   values: Source<unknown>,
   options?: Options,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
-  return codec().encodeStream(values, options);
+  return new Msgpack().encodeStream(values, options);
 }
 
 /** `decodeStream` as a web stream. */
 export function decoderStream(options?: MsgpackOptions): TransformStream<ByteInput, unknown> {
-  return codec(options).decoderStream();
+  return new Msgpack(options).decoderStream();
 }
 
 /** `encodeStream` as a web stream. */
 export function encoderStream(options?: MsgpackOptions): TransformStream<unknown, Uint8Array<ArrayBuffer>> {
-  return codec(options).encoderStream();
+  return new Msgpack(options).encoderStream();
 }

@@ -33,7 +33,12 @@ it.each([
   [JSON.parse('{"__proto__": {}}'), "81a95f5f70726f746f5f5f80"],
   [{ 7: 1, a: 2 }, "82a13701a16102"],
   [new Point(1, -0), "c7111a93a5506f696e7401cb8000000000000000"],
-  [new Map([[1, 2]]), "c70b1a92a66a732f4d6170920102"],
+  [new Map([[1, 2]]), "810102"],
+  [
+    new Map([[new Map([[-1, -0]]), [new Map([[null, 2n ** 60n]])]]]),
+    "8181ffcb80000000000000009181c0cf1000000000000000",
+  ],
+  [new Map([["a", 2]]), "c70c1a92a66a732f4d617092a16102"],
   [new Extension(5, Uint8Array.of(9)), "d40509"],
   [new Extension(-1, fromHex("000000007fffffffffffffff")), "c70cff000000007fffffffffffffff"],
 ])("turns case %# into its bytes, and back", (value, hex) => {

@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { Cbor, type CborOptions } from "@freezethaw/cbor";
+import { forcedFormsSoFar } from "@freezethaw/codec-kit/classes";
 import { DEFAULT_LIMITS, type FilledLimits } from "@freezethaw/codec-kit/failures";
 import { applyOptions, checkOption, FLAG, LIMIT_RULES, oneOf, ownOptions } from "@freezethaw/codec-kit/options";
 import { quote } from "@freezethaw/codec-kit/text";
@@ -12,7 +13,7 @@ import { FORMATS, type Format, kindOfName } from "./names.ts";
  * The options of any codec, each of which applies where the format has it. `preserveTypes`, `allowSharing` and
  * `allowCycles` are on by default.
  */
-export interface StoreOptions extends Omit<CborOptions, "canonical">, Omit<JsonOptions, "canonical"> {
+export interface StoreOptions extends Omit<CborOptions, "canonical">, Omit<JsonOptions, "canonical" | "byteStrings"> {
   canonical?: CborOptions["canonical"] | JsonOptions["canonical"];
   /** Default: the one that the extension names, or when reading, the content. */
   format?: Format | undefined;
@@ -68,6 +69,7 @@ export class Choices {
       ...Object.fromEntries(given),
       ...changes,
     };
+    if (format !== "cbor" && (all.byteStrings === "view" || all.byteStrings === "text")) all.byteStrings = "copy";
     return new CODECS[format](
       Object.fromEntries(Object.entries(all).filter(([name]) => optionNames![format].includes(name))),
     );
@@ -80,12 +82,22 @@ export class Choices {
     const codec = this.codec(format, codePage ? { ...changes, ascii: true } : changes);
     // The encoders keep to the limits, but know nothing of these.
     const mayRefuse = allowCycles === false || requireCanonical || maps === "object";
-    const checker = mayRefuse ? this.codec(format, { classes: undefined, unknownClass: "keep" }) : undefined;
+    let checker: Codec | undefined;
     return (value) => {
+      const forcedForms = forcedFormsSoFar();
       const bytes = codec.encode(value);
-      checker?.decode(bytes);
+      if (mayRefuse || forcedFormsSoFar() !== forcedForms) {
+        checker ??= this.checker(format);
+        checker.decode(bytes);
+      }
       return bytes;
     };
+  }
+
+  /** A codec that refuses what these options would, but runs none of the user's classes or readers of tags. */
+  private checker(format: Format): Codec {
+    const tags = Object.fromEntries(Object.keys(this.forCodecs.tags ?? {}).map((tag) => [tag, () => ({})]));
+    return this.codec(format, { classes: undefined, unknownClass: "keep", tags });
   }
 
   /** The format to write to `path`. */

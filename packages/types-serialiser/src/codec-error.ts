@@ -1,4 +1,5 @@
 import { BRAND, isInstance } from "./internal/brand.ts";
+import type { SchemaIssue } from "./schema.ts";
 
 /** The kind of a failure. `TRUNCATED` alone means that more bytes could help. */
 export type CodecErrorCode =
@@ -13,6 +14,7 @@ export type CodecErrorCode =
   | "CYCLE"
   | "UNKNOWN_CLASS"
   | "UNSUPPORTED"
+  | "SCHEMA"
   | "HOOK"
   | "OPTION";
 
@@ -20,7 +22,7 @@ export type CodecErrorCode =
 export type Path = readonly (string | number)[];
 
 /** Where a failure happened, and what was thrown there. */
-export type CodecErrorDetails = Partial<Pick<CodecError, "offset" | "line" | "column" | "path" | "cause">>;
+export type CodecErrorDetails = Partial<Pick<CodecError, "offset" | "line" | "column" | "path" | "issues" | "cause">>;
 
 /** The one error that codecs throw. Its message may hold keys and class names, but never data values. */
 export class CodecError extends Error {
@@ -33,6 +35,8 @@ export class CodecError extends Error {
   declare readonly column?: number;
   /** When encoding: the way from the root to the value at fault. */
   declare readonly path?: Path;
+  /** With `SCHEMA`: what the schema found wrong, in its own words, which may quote the data. */
+  declare readonly issues?: readonly SchemaIssue[];
 
   constructor(code: CodecErrorCode, message: string, details: CodecErrorDetails = {}) {
     const { cause, ...position } = details;

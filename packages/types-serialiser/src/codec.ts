@@ -20,11 +20,16 @@ export interface Limits {
 /** The options that mean the same in every format. */
 export interface CommonOptions extends Limits {
   /** The only classes that a decoder thaws, and the names and hooks that an encoder uses. Default: none. */
-  classes?: Registry | readonly Class[] | undefined;
+  classes?: Registry | readonly (Class | Registry)[] | undefined;
   /** What a class name outside `classes` gives: `UNKNOWN_CLASS` (the default), or a `Frozen`. */
   unknownClass?: "error" | "keep" | undefined;
   /** Writes JavaScript's built-in types so that they come back as they went in. Default: off. */
   preserveTypes?: boolean | undefined;
+  /**
+   * `true` refuses a value that would not come back as it went in, and implies `preserveTypes`. `false` writes it
+   * silently. By default it is written, and with `preserveTypes` the commonest losses warn, once for each class.
+   */
+  exact?: boolean | undefined;
   /** Decodes to `TRUE`, `FALSE` and `ERROR` rather than `true`, `false` and `undefined`. Default: off. */
   singletons?: boolean | undefined;
 }

@@ -1,3 +1,5 @@
+import type { Schema } from "./schema.ts";
+
 /** The data model that a hook is working for. */
 export type Model = "CBOR" | "JSON" | "MSGPACK";
 
@@ -32,8 +34,11 @@ interface TwoStep<T, V extends Values> {
 export interface Naming<T> {
   /** The name to write and read. Default: the class's own, which a minifier may change. */
   name?: string | undefined;
-  /** How to read data that was written under earlier names. */
-  formerly?: Record<string, ((model: Model, ...values: OldValues) => T) | TwoStep<T, OldValues>> | undefined;
+  /** Earlier names: a list, if only the name has changed, or else how to read what was written under each. */
+  formerly?:
+    | readonly string[]
+    | Record<string, ((model: Model, ...values: OldValues) => T) | TwoStep<T, OldValues>>
+    | undefined;
 }
 
 /** The options of `Registry.register`. */
@@ -42,16 +47,28 @@ export interface ClassOptions<T = object, V extends Values = OldValues> extends 
   freeze?: (instance: T, model: Model) => V;
   /** Stands in for `static THAW`. */
   thaw?: (model: Model, ...values: V) => T;
-  /** Writes the own fields as one map, and restores them without calling the constructor. Default: off. */
-  fields?: boolean;
+  /** Writes the own fields, or the listed ones, as a map, and restores them without the constructor. Default: off. */
+  fields?: boolean | readonly string[];
+  /** Checks the map of fields, or else the array of values. Its output is what is thawed. Default: none. */
+  schema?: Schema<OldValues[number]> | undefined;
+}
+
+/** The options for a class that travels by its fields, with the schema that fits them. */
+export interface FieldOptions<T, Fields, Output> extends Naming<T>, Partial<Pick<TwoStep<T, []>, "create">> {
+  fields: Fields;
+  schema?: Schema<Output> | undefined;
 }
 
 /** Options that stand in for at least one hook. */
-export type WithHooks = { freeze: unknown } | { thaw: unknown } | { fill: unknown } | { fields: true };
+export type WithHooks =
+  { freeze: unknown } | { thaw: unknown } | { fill: unknown } | { fields: true; schema?: undefined };
 
 /** The types of what a class's own `FREEZE` returns. */
 export type ValuesOf<C extends Class> =
   C["prototype"] extends Freezable<infer V> ? (number extends V["length"] ? OldValues : V) : OldValues;
+
+/** What a class's own `THAW` takes. */
+export type ThawValues<C> = C extends { THAW(model: never, ...values: infer P): unknown } ? Readonly<P> : Values;
 
 /** `unknown` if the class's `THAW` can take what its `FREEZE` returns, else a type that says what is wrong. */
 export type Fitting<C extends Class> = C extends {

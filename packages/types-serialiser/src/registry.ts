@@ -1,25 +1,42 @@
 import { CodecError } from "./codec-error.ts";
+import type { AllFields, FieldName, ListedFields } from "./field-types.ts";
 import { BRAND, isInstance } from "./internal/brand.ts";
 import {
   DECLARATIONS,
   type Declaration,
   type Declarations,
+  isCollection,
   RESERVED_PREFIX,
   type Reading,
 } from "./internal/declarations.ts";
 import { checkOption, FLAG, FUNCTION, ownOptions, RECORD, type Rules, TEXT } from "./internal/option-checks.ts";
 import { quote } from "./internal/quoting.ts";
 import { RELEASED_TABLE, type ReleasedTable, toReleasedTable } from "./internal/released-table.ts";
-import type { Class, ClassOptions, Fitting, Naming, Values, ValuesOf, WithHooks } from "./protocol.ts";
+import type {
+  Class,
+  ClassOptions,
+  FieldOptions,
+  Fitting,
+  Naming,
+  ThawValues,
+  Values,
+  ValuesOf,
+  WithHooks,
+} from "./protocol.ts";
+import { isSchema, type Schema } from "./schema.ts";
 
 const RULES: Rules<ClassOptions> = {
   name: TEXT,
-  formerly: RECORD,
+  formerly: {
+    expects: "an array of names, or a plain object",
+    accepts: (value) => areNames(value) || RECORD.accepts(value),
+  },
   freeze: FUNCTION,
   thaw: FUNCTION,
   create: FUNCTION,
   fill: FUNCTION,
-  fields: FLAG,
+  fields: { expects: "true, false or an array of names", accepts: (value) => FLAG.accepts(value) || areNames(value) },
+  schema: { expects: "a Standard Schema, such as those of Zod, Valibot and ArkType", accepts: isSchema },
 };
 
 /** The classes that a decoder may thaw, with their names on the wire and any hooks from outside. */
@@ -28,20 +45,34 @@ export class Registry {
   private releasedTable: ReleasedTable | undefined;
 
   /**
+   * Adds a class that travels as a map of its own fields. Returns this registry.
+   *
+   * @throws CodecError `OPTION` if a name is taken or reserved, or the class keeps its state elsewhere.
+   */
+  register<C extends Class>(type: C, options: FieldOptions<C["prototype"], true, AllFields<C["prototype"]>>): this;
+  /** Adds a class that travels as a map of the listed fields, and no others. */
+  register<C extends Class, const Name extends FieldName<C["prototype"]>>(
+    type: C,
+    options: FieldOptions<C["prototype"], readonly Name[], ListedFields<C["prototype"], NoInfer<Name>>>,
+  ): this;
+  /**
    * Adds a class, with options that stand in for its hooks. Returns this registry.
    *
    * @throws CodecError `OPTION` if a name is taken or reserved, or the options do not fit together.
    */
   register<C extends Class, V extends Values = ValuesOf<C>>(
     type: C,
-    options: ClassOptions<C["prototype"], V> & WithHooks,
+    options: ClassOptions<C["prototype"], V> & WithHooks & { schema?: Schema<Readonly<V>> | undefined },
   ): this;
   /**
    * Adds a class that has its own `FREEZE` and `THAW`. Returns this registry.
    *
    * @throws CodecError `OPTION` if a name is taken or reserved, or the class has neither hook.
    */
-  register<C extends Class>(type: C & Fitting<C>, options?: Naming<C["prototype"]>): this;
+  register<C extends Class>(
+    type: C & Fitting<C>,
+    options?: Naming<C["prototype"]> & { schema?: Schema<ThawValues<C>> | undefined },
+  ): this;
   register(type: Class, given?: ClassOptions): this {
     if (typeof (type as unknown) !== "function" || typeof type.prototype !== "object") {
       throw new CodecError("OPTION", "Only a class can be registered");
@@ -83,43 +114,54 @@ export class Registry {
   }
 }
 
+function areNames(value: unknown): value is readonly string[] {
+  return Array.isArray(value) && [...value].every((name) => typeof name === "string");
+}
+
 /** The options, once they are known to fit together. `FREEZE` is not among them: it is found on each instance. */
-function declare(type: Class, { name = type.name, fields, freeze, thaw, create, fill }: ClassOptions): Declaration {
+function declare(type: Class, options: ClassOptions): Declaration {
+  const { name = type.name, fields, schema, freeze, thaw, create, fill } = options;
+  const common = { type, name, schema };
   if (type === Object || type === Array) refuse(type, "its instances are plain data");
   if (fields) {
     if (freeze || thaw || fill) refuse(type, "fields cannot be combined with freeze, thaw or fill");
-    if (!hasStateInFields(type.prototype)) refuse(type, "its state is not in fields: give freeze and thaw");
-    return { type, name, fields, create };
+    if (!canTravelByFields(type.prototype)) refuse(type, "its state is not in fields: give freeze and thaw");
+    return { ...common, fields: fields === true || [...new Set(fields)], create };
   }
   if (!create !== !fill || (thaw && fill)) refuse(type, "give either thaw, or create with fill");
-  if (create && fill) return { type, name, freeze, create, fill };
+  if (create && fill) return { ...common, freeze, create, fill };
   const { THAW } = type as { THAW?: Reading["thaw"] };
-  if (!thaw && typeof THAW === "function") return { type, name, freeze, thaw: THAW };
+  if (!thaw && typeof THAW === "function") return { ...common, freeze, thaw: THAW };
   if (!thaw && !freeze && !("FREEZE" in type.prototype)) {
     refuse(type, "give it FREEZE and THAW, or the options freeze and thaw, or fields");
   }
-  return { type, name, freeze, thaw };
+  return { ...common, freeze, thaw };
 }
 
-function hasStateInFields(prototype: object): boolean {
+/** Of the built-in types, only a subclass of Array, Map, Set, Date or Error can. */
+function canTravelByFields(prototype: object): boolean {
+  if (isCollection(prototype)) return true;
   const tag = Object.prototype.toString.call(prototype);
-  const isBuiltin =
-    [Array, Date, Map, Set, RegExp].some((type) => prototype instanceof type) ||
-    /^\[object (Map|Set|URL|DataView|(Shared)?ArrayBuffer)]$/.test(tag);
+  const isBuiltin = /^\[object (Map|Set|URL|DataView|(Shared)?ArrayBuffer)]$/.test(tag) || prototype instanceof RegExp;
   return !isBuiltin && !("BYTES_PER_ELEMENT" in prototype);
 }
 
 /** How to read the class under each of its names. */
 function readingsOf(declaration: Declaration, formerly: ClassOptions["formerly"] = {}): Map<string, Reading> {
   const readings = new Map<string, Reading>([[declaration.name, declaration]]);
-  for (const [name, hooks] of Object.entries(formerly)) {
-    const { thaw, create, fill }: Reading = typeof hooks === "function" ? { thaw: hooks } : { ...hooks };
-    const isTwoStep = typeof create === "function" && typeof fill === "function";
-    if (readings.has(name) || !(isTwoStep || typeof thaw === "function"))
-      refuse(declaration.type, `formerly ${quote(name)} needs a name of its own and a function`);
-    readings.set(name, isTwoStep ? { create, fill } : { thaw });
-  }
+  const add = (name: string, reading: Reading | undefined): void => {
+    if (readings.has(name)) refuse(declaration.type, `formerly ${quote(name)} needs a name of its own`);
+    readings.set(name, reading ?? refuse(declaration.type, `formerly ${quote(name)} needs a function`));
+  };
+  if (areNames(formerly)) for (const name of formerly) add(name, declaration);
+  else for (const [name, hooks] of Object.entries(formerly)) add(name, migration(hooks));
   return readings;
+}
+
+function migration(hooks: Reading | Reading["thaw"]): Reading | undefined {
+  const { thaw, create, fill }: Reading = typeof hooks === "function" ? { thaw: hooks } : { ...hooks };
+  if (typeof create === "function" && typeof fill === "function") return { create, fill };
+  return typeof thaw === "function" ? { thaw } : undefined;
 }
 
 function refuse(type: Class, reason: string): never {

@@ -27,7 +27,18 @@ it.each([
   ["a misspelt option", (classes) => classes.register(Link, { field: true }), "did you mean fields"],
   ["create without fill", (classes) => classes.register(Link, { freeze: hook, create: hook }), "create with fill"],
   ["fields with a hook", (classes) => classes.register(Link, { fields: true, thaw: hook }), "cannot be combined"],
-  ["the fields of a Map", (classes) => classes.register(class Index extends Map {}, { fields: true }), "not in fields"],
+  ...[Map, class Pattern extends RegExp {}, class Bytes extends Uint8Array {}, URL].map((type) => [
+    `the fields of ${type.name}`,
+    (classes) => classes.register(type, { fields: true }),
+    "not in fields",
+  ]),
+  ["a list of fields that are no names", (classes) => classes.register(Link, { fields: [1] }), "array of names"],
+  ["a schema that is none", (classes) => classes.register(Link, { fields: true, schema: hook }), "Standard Schema"],
+  [
+    "a former name that is its own",
+    (classes) => classes.register(Link, { fields: true, formerly: ["Link"] }),
+    "of its own",
+  ],
   ["Object", (classes) => classes.register(Object, { fields: true }), "plain data"],
 ])("refuses %s", (_name, register, words) => {
   const error = failure(() => register(new Registry().register(Point)));

@@ -1,6 +1,9 @@
-import { type TypedArrayKind, toTypedArray, typedArrayType } from "@freezethaw/codec-kit/builtins";
+import { littleEndianBytes, type TypedArrayKind, toTypedArray, typedArrayType } from "@freezethaw/codec-kit/builtins";
+import { asBuffer } from "@freezethaw/codec-kit/bytes";
 import { latin1Bytes, toHex } from "@freezethaw/codec-kit/text";
 import { binary16ToFloat, binary128ToDouble } from "@freezethaw/ecb";
+import { Frozen } from "@freezethaw/types-serialiser";
+import { RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
 import { badContent } from "../scan/faults.ts";
 import { Major } from "../wire/items.ts";
 import { Tag, TYPED_ARRAY_TAGS } from "../wire/tags.ts";
@@ -43,7 +46,7 @@ export function readTypedArray(
   tag: number,
   offset: number,
   depth: number,
-): ArrayBufferView | undefined {
+): ArrayBufferView | Frozen | undefined {
   if (tag < Tag.FirstTypedArray || tag > Tag.LastTypedArray) return undefined;
   const size = (tag & Bit.Float ? 2 : 1) << (tag & Bit.Width);
   const written = size === 1 ? tag : tag | Bit.LittleEndian;
@@ -59,6 +62,10 @@ export function readTypedArray(
   }
   // Only newer runtimes have Float16Array. The result depends on the runtime only where that is asked for.
   const type = kind === "Float16Array" && !decoder.settings.preserveTypes ? undefined : typedArrayType(kind);
-  if (type) return toTypedArray(type, bytes, isLittleEndian);
-  return Float32Array.from(toTypedArray(Uint16Array, bytes, isLittleEndian) as Uint16Array, binary16ToFloat);
+  const array = toTypedArray(type ?? Uint16Array, bytes, isLittleEndian);
+  const { byteStrings, exact } = decoder.settings;
+  if (type) return kind === "Uint8Array" && byteStrings === "buffer" ? asBuffer(array as Uint8Array) : array;
+  // Written again, a Float32Array would have another type.
+  if (exact) return new Frozen(RESERVED_PREFIX + kind, [littleEndianBytes(array)]);
+  return Float32Array.from(array as Uint16Array, binary16ToFloat);
 }

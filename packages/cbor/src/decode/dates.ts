@@ -1,10 +1,7 @@
 import { badContent } from "../scan/faults.ts";
 import { Tagged } from "../values/tagged.ts";
+import { parseDateTime } from "../wire/date-time.ts";
 import { Tag } from "../wire/tags.ts";
-
-/** RFC 3339's date-time. The days of each month are checked apart. */
-const DATE_TIME =
-  /^(\d{4}-(?:0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01]))T((?:[01]\d|2[0-3]):[0-5]\d):([0-5]\d|60)(\.\d+)?(Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/i;
 
 /** The content of tag 1, to the nearest millisecond. A time that no Date can hold stays `Tagged`. */
 export function dateFromSeconds(seconds: unknown, offset: number): Date | Tagged {
@@ -19,13 +16,9 @@ export function dateFromSeconds(seconds: unknown, offset: number): Date | Tagged
   return Number.isNaN(date.getTime()) && !Number.isNaN(seconds) ? new Tagged(Tag.DateSeconds, seconds) : date;
 }
 
-/** The content of tag 0, to the nearest millisecond. A leap second reads as the second after it. */
+/** The content of tag 0, cut to the millisecond as `new Date` would. */
 export function dateFromText(text: unknown, offset: number): Date {
-  const [, date, day, time, second, fraction = "", zone] = (typeof text === "string" && DATE_TIME.exec(text)) || [];
-  if (date === undefined || new Date(date).getUTCDate() !== Number(day)) {
-    throw badContent(Tag.DateText, "an RFC 3339 date and time", offset);
-  }
-  return new Date(
-    Date.parse(`${date}T${time}:00${zone!.toUpperCase()}`) + Math.round(Number(second + fraction) * 1000),
-  );
+  const time = typeof text === "string" ? parseDateTime(text) : undefined;
+  if (time === undefined) throw badContent(Tag.DateText, "an RFC 3339 date and time", offset);
+  return new Date(1000 * time.seconds + Number(time.fraction.slice(0, 3).padEnd(3, "0")));
 }

@@ -1,4 +1,3 @@
-import { Thawers } from "@freezethaw/codec-kit/classes";
 import { overLimit } from "@freezethaw/codec-kit/failures";
 import { arrayOf, type Dictionary, MAX_SHAPE_KEYS, newArray, type Shape } from "@freezethaw/codec-kit/shapes";
 import type { SharedValues, Slot } from "@freezethaw/codec-kit/sharing";
@@ -8,7 +7,8 @@ import { checkCanonical } from "../scan/canonical.ts";
 import { isFloat, Reader } from "../scan/reader.ts";
 import { Simple } from "../values/simple.ts";
 import { Info, Initial, Major, Size } from "../wire/items.ts";
-import { knownShapes } from "../wire/known-shapes.ts";
+import { knownShapes, newPlanner } from "../wire/predictions.ts";
+import { isRecordTag, Tag } from "../wire/tags.ts";
 import { readMap, readProperties } from "./maps.ts";
 import { readNumbers } from "./numbers.ts";
 import type { RecordTable } from "./records.ts";
@@ -25,7 +25,7 @@ import { readTag } from "./tags.ts";
 export class Decoder {
   readonly input = new Reader();
   readonly shapes = knownShapes();
-  readonly thawers = new Thawers();
+  readonly planner = newPlanner();
   settings = settingsOf(undefined);
   shared: SharedValues | undefined = undefined;
   strings: StringTable | undefined = undefined;
@@ -37,19 +37,22 @@ export class Decoder {
   lateMaps: Set<number> | undefined = undefined;
   /** Whether maps are read by prediction, which neither makes Maps nor fills a string table. */
   predicts = true;
-  /** Whether every tag is sure to have its built-in reading. */
+  /** Whether dates, frozen objects and records are sure to have their built-in readings. */
   hasPlainTags = true;
 
   open(bytes: Uint8Array, settings: Settings): void {
     this.settings = settings;
-    this.hasPlainTags = settings.tags === undefined && !settings.rawTags && !settings.forbidObjects;
+    this.hasPlainTags =
+      (settings.tags === undefined || !overridesCommonTags(settings.tags)) &&
+      !settings.rawTags &&
+      !settings.forbidObjects;
     this.input.open(bytes, settings, settings.byteStrings === "view");
   }
 
   /** Lets go of everything that belongs to the last input. */
   close(): void {
     this.input.close();
-    this.thawers.clear();
+    this.planner.close();
     this.settings = settingsOf(undefined);
     this.shared = undefined;
     this.strings = undefined;
@@ -65,7 +68,7 @@ export class Decoder {
     }
     const records = settings.allowCycles ? this.records?.slice() : undefined;
     this.lateMaps = undefined;
-    this.thawers.clear();
+    this.planner.open(settings);
     const value = this.pass(start);
     if (this.lateMaps === undefined) return value;
     this.records = records;
@@ -203,4 +206,10 @@ export class Decoder {
     this.expansion += size;
     this.input.checkSize(this.input.pos + this.expansion, offset);
   }
+}
+
+function overridesCommonTags(tags: object): boolean {
+  return Object.keys(tags)
+    .map(Number)
+    .some((tag) => tag === Tag.DateSeconds || tag === Tag.PerlObject || isRecordTag(tag));
 }

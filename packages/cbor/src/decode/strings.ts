@@ -1,4 +1,4 @@
-import { copyOf } from "@freezethaw/codec-kit/bytes";
+import { asBuffer, copyOf } from "@freezethaw/codec-kit/bytes";
 import { Failure } from "@freezethaw/codec-kit/failures";
 import { danglingReference } from "@freezethaw/codec-kit/sharing";
 import { readLatin1, readUtf8Leniently } from "@freezethaw/codec-kit/text";
@@ -65,7 +65,7 @@ export function faultyText(input: Reader, settings: Settings, start: number, off
 export function readBytes(decoder: Decoder, initial: number, as: BytesAs): Uint8Array | string {
   if (initial === (Major.Bytes | Info.Indefinite)) {
     const bytes = readByteChunks(decoder);
-    return as === "text" ? readLatin1(bytes) : bytes;
+    return as === "text" ? readLatin1(bytes) : as === "buffer" ? asBuffer(bytes) : bytes;
   }
   const { input, strings } = decoder;
   const length = input.argument(initial);
@@ -76,8 +76,9 @@ export function readBytes(decoder: Decoder, initial: number, as: BytesAs): Uint8
 }
 
 function present(bytes: Uint8Array, start: number, end: number, as: BytesAs): Uint8Array | string {
+  if (as === "copy") return copyOf(bytes, start, end);
   if (as === "text") return readLatin1(bytes, start, end);
-  return as === "view" ? bytes.subarray(start, end) : copyOf(bytes, start, end);
+  return as === "view" ? bytes.subarray(start, end) : asBuffer(copyOf(bytes, start, end));
 }
 
 function readByteChunks({ input }: Decoder): Uint8Array {

@@ -1,16 +1,16 @@
 import { hookFailure } from "@freezethaw/codec-kit/failures";
 import { isPlainPrototype, type Shape } from "@freezethaw/codec-kit/shapes";
 import { SharedValues, type Slot } from "@freezethaw/codec-kit/sharing";
-import type { TagReader } from "../options.ts";
+import type { TagClass, TagReader } from "../options.ts";
 import { badContent } from "../scan/faults.ts";
 import { Tagged } from "../values/tagged.ts";
-import { Major } from "../wire/items.ts";
+import { Initial, Major } from "../wire/items.ts";
 import { isNestingTag, isRecordTag, Tag } from "../wire/tags.ts";
 import { readBignum, readTypedArray } from "./binary.ts";
 import { dateFromSeconds, dateFromText } from "./dates.ts";
 import type { Decoder } from "./decoder.ts";
 import { readMap } from "./maps.ts";
-import { readObject, toRegExp } from "./objects.ts";
+import { readObject, readPredicted, toRegExp } from "./objects.ts";
 import { readRecord } from "./records.ts";
 import { referencedString } from "./strings.ts";
 
@@ -24,10 +24,17 @@ export function readTag(
 ): unknown {
   const { input } = decoder;
   const offset = input.pos - 1;
+  // These can come with every object of an item, so they go first.
+  if (initial === Initial.OneByteTag && decoder.hasPlainTags && decoder.predicts) {
+    const thawer = decoder.planner.thawerAt(context);
+    if (thawer?.layout?.head.standsAt(input.view, offset, input.end))
+      return readPredicted(decoder, thawer, offset, depth, slot);
+  }
   const tag = input.unsigned(initial);
   input.claim(1, offset);
-  // These two can come with every object of an item, so they go first.
   if (decoder.hasPlainTags && typeof tag === "number") {
+    if (tag === Tag.DateSeconds)
+      return dateFromSeconds(decoder.value(decoder.descend(depth, offset), context, undefined), offset);
     if (tag === Tag.PerlObject) return readObject(decoder, tag, offset, decoder.descend(depth, offset), context, slot);
     if (isRecordTag(tag)) return readRecord(decoder, tag, offset, depth, context, slot);
   }
@@ -62,7 +69,8 @@ function readAnyTag(
   }
 }
 
-function applyReader(reader: TagReader, tag: number | bigint, content: unknown, offset: number): unknown {
+function applyReader(entry: TagReader | TagClass, tag: number | bigint, content: unknown, offset: number): unknown {
+  const reader = typeof entry === "function" ? entry : entry.decode;
   try {
     return reader(content, tag);
   } catch (cause) {
@@ -198,7 +206,7 @@ function readShareable(
   const { shared } = decoder;
   // The expanded size is that of the item written in full, with neither marks nor references.
   decoder.expansion -= input.pos - offset;
-  const slot = shared.mark(input.pos + decoder.expansion, outer);
+  const slot = shared.mark(offset, input.pos + decoder.expansion, outer);
   // One mark is no level, but a run of them must end somewhere.
   const value = decoder.value(outer ? decoder.descend(depth, offset) : depth, context, slot);
   shared.complete(slot, value, input.pos + decoder.expansion);

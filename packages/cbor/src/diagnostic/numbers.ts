@@ -1,9 +1,9 @@
 import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Source } from "./source.ts";
 
-const HEX_FLOAT = /0x([\da-f]+)(?:\.([\da-f]*))?p([+-]?\d+)/iy;
+const HEX_FLOAT = /0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)/iy;
 const PREFIXED_INTEGER = /0x[\da-f]+|0o[0-7]+|0b[01]+/iy;
-const DECIMAL = /\d+((?:\.\d+)?(?:e[+-]?\d+)?)/iy;
+const DECIMAL = /(?=\.?\d)\d*((?:\.\d*)?(?:e[+-]?\d+)?)/iy;
 /** Decimal digits convert in more than linear time. */
 const MAX_DECIMAL_DIGITS = 10_000;
 const DOUBLE_PRECISION = 53;

@@ -7,6 +7,7 @@ import { Writer } from "../encode/writer.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
 import { headSize, Info, Initial, MAX_ARGUMENT, Major, Size, shortestFloat } from "../wire/items.ts";
 import { flatTagsAfter, Tag } from "../wire/tags.ts";
+import { readLiteral } from "./literals.ts";
 import { readNumber } from "./numbers.ts";
 import { SIMPLE_NAMES } from "./scalars.ts";
 import { Source } from "./source.ts";
@@ -17,8 +18,9 @@ const KEY = /(?:"[^"\n]*"|\w*'[^'\n]*')[ \t]*:/y;
 const INDICATOR = /_([0-3])?/y;
 
 /**
- * The bytes of one item written in diagnostic notation: RFC 8949 section 8, with RFC 8610 appendix G. It also
- * takes `#` comments, a trailing comma, a line break in place of a comma, and `float'7e01'` for a float's bits.
+ * The bytes of one item written in diagnostic notation: RFC 8949 section 8, with RFC 8610 appendix G. From
+ * draft-ietf-cbor-edn-literals it takes more comments, escapes and numbers, a trailing comma, a line break in place of a
+ * comma, `+` between strings, and the literals `dt''`, `ip''` and `float''`.
  *
  * @throws CodecError with the `line` and `column` of the fault.
  */
@@ -39,7 +41,7 @@ class Parser {
   private items = 0;
 
   constructor(
-    private readonly source: Source,
+    private source: Source,
     private readonly settings: Settings,
   ) {}
 
@@ -59,7 +61,26 @@ class Parser {
     if (source.accept("[")) this.container(Major.Array, "]", depth);
     else if (source.accept("{")) this.container(Major.Map, "}", depth);
     else if (source.accept("(")) this.chunks(depth);
-    else if (!this.string(depth, isMapValue) && !this.numeric(depth, flatTags)) this.simple();
+    else if (!this.literal(depth, flatTags) && !this.string(depth, isMapValue) && !this.numeric(depth, flatTags))
+      this.simple();
+  }
+
+  /** Reads a date or an address, if one stands here, by reading what it stands for. */
+  private literal(depth: number, flatTags: number): boolean {
+    const { source } = this;
+    const offset = source.pos;
+    const plain = readLiteral(source);
+    if (plain === undefined) return false;
+    this.source = new Source(plain);
+    this.items--;
+    try {
+      this.item(depth, false, flatTags);
+    } catch (error) {
+      if (error instanceof Failure) error.offset = offset;
+      throw error;
+    }
+    this.source = source;
+    return true;
   }
 
   private descend(depth: number): number {
@@ -124,6 +145,7 @@ class Parser {
       end = source.pos;
       // A key on the next line is no part of this value: the comma was left out.
       if (source.skipBlanks() && isMapValue && source.match(KEY)) break;
+      if (source.accept("+")) source.skipBlanks();
     }
     if (major === undefined) return false;
     source.pos = end;

@@ -1,6 +1,8 @@
 import { Failure } from "@freezethaw/codec-kit/failures";
 
-const BLANKS = /[ \t\r\n\ufeff]+|\/[^/]*\/|#[^\n]*/y;
+const OPEN_BLANKS = /[ \t\r\n\ufeff]+|(?:#|\/\/)[^\n]*/y;
+/** The first form gives up at the next opening, or many that are never closed would take quadratic time. */
+export const CLOSED_COMMENT = /\/\*(?:[^/]|(?<!\*)\/(?!\*))*\*\/|\/[^/]*\//y;
 
 /** Diagnostic notation that is being read. */
 export class Source {
@@ -19,7 +21,8 @@ export class Source {
   /** Passes white space and comments, and tells whether a line ended among them. */
   skipBlanks(): boolean {
     let endsLine = false;
-    for (let blank = this.match(BLANKS); blank; blank = this.match(BLANKS)) endsLine ||= blank[0].includes("\n");
+    const next = (): RegExpExecArray | undefined => this.match(OPEN_BLANKS) ?? this.match(CLOSED_COMMENT);
+    for (let blank = next(); blank; blank = next()) endsLine ||= blank[0].includes("\n");
     return endsLine;
   }
 

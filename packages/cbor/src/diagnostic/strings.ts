@@ -1,9 +1,11 @@
 import { Failure } from "@freezethaw/codec-kit/failures";
 import { utf8Bytes } from "@freezethaw/codec-kit/text";
-import type { Source } from "./source.ts";
+import { CLOSED_COMMENT, type Source } from "./source.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
-const ESCAPE = /\\(?:u([\da-fA-F]{4})|(["'\\/bfnrt]))/y;
+const ESCAPE = /\\(?:u([\da-fA-F]{4}|\{0*(?:10|[\da-fA-F])?[\da-fA-F]{1,4}\})|(["'\\/bfnrt]))/y;
+/** Among digits, the closing quote also ends a comment that runs to the end of its line. An apostrophe in a word does not. */
+const LINE_COMMENT = /(?:#|\/\/)(?:[^\n'\\]|\\.?|'(?=[a-z]))*/iy;
 
 /** The digits of each prefix (RFC 4648). b64 takes both of its alphabets, and the others either case. */
 const ALPHABETS: Readonly<Record<string, readonly string[]>> = {
@@ -20,13 +22,15 @@ const ALPHABETS: Readonly<Record<string, readonly string[]>> = {
 export function readQuoted(source: Source, quote: string): Uint8Array {
   const start = source.pos - 1;
   const plain = quote === '"' ? /[^"\\]*/y : /[^'\\]*/y;
-  let text = source.match(plain)![0];
+  // A line break is a line feed, whichever system the text comes from.
+  const readPlain = (): string => source.match(plain)![0].replaceAll("\r", "");
+  let text = readPlain();
   while (source.text[source.pos] !== quote) {
     const [, unit, letter] = source.match(ESCAPE) ?? [];
-    if (unit) text += String.fromCharCode(Number.parseInt(unit, 16));
+    if (unit) text += String.fromCodePoint(Number.parseInt(unit.replace("{", ""), 16));
     else if (letter) text += ESCAPES[letter] ?? letter;
     else throw source.expected(source.pos < source.text.length ? "an escape that JSON has" : "a closing quote");
-    text += source.match(plain)![0];
+    text += readPlain();
   }
   source.pos++;
   if (!text.isWellFormed()) throw new Failure("INVALID_TEXT", "a string has a lone surrogate", start);
@@ -51,11 +55,9 @@ export function readDigits(source: Source, prefix: string): Uint8Array {
         count -= 8;
         bytes.push((bits >> count) & 0xff);
       }
-    } else if (!source.match(/[ \t\r\n]+/y)) {
+    } else if (!source.match(/[ \t\r\n\ufeff]+/y) && !source.match(LINE_COMMENT) && !source.match(CLOSED_COMMENT)) {
       // In base64 a slash is a digit, and has been taken above.
-      const before = source.pos;
-      source.skipBlanks();
-      if (source.pos === before) break;
+      break;
     }
   }
   if (prefix !== "h") source.match(/=*/y);

@@ -1,4 +1,4 @@
-import { type BuiltinKind, flatEntries, littleEndianBytes } from "@freezethaw/codec-kit/builtins";
+import { type BuiltinKind, flatEntries, littleEndianBytes, type TypedArrayKind } from "@freezethaw/codec-kit/builtins";
 import { bytesOf } from "@freezethaw/codec-kit/bytes";
 import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
@@ -42,15 +42,14 @@ export function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object,
       break;
     case "ArrayBuffer":
     case "DataView":
-      if (preserveTypes) writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR"), depth, context);
+      if (preserveTypes) writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR", encoder.settings), depth, context);
       else encoder.bytes(bytesOf(value as ArrayBuffer));
       break;
-    case "Error":
-      writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR"), depth, context);
-      break;
     default:
-      encoder.tag(TYPED_ARRAY_TAGS[kind], depth);
-      encoder.bytes(littleEndianBytes(value as ArrayBufferView));
+      if (kind in TYPED_ARRAY_TAGS) {
+        encoder.tag(TYPED_ARRAY_TAGS[kind as TypedArrayKind], depth);
+        encoder.bytes(littleEndianBytes(value as ArrayBufferView));
+      } else writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR", encoder.settings), depth, context);
   }
 }
 
@@ -75,9 +74,9 @@ export function writeBigInt(encoder: Encoder, value: bigint, depth: number): voi
   } else encoder.out.wideInteger(value);
 }
 
-/** By way of hexadecimal, the one conversion that takes linear time. Zero has no bytes. */
+/** By way of hexadecimal, the one conversion that takes linear time. Zero has one byte, since Perl reads none as NaN. */
 export function bigEndianBytes(magnitude: bigint): Uint8Array {
-  const digits = magnitude === 0n ? "" : magnitude.toString(16);
+  const digits = magnitude.toString(16);
   const bytes = new Uint8Array(Math.ceil(digits.length / 2));
   for (let i = bytes.length - 1, end = digits.length; i >= 0; i--, end -= 2) {
     bytes[i] = Number.parseInt(digits.substring(end - 2, end), 16);

@@ -1,9 +1,9 @@
-import { Freezer } from "@freezethaw/codec-kit/classes";
+import { checkData, RAW_JSON_ADVICE } from "@freezethaw/codec-kit/classes";
 import { overLimit, within } from "@freezethaw/codec-kit/failures";
 import {
   type Dictionary,
   elementAt,
-  isPlainPrototype,
+  isRawJson,
   MAX_SHAPE_KEYS,
   type Shape,
   valuesOf,
@@ -11,7 +11,7 @@ import {
 import { ShareTracker } from "@freezethaw/codec-kit/sharing";
 import { type Settings, settingsOf } from "../options.ts";
 import { Initial, Major } from "../wire/items.ts";
-import { knownShapes } from "../wire/known-shapes.ts";
+import { knownShapes, newPlanner } from "../wire/predictions.ts";
 import { Tag } from "../wire/tags.ts";
 import { writeBigInt, writeUndefined } from "./builtins.ts";
 import { writeInstance, writeUnknown } from "./instances.ts";
@@ -36,7 +36,7 @@ const enum Elements {
 export class Encoder {
   readonly out = new Writer();
   readonly shapes = knownShapes();
-  readonly freezer = new Freezer("CBOR");
+  readonly planner = newPlanner();
   settings = settingsOf(undefined);
   sharing: ShareTracker | undefined = undefined;
   strings: StringPacker | undefined = undefined;
@@ -49,7 +49,8 @@ export class Encoder {
   private items = 0;
   private maxItems = 0;
   /** Whether text is written as it is. */
-  private hasPlainText = true;
+  hasPlainText = true;
+  private isExact = false;
   /** Whether every property is written, in order, under its key as it is. */
   private hasPlainObjects = true;
 
@@ -57,7 +58,9 @@ export class Encoder {
   item(value: unknown, settings: Settings): Writer {
     const { out } = this;
     out.begin(settings);
+    this.planner.open(settings);
     this.settings = settings;
+    this.isExact = settings.exact === true;
     this.expansion = 0;
     this.hasForeignSharing = false;
     this.items = 0;
@@ -87,7 +90,7 @@ export class Encoder {
   /** Lets go of everything that belongs to the last item. */
   close(): void {
     this.out.close();
-    this.freezer.clear();
+    this.planner.close();
     this.settings = settingsOf(undefined);
     this.sharing?.reset();
     this.sharing = undefined;
@@ -105,7 +108,12 @@ export class Encoder {
     } else if (typeof value === "boolean") this.out.byte(value ? Initial.True : Initial.False);
     else if (value === undefined) writeUndefined(this);
     else if (typeof value === "bigint") writeBigInt(this, value, depth);
-    else writeUnknown(this, `a ${typeof value}`, "CBOR has no form for it: leave it out, or set allowUnknown");
+    else
+      writeUnknown(
+        this,
+        `a ${typeof value}`,
+        `CBOR has no form for it: leave it out${this.isExact ? "" : ", or set allowUnknown"}`,
+      );
   }
 
   text(text: string): void {
@@ -133,14 +141,23 @@ export class Encoder {
   object(object: object, depth: number, context: Shape): void {
     if (Array.isArray(object)) {
       // Once the length has been read, V8 knows the prototype without a call.
-      if (object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype) this.array(object, depth, context);
-      else writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
+      if (object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype) {
+        if (this.isExact) checkData(object);
+        this.array(object, depth, context);
+      } else writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
       return;
     }
     const prototype: object | null = Object.getPrototypeOf(object);
-    if (prototype !== Object.prototype && !isPlainPrototype(prototype))
-      writeInstance(this, object, prototype!, depth, context);
-    else if (this.hasPlainObjects) this.plainObject(object as Dictionary, depth, context);
+    if (prototype === Object.prototype) this.data(object, depth, context);
+    else if (prototype !== null) writeInstance(this, object, prototype, depth, context);
+    else if (isRawJson(object)) writeUnknown(this, "raw JSON", RAW_JSON_ADVICE);
+    else this.data(object, depth, context);
+  }
+
+  /** Writes an object's own enumerable properties as a map. */
+  data(object: object, depth: number, context: Shape): void {
+    if (this.isExact) checkData(object);
+    if (this.hasPlainObjects) this.plainObject(object as Dictionary, depth, context);
     else writeProperties(this, object as Dictionary, depth, context);
   }
 

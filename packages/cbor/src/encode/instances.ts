@@ -1,19 +1,31 @@
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
-import { describeInstance, type FrozenForm, formOf, substitute } from "@freezethaw/codec-kit/classes";
+import {
+  adviceFor,
+  checkBuiltin,
+  checkOurs,
+  checkPlanned,
+  describeInstance,
+  type FrozenForm,
+  formOf,
+  type Layout,
+  type Plan,
+  substitute,
+} from "@freezethaw/codec-kit/classes";
 import { Failure, within } from "@freezethaw/codec-kit/failures";
-import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { elementAt, isEmptyPrototype, type Shape } from "@freezethaw/codec-kit/shapes";
 import { type BooleanValue, type Frozen, isTrue } from "@freezethaw/types-serialiser";
-import { brandOf } from "@freezethaw/types-serialiser/internal";
+import type { Settings } from "../options.ts";
 import type { Cast } from "../values/casts.ts";
 import type { Simple } from "../values/simple.ts";
 import type { Tagged } from "../values/tagged.ts";
 import { Initial, Major } from "../wire/items.ts";
 import { Tag } from "../wire/tags.ts";
 import { writeBuiltin, writeUndefined } from "./builtins.ts";
+import { writeUnderTag } from "./class-tags.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeCast, writeSimple, writeTagged } from "./wrappers.ts";
 
-/** Writes a class instance, or an array that may be one. */
+/** Writes a class instance, or an array that may be one. The first way that applies decides. */
 export function writeInstance(
   encoder: Encoder,
   instance: object,
@@ -21,63 +33,118 @@ export function writeInstance(
   depth: number,
   context: Shape,
 ): void {
-  let isWritten: boolean;
-  try {
-    isWritten =
-      writeOurs(encoder, instance, depth, context) ||
-      writeByHook(encoder, instance, prototype, depth, context) ||
-      writeNative(encoder, instance, depth, context);
-  } catch (error) {
-    throw within(error, instance);
+  const plan = encoder.planner.planFor(prototype, context);
+  const { settings } = encoder;
+  if (plan.isPlain) {
+    encoder.data(instance, depth, context);
+    return;
   }
-  if (isWritten) return;
-  if (Array.isArray(instance)) encoder.array(instance, depth, context);
-  else writeUnknown(encoder, describeInstance(instance), adviceFor(instance, prototype, encoder));
-}
-
-function adviceFor(instance: object, prototype: object, { settings, freezer }: Encoder): string {
-  return settings.forbidObjects && freezer.canFreeze(instance, prototype, settings.classes)
-    ? "forbidObjects is set: unset it, or give the class a TO_CBOR method"
-    : "give it a FREEZE or TO_CBOR method, or register it";
-}
-
-/** Writes a singleton or one of our wrappers, from any installed copy. */
-function writeOurs(encoder: Encoder, instance: object, depth: number, context: Shape): boolean {
-  const brand = brandOf(instance);
-  if (brand === undefined) return false;
-  if (brand === "BooleanValue") encoder.out.byte(isTrue(instance as BooleanValue) ? Initial.True : Initial.False);
-  else if (brand === "ErrorValue") writeUndefined(encoder);
-  else if (brand === "Frozen") writeFrozen(encoder, formOf(instance as Frozen), depth, context);
-  else if (brand === "Tagged") writeTagged(encoder, instance as Tagged, depth, context);
-  else if (brand === "Simple") writeSimple(encoder, instance as Simple);
-  else if (brand === "Cast") writeCast(encoder, (instance as Cast).form, depth, context);
-  else return false;
-  return true;
-}
-
-function writeByHook(encoder: Encoder, instance: object, prototype: object, depth: number, context: Shape): boolean {
+  if (settings.tags !== undefined && writeUnderTag(encoder, instance, prototype, depth, context)) return;
+  if (plan.brand !== undefined && writeOurs(encoder, instance, plan, depth, context)) return;
   const { TO_CBOR } = instance as { TO_CBOR?: unknown };
   if (typeof TO_CBOR === "function") {
     const inner = encoder.descend(depth);
-    encoder.value(substitute(instance, "TO_CBOR", TO_CBOR), inner, context);
-    encoder.sharing?.refuseCycle(instance);
-    return true;
+    writeInstead(encoder, instance, substitute(instance, "TO_CBOR", TO_CBOR, settings), inner, context);
+  } else if (settings.forbidObjects || !writeByPlan(encoder, instance, plan, depth, context)) {
+    writeNative(encoder, instance, plan, depth, context);
   }
-  const { classes, forbidObjects } = encoder.settings;
-  const form = forbidObjects ? undefined : encoder.freezer.freeze(instance, prototype, classes);
-  if (form === undefined) return false;
-  writeFrozen(encoder, form, depth, context);
-  if (!form.cyclic) encoder.sharing?.refuseCycle(instance);
+}
+
+/** Writes a singleton or one of our wrappers, from any installed copy. */
+function writeOurs(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): boolean {
+  const { brand } = plan;
+  if (encoder.settings.exact) checkOurs(instance, plan, encoder.settings);
+  try {
+    if (brand === "BooleanValue") encoder.out.byte(isTrue(instance as BooleanValue) ? Initial.True : Initial.False);
+    else if (brand === "ErrorValue") writeUndefined(encoder);
+    else if (brand === "Frozen") writeFrozen(encoder, formOf(instance as Frozen), depth, context);
+    else if (brand === "Tagged") writeTagged(encoder, instance as Tagged, depth, context);
+    else if (brand === "Simple") writeSimple(encoder, instance as Simple);
+    else if (brand === "Cast") writeCast(encoder, (instance as Cast).form, depth, context);
+    else return false;
+  } catch (error) {
+    throw within(error, instance);
+  }
   return true;
 }
 
-function writeNative(encoder: Encoder, instance: object, depth: number, context: Shape): boolean {
-  const kind = builtinKindOf(instance);
-  if (kind !== undefined) writeBuiltin(encoder, kind, instance, depth, context);
-  return kind !== undefined;
+/** Writes the value that a hook gave for an instance. */
+export function writeInstead(encoder: Encoder, instance: object, value: unknown, depth: number, context: Shape): void {
+  try {
+    encoder.value(value, depth, context);
+  } catch (error) {
+    throw within(error, instance);
+  }
+  encoder.sharing?.refuseCycle(instance);
 }
 
-/** Writes tag 26: the class's name, then the values. */
+/** Writes tag 26, if the instance has `FREEZE` or its class is registered. */
+function writeByPlan(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): boolean {
+  const { settings } = encoder;
+  if (plan.hidesState || (settings.exact && plan.canFreeze(instance))) checkPlanned(instance, plan, settings);
+  if (plan.isItsOwnMap) {
+    const layout = writeHead(encoder, plan, 1, depth);
+    encoder.data(instance, depth - 2, layout?.contexts[0] ?? context);
+  } else {
+    const values = plan.freeze(instance);
+    if (values === undefined) return false;
+    const { length } = values;
+    let i = -1;
+    try {
+      const contexts = writeHead(encoder, plan, length, depth)?.contexts;
+      for (i = 0; i < length; i++)
+        encoder.value(elementAt(values, i), depth - 2, contexts === undefined ? context : contexts[i]!);
+    } catch (error) {
+      throw within(error, instance, i >= 0 && plan.fields === undefined ? i : undefined);
+    }
+  }
+  if (!plan.isCyclic) encoder.sharing?.refuseCycle(instance, plan);
+  return true;
+}
+
+/** Writes the tag, the head of the array and the name, which open two levels. */
+function writeHead(encoder: Encoder, plan: Plan, count: number, depth: number): Layout | undefined {
+  const layout = plan.layoutFor(count);
+  if (layout === undefined || !encoder.hasPlainText) {
+    encoder.open(Major.Array, 1 + count, encoder.tag(Tag.PerlObject, depth));
+    encoder.text(plan.name);
+  } else {
+    encoder.descend(depth - 1);
+    encoder.count(2 + count);
+    encoder.out.appendSpelling(layout.head);
+  }
+  return layout;
+}
+
+/** Writes an instance that has no hooks, as the built-in type that it is or extends. */
+function writeNative(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): void {
+  const { settings } = encoder;
+  const kind = plan.kind ?? (Array.isArray(instance) ? "Array" : builtinKindOf(instance));
+  if (kind === undefined) {
+    if (isEmptyPrototype(plan.prototype)) encoder.data(instance, depth, context);
+    else
+      writeUnknown(encoder, describeInstance(instance), skipsUnknown(settings) ? "" : advice(instance, plan, settings));
+    return;
+  }
+  if (plan.kind === undefined || settings.exact) checkBuiltin(instance, kind, plan, settings);
+  if (kind === "Array") {
+    encoder.array(instance as unknown[], depth, context);
+    return;
+  }
+  try {
+    writeBuiltin(encoder, kind, instance, depth, context);
+  } catch (error) {
+    throw within(error, instance);
+  }
+}
+
+function advice(instance: object, plan: Plan, { forbidObjects }: Settings): string {
+  return forbidObjects && plan.canFreeze(instance)
+    ? "forbidObjects is set: unset it, or give the class a TO_CBOR method"
+    : adviceFor(instance, plan, "give it a FREEZE or TO_CBOR method, or register it");
+}
+
+/** Writes tag 26 for an object that has no plan. */
 export function writeFrozen(
   encoder: Encoder,
   { name, values, indexed }: FrozenForm,
@@ -93,7 +160,7 @@ export function writeFrozen(
   const valueContext = encoder.className(name, context);
   let i = 0;
   try {
-    for (; i < length; i++) encoder.value(values[i], inner, valueContext);
+    for (; i < length; i++) encoder.value(elementAt(values, i), inner, valueContext);
   } catch (error) {
     throw within(error, undefined, indexed ? i : undefined);
   }
@@ -101,6 +168,10 @@ export function writeFrozen(
 
 /** Fails for a value that has no form, or with `allowUnknown` writes undefined. */
 export function writeUnknown(encoder: Encoder, subject: string, advice: string): void {
-  if (!encoder.settings.allowUnknown) throw new Failure("UNSUPPORTED", advice).about(subject);
+  if (!skipsUnknown(encoder.settings)) throw new Failure("UNSUPPORTED", advice).about(subject);
   encoder.out.byte(Initial.Undefined);
+}
+
+function skipsUnknown({ allowUnknown, exact }: Settings): boolean {
+  return allowUnknown && !exact;
 }

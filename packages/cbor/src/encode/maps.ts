@@ -1,4 +1,5 @@
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { inexact } from "@freezethaw/codec-kit/classes";
 import { Failure, within } from "@freezethaw/codec-kit/failures";
 import { type Dictionary, type Shape, valuesOf } from "@freezethaw/codec-kit/shapes";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
@@ -16,7 +17,13 @@ export function writeProperties(encoder: Encoder, object: Dictionary, depth: num
   // This is the final order for ASCII, which spares moving the bytes afterwards.
   if (canonical) keys.sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
   let values = (canonical ? undefined : valuesOf(object, keys)) ?? readValues(object, keys);
-  if (omitUndefined && values.includes(undefined)) [keys, values] = withoutUndefined(keys, values);
+  if (omitUndefined && values.includes(undefined)) {
+    if (encoder.settings.exact) {
+      const failure = inexact("undefined", ["omitUndefined would leave it out", "unset that, or delete the property"]);
+      throw within(failure, object, keys[values.indexOf(undefined)]);
+    }
+    [keys, values] = withoutUndefined(keys, values);
+  }
   const mayCollide = invalidText === "replace" && !keys.every((name) => name.isWellFormed());
   try {
     if (encoder.records && !mayCollide) encoder.records.write(keys, values, depth, context);

@@ -1,3 +1,4 @@
+import { inexact, noteForcedForm } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Shape } from "@freezethaw/codec-kit/shapes";
 import { floatToBinary16 } from "@freezethaw/ecb";
@@ -7,8 +8,8 @@ import type { Embedded } from "../scan/validate.ts";
 import type { CastForm } from "../values/casts.ts";
 import type { Simple } from "../values/simple.ts";
 import { isTagNumber, type Tagged } from "../values/tagged.ts";
-import { Major } from "../wire/items.ts";
-import { isRecordTag, Tag } from "../wire/tags.ts";
+import { Info, Initial, Major } from "../wire/items.ts";
+import { hasBuiltinReading, isRecordTag, Tag } from "../wire/tags.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeEntries } from "./maps.ts";
 
@@ -21,21 +22,44 @@ export function writeTagged(encoder: Encoder, { tag, value }: Tagged, depth: num
   refuseClash(encoder, "packRecords", isRecordTag(number));
   encoder.hasForeignSharing ||= isSharing;
 
+  const { exact, tags, rawTags } = encoder.settings;
+  if (exact && (tags?.[number] !== undefined || (!rawTags && hasBuiltinReading(number)))) {
+    throw inexact("a Tagged", [`tag ${tag} would be read as another type`, "write a value of that type"]);
+  }
+  noteForcedForm();
+  writeChosenTag(encoder, tag, depth, (inner) => encoder.value(value, inner, context));
+}
+
+/** Writes a tag that the user has chosen, and has `writeContent` follow it. */
+export function writeChosenTag(
+  encoder: Encoder,
+  tag: number | bigint,
+  depth: number,
+  writeContent: (depth: number) => void,
+): void {
   const start = encoder.out.pos;
   const inner = encoder.descend(depth);
   encoder.count(1);
   encoder.out.wideHead(Major.Tag, tag);
-  encoder.value(value, inner, context);
-  if (number === Tag.Bignum || number === Tag.NegativeBignum) checkForced(encoder, start);
+  writeContent(inner);
+  if (Number(tag) === Tag.Bignum || Number(tag) === Tag.NegativeBignum) checkForced(encoder, start);
 }
 
 export function writeSimple(encoder: Encoder, { value }: Simple): void {
+  const initial = Major.Simple | value;
+  if (encoder.settings.exact && value < Info.OneByte && initial >= Initial.False) throw standIn("a Simple");
   const start = encoder.out.pos;
   encoder.out.head(Major.Simple, value);
   checkForced(encoder, start);
 }
 
+function standIn(subject: string): Failure {
+  return inexact(subject, ["it would come back as the plain value that it stands for", "write that value"]);
+}
+
 export function writeCast(encoder: Encoder, form: CastForm, depth: number, context: Shape): void {
+  if (encoder.settings.exact) throw standIn("a cast");
+  if (form.as === "map" || form.as === "cbor") noteForcedForm();
   const { out } = encoder;
   const start = out.pos;
   if (form.as === "map") writeEntries(encoder, form.value, "none", depth, context);

@@ -19,7 +19,7 @@ export class Writer extends ByteWriter {
     this.open(settings);
     this.onlyDoubles = settings.floats === "double";
     this.reducesNumbers = settings.canonical === "dcbor";
-    this.replacesSurrogates = settings.invalidText === "replace";
+    this.replacesSurrogates = settings.invalidText === "replace" && !settings.exact;
   }
 
   /** The shortest head for an argument up to 2^53. */

@@ -1,9 +1,10 @@
-import { registeredThawer } from "@freezethaw/codec-kit/classes";
+import type { Planner } from "@freezethaw/codec-kit/classes";
 import { readLatin1, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { Path } from "@freezethaw/types-serialiser";
 import { allowRepeat } from "../decode/maps.ts";
 import { type Head, hasMember, integerOf, readHead } from "../scan/heads.ts";
 import { Major, Size } from "../wire/items.ts";
+import { newPlanner } from "../wire/predictions.ts";
 import { isRecordTag, Tag } from "../wire/tags.ts";
 import { type Cursor, selfReference } from "./cursor.ts";
 
@@ -25,6 +26,7 @@ export class Finder {
   private linkedKeys: Map<number, string | bigint | undefined> | undefined;
   /** Whether the class name at each offset is registered. Many references may name one long string. */
   private names: Map<number, boolean> | undefined;
+  private planner: Planner | undefined;
 
   constructor(
     private readonly cursor: Cursor,
@@ -72,13 +74,19 @@ export class Finder {
   }
 
   private startsWithKnownName(list: Head): boolean {
-    const { input, settings } = this.cursor;
+    const { input } = this.cursor;
     if (list.major !== Major.Array || !hasMember(input, list, 0)) return false;
     const name = this.cursor.resolve(input.pos);
     if (name.major !== Major.Text && name.major !== Major.Bytes) return false;
     this.names ??= new Map();
-    if (!this.names.has(name.offset)) this.names.set(name.offset, !!registeredThawer(this.textOf(name), settings));
+    if (!this.names.has(name.offset)) this.names.set(name.offset, this.canThaw(this.textOf(name)));
     return this.names.get(name.offset)!;
+  }
+
+  private canThaw(name: string): boolean {
+    this.planner ??= newPlanner();
+    this.planner.open(this.cursor.settings);
+    return this.planner.registeredThawer(name) !== undefined;
   }
 
   private follow(target: number, step: number, hidden: number): Found | undefined {

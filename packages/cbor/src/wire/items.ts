@@ -23,8 +23,10 @@ export const enum Info {
   Mask = (1 << 5) - 1,
 }
 
-/** The initial bytes of major type 7 (section 3.3). */
+/** The initial bytes of major type 7 (section 3.3), and of the commonest tags. */
 export const enum Initial {
+  DateSeconds = 0xc1,
+  OneByteTag = 0xd8,
   False = 0xf4,
   True = 0xf5,
   Null = 0xf6,

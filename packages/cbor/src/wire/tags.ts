@@ -36,6 +36,31 @@ export function isNestingTag(tag: number | bigint): boolean {
   return tag !== Tag.StringRef && tag !== Tag.Shareable && tag !== Tag.SharedRef && !isRecordTag(tag);
 }
 
+/** Whether a tag says how the items in or around it are laid out, and so can stand for no class. */
+export function isStructuralTag(tag: number): boolean {
+  return !isNestingTag(tag) || tag === Tag.StringRefNamespace || tag === Tag.SelfDescribed;
+}
+
+/** The tags that stand for values of JavaScript's, apart from typed arrays. */
+const VALUE_TAGS: readonly number[] = [
+  Tag.DateText,
+  Tag.DateSeconds,
+  Tag.Bignum,
+  Tag.NegativeBignum,
+  Tag.PerlObject,
+  Tag.GenericObject,
+  Tag.Uri,
+  Tag.Set,
+  Tag.Map,
+  Tag.RegExp,
+  Tag.Indirection,
+];
+
+/** Whether the decoder may give something other than a `Tagged` for this tag. */
+export function hasBuiltinReading(tag: number): boolean {
+  return isStructuralTag(tag) || VALUE_TAGS.includes(tag) || (tag >= Tag.FirstTypedArray && tag <= Tag.LastTypedArray);
+}
+
 /** A shared record needs two such tags. In a longer run the next is a level, so that `maxDepth` bounds all recursion. */
 const MAX_FLAT_TAGS = 2;
 

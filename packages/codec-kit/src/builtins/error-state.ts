@@ -1,6 +1,7 @@
-import { type Dictionary, setAllOwn, setOwn } from "../shapes/plain-objects.ts";
+import { asDictionary, type Dictionary, setOwn } from "../shapes/plain-objects.ts";
+import { globalClass } from "./kinds.ts";
 
-/** The built-in subclasses of Error, and Error itself. */
+/** The errors that every engine has. */
 export const ERROR_TYPES = [
   "Error",
   "AggregateError",
@@ -14,20 +15,34 @@ export const ERROR_TYPES = [
 
 type ErrorType = (typeof ERROR_TYPES)[number];
 
-/** What an error says through properties that are not enumerable. */
-const HIDDEN = ["name", "message", "stack", "cause", "errors"];
+/** What an error says through properties that are not enumerable. Any other may hold a credential, and stays behind. */
+const STATE = ["name", "message", "stack", "cause", "errors"];
+
+/** The errors that an engine may lack, with what more each says. */
+const NEWER_STATE = { DOMException: ["code"], SuppressedError: ["error", "suppressed"] };
+
+export type NewerErrorType = keyof typeof NEWER_STATE;
 
 export function isErrorType(name: unknown): name is ErrorType {
   return ERROR_TYPES.includes(name as ErrorType);
 }
 
+export function isNewerErrorType(name: unknown): name is NewerErrorType {
+  return name === "DOMException" || name === "SuppressedError";
+}
+
 /** The nearest built-in class of an error from any realm. */
-export function errorTypeOf(error: object): ErrorType {
+export function errorTypeOf(error: object): ErrorType | NewerErrorType {
   for (let link = Object.getPrototypeOf(error); link !== null; link = Object.getPrototypeOf(link)) {
     const name: unknown = Object.getOwnPropertyDescriptor(link, "name")?.value;
-    if (isErrorType(name)) return name;
+    if (isErrorType(name) || (name === "SuppressedError" && name in globalThis)) return name;
+    if (isDomExceptionPrototype(link)) return "DOMException";
   }
   return "Error";
+}
+
+export function isDomExceptionPrototype(prototype: object): boolean {
+  return Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.value === "DOMException";
 }
 
 /** A real error with this prototype, and no message or stack of its own. */
@@ -44,20 +59,36 @@ export function builtinError(type: ErrorType, message: string): Error {
   return error;
 }
 
-/** An error's state as two maps: its name, message, stack, cause and errors; then its enumerable fields. */
-export function freezeError(error: object): [Dictionary, Dictionary] {
-  const inherited = globalThis[errorTypeOf(error)].prototype as object as Dictionary;
-  const fields: Dictionary = { ...error };
-  const hidden: Dictionary = {};
-  for (const key of HIDDEN) {
+/** An error's name, message, stack and the like, where they are not among `fields` and its built-in class does not give them. */
+export function stateOfError(error: object, fields: Dictionary): Dictionary {
+  const type = errorTypeOf(error);
+  const isNewer = isNewerErrorType(type);
+  // A reader may take a newer error for a plain one, so it says its name.
+  const inherited = globalThis[isNewer ? "Error" : type].prototype as object as Dictionary;
+  const state: Dictionary = {};
+  for (const key of isNewer ? [...STATE, ...NEWER_STATE[type]] : STATE) {
     const value = (error as Dictionary)[key];
-    if (!Object.hasOwn(fields, key) && (Object.hasOwn(error, key) || value !== inherited[key])) hidden[key] = value;
+    if (!Object.hasOwn(fields, key) && (Object.hasOwn(error, key) || value !== inherited[key])) state[key] = value;
   }
-  return [hidden, fields];
+  return state;
 }
 
-/** Restores what `freezeError` took. */
-export function fillError(error: object, hidden: unknown, fields: unknown): void {
-  setAllOwn(error, hidden, false);
-  setAllOwn(error, fields);
+/** Gives an error its state, as hidden properties, and its fields. */
+export function fillError(error: object, state: unknown, fields: unknown): void {
+  for (const [key, value] of Object.entries(asDictionary(state))) setOwn(error, key, value, false);
+  for (const [key, value] of Object.entries(asDictionary(fields))) setOwn(error, key, value);
+}
+
+/** An error of a newer class, which this engine has. A DOMException takes its name and message only when it is made. */
+export function newerError(type: NewerErrorType, state: unknown, fields: unknown): Error {
+  const own = { ...asDictionary(state) };
+  const error =
+    type === "DOMException"
+      ? new DOMException(String(own.message ?? ""), String(own.name ?? "Error"))
+      : emptyError(globalClass(type)!.prototype);
+  delete error.stack;
+  const given = type === "DOMException" ? ["name", "message", "code"] : ["name"];
+  for (const key of given) if (own[key] === Reflect.get(error, key)) delete own[key];
+  fillError(error, own, fields);
+  return error;
 }

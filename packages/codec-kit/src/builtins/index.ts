@@ -1,6 +1,7 @@
 // JavaScript's own classes: telling them, and their forms under the reserved names.
 
+export { flatEntries } from "./collections.ts";
 export { builtinError, isErrorType } from "./error-state.ts";
+export { FOR_ANY_PEER } from "./form.ts";
 export { type BuiltinKind, builtinKindOf, type TypedArrayKind } from "./kinds.ts";
-export { flatEntries } from "./reserved-forms.ts";
 export { littleEndianBytes, toTypedArray, typedArrayType } from "./typed-arrays.ts";

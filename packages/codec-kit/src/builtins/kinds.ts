@@ -1,3 +1,6 @@
+import type { Class } from "@freezethaw/types-serialiser";
+import { type Dictionary, isNative } from "../shapes/plain-objects.ts";
+
 /** The typed arrays. `Float16Array` exists only in newer runtimes. */
 export const TYPED_ARRAYS = [
   "Uint8Array",
@@ -16,11 +19,28 @@ export const TYPED_ARRAYS = [
 
 export type TypedArrayKind = (typeof TYPED_ARRAYS)[number];
 
+/** The classes of `globalThis.Temporal`. */
+export const TEMPORAL_TYPES = [
+  "Duration",
+  "Instant",
+  "PlainDate",
+  "PlainDateTime",
+  "PlainMonthDay",
+  "PlainTime",
+  "PlainYearMonth",
+  "ZonedDateTime",
+] as const;
+
+export type TemporalType = (typeof TEMPORAL_TYPES)[number];
+
+/** The built-in classes that every format writes under a reserved name. */
+export type ReservedKind = "Boxed" | "Error" | "URLSearchParams" | `Temporal.${TemporalType}`;
+
 /** The built-in classes that codecs know. */
 export type BuiltinKind =
-  TypedArrayKind | "ArrayBuffer" | "DataView" | "Date" | "Error" | "Map" | "RegExp" | "Set" | "URL";
+  TypedArrayKind | "ArrayBuffer" | ReservedKind | "DataView" | "Date" | "Map" | "RegExp" | "Set" | "URL";
 
-/** Which built-in class an object belongs to, if any. Subclasses and objects from other realms count. */
+/** Which built-in class an object belongs to, if any. Objects from other realms count, and so do subclasses, but not those of a box, of URLSearchParams or of Temporal. */
 export function builtinKindOf(object: object): BuiltinKind | undefined {
   if (ArrayBuffer.isView(object)) {
     return object instanceof Uint8Array ? "Uint8Array" : ((object as Int8Array)[Symbol.toStringTag] as BuiltinKind);
@@ -44,7 +64,28 @@ export function builtinKindOf(object: object): BuiltinKind | undefined {
     case "Set":
     case "URL":
       return kind;
-    default:
-      return undefined;
+    case "BigInt":
+    case "Boolean":
+    case "Number":
+    case "String":
+      return isBuiltinPrototype(Object.getPrototypeOf(object), kind) ? "Boxed" : undefined;
+    default: {
+      const isKnown = kind === "URLSearchParams" || TEMPORAL_TYPES.some((type) => kind === `Temporal.${type}`);
+      return isKnown && Object.getPrototypeOf(object) === globalClass(kind)?.prototype
+        ? (kind as BuiltinKind)
+        : undefined;
+    }
   }
+}
+
+/** The class that this runtime has under a name such as `URL` or `Temporal.Instant`. A polyfill may come at any time. */
+export function globalClass<Type = Class>(name: string): Type | undefined {
+  return name.split(".").reduce<unknown>((owner, key) => (owner as Dictionary | undefined)?.[key], globalThis) as Type;
+}
+
+/** Whether this is the prototype of that very built-in class, from any realm, and not of a subclass. */
+export function isBuiltinPrototype(prototype: object, name: string): boolean {
+  if (prototype === globalClass(name)?.prototype) return true;
+  const type: unknown = Object.getOwnPropertyDescriptor(prototype, "constructor")?.value;
+  return typeof type === "function" && type.name === name && isNative(type);
 }

@@ -1,16 +1,26 @@
-import type { Model } from "@freezethaw/types-serialiser";
-import { RESERVED_PREFIX, type ReleasedThawer } from "@freezethaw/types-serialiser/internal";
+import { isBool, isTrue, type Model } from "@freezethaw/types-serialiser";
+import { RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
 import { bytesOf } from "../bytes/views.ts";
-import { latin1Bytes, readLatin1 } from "../text/conversions.ts";
-import { ERROR_TYPES, emptyError, errorTypeOf, fillError, freezeError } from "./error-state.ts";
-import { type BuiltinKind, TYPED_ARRAYS } from "./kinds.ts";
+import { overLimit } from "../failures/limits.ts";
+import { latin1Bytes, toBase64 } from "../text/conversions.ts";
+import { fillMap, fillSet, flatEntries, frozenTime, thawedTime } from "./collections.ts";
+import {
+  ERROR_TYPES,
+  emptyError,
+  errorTypeOf,
+  fillError,
+  isNewerErrorType,
+  newerError,
+  stateOfError,
+} from "./error-state.ts";
+import { expectText } from "./expectations.ts";
+import { type Builtin, FOR_ANY_PEER, type FormSettings } from "./form.ts";
+import { type BuiltinKind, globalClass, TEMPORAL_TYPES, TYPED_ARRAYS } from "./kinds.ts";
+import { temporalForm } from "./temporal.ts";
 import { littleEndianBytes, toTypedArray, typedArrayType } from "./typed-arrays.ts";
 
 /** The primitives that some format has no form for. */
 export type PrimitiveKind = "undefined" | "Number" | "BigInt";
-
-/** How a built-in type travels as a frozen object. Its name is its key in the table, after the reserved prefix. */
-type Builtin = ReleasedThawer & { freeze(value: never, model: Model): unknown[] };
 
 /** Decimal digits convert in more than linear time, so a longer integer is written in hexadecimal. */
 const MAX_DECIMAL_BITS = 3000;
@@ -26,8 +36,10 @@ export function builtinNamed(name: string): Builtin | undefined {
 }
 
 /** The reserved name for a value of a built-in type. */
-export function reservedNameOf(kind: BuiltinKind | PrimitiveKind, value: unknown): string {
-  return RESERVED_PREFIX + (kind === "Error" ? errorTypeOf(value as object) : kind);
+export function reservedNameOf(kind: BuiltinKind | PrimitiveKind, value: unknown, settings: FormSettings): string {
+  if (kind !== "Error") return RESERVED_PREFIX + kind;
+  const type = errorTypeOf(value as object);
+  return RESERVED_PREFIX + (settings[FOR_ANY_PEER] && isNewerErrorType(type) ? kind : type);
 }
 
 /** The one table of built-in types. Stored data depends on it: an entry may be added, but never changed. */
@@ -36,86 +48,93 @@ function builtins(): Record<string, Builtin> {
     undefined: { freeze: () => [], thaw: () => undefined },
     Number: {
       freeze: (number: number) => [number === 0 ? "-0" : String(number)],
-      thaw: (_model, [spelling]) => Number(match(NUMBER, spelling)[0]),
+      thaw: (_model, spelling) => Number(match(NUMBER, spelling)[0]),
     },
     BigInt: {
       freeze: (integer: bigint) => [spellBigInt(integer)],
-      thaw: (_model, [spelling]) => {
+      thaw: (_model, spelling) => {
         const [, sign, digits] = match(BIGINT, spelling);
         return sign ? -BigInt(digits!) : BigInt(digits!);
       },
     },
     Date: {
-      freeze: (date: Date) => [Number.isNaN(date.getTime()) ? null : date.getTime()],
-      thaw: (_model, [time]) => new Date(time === null ? Number.NaN : dateTime(time)),
+      freeze: (date: Date) => [frozenTime(date.getTime())],
+      thaw: (_model, time) => new Date(thawedTime(time)),
     },
     RegExp: {
       freeze: ({ source, flags }: RegExp) => [source, flags],
-      thaw: (_model, [source, flags]) => new RegExp(text(source), text(flags)),
+      thaw: (_model, source, flags) => new RegExp(expectText(source), expectText(flags)),
     },
-    URL: { freeze: ({ href }: URL) => [href], thaw: (_model, [href]) => new URL(text(href)) },
+    URL: { freeze: ({ href }: URL) => [href], thaw: (_model, href) => new URL(expectText(href)) },
+    URLSearchParams: {
+      freeze: (params: URLSearchParams) => [params.toString()],
+      thaw: (_model, query) => new URLSearchParams(expectText(query)),
+      needs: "URLSearchParams",
+    },
+    Boxed: {
+      freeze: (boxed: object) => [Object.getPrototypeOf(boxed).valueOf.call(boxed)],
+      thaw: (_model, value) => box(value),
+    },
     Map: {
       freeze: (map: Map<unknown, unknown>) => [flatEntries(map)],
       create: () => new Map(),
-      fill: (map: Map<unknown, unknown>, _model, [content]) => {
-        const flat = list(content);
-        if (flat.length % 2 !== 0) throw new TypeError("Expected a value for each key");
-        for (let i = 0; i < flat.length; i += 2) map.set(flat[i], flat[i + 1]);
-      },
+      fill: (map: Map<unknown, unknown>, _model, entries) => fillMap(map, entries),
     },
     Set: {
       freeze: (set: Set<unknown>) => [[...set]],
       create: () => new Set(),
-      fill: (set: Set<unknown>, _model, [content]) => {
-        for (const member of list(content)) set.add(member);
-      },
+      fill: (set: Set<unknown>, _model, members) => fillSet(set, members),
     },
     ArrayBuffer: binary(bytesOf, (bytes) => new Uint8Array(bytes).buffer),
     DataView: binary(bytesOf, (bytes) => new DataView(new Uint8Array(bytes).buffer)),
   };
   for (const kind of TYPED_ARRAYS) {
-    const type = typedArrayType(kind);
-    if (type) entries[kind] = binary(littleEndianBytes, (bytes) => toTypedArray(type, bytes, true));
+    const form = binary(littleEndianBytes, (bytes) => toTypedArray(typedArrayType(kind)!, bytes, true));
+    entries[kind] = kind === "Float16Array" ? { ...form, needs: kind } : form;
   }
-  for (const type of ERROR_TYPES) {
-    entries[type] = {
-      freeze: freezeError,
-      create: () => emptyError(globalThis[type].prototype),
-      fill: (error, _model, [hidden, fields]) => fillError(error, hidden, fields),
-    };
-  }
+  for (const type of ERROR_TYPES) entries[type] = errorForm(type);
+  for (const type of ["DOMException", "SuppressedError"]) entries[type] = { ...errorForm(type), needs: type };
+  for (const type of TEMPORAL_TYPES) entries[`Temporal.${type}`] = temporalForm(type);
   return entries;
 }
 
-/** The keys and values of a Map, in turn. */
-export function flatEntries(map: ReadonlyMap<unknown, unknown>): unknown[] {
-  // A first push would make room for 17. A subclass may have any `size`, so it is only a hint.
-  const { size } = map;
-  const flat: unknown[] = new Array(typeof size === "number" ? 2 * (size & 0xffff) : 0);
-  let count = 0;
-  for (const [key, value] of map) {
-    flat[count++] = key;
-    flat[count++] = value;
-  }
-  if (count < flat.length) flat.length = count;
-  return flat;
+/** A newer error that travels as `js/Error` names its class in a third value, which older readers pass over. */
+function errorForm(type: string): Builtin {
+  return {
+    freeze(error: Error, _model, settings): unknown[] {
+      const fields = { ...error };
+      const values = [stateOfError(error, fields), fields];
+      const actual = settings[FOR_ANY_PEER] ? errorTypeOf(error) : type;
+      return actual === type ? values : [...values, actual];
+    },
+    create: () => emptyError(globalClass(type)!.prototype),
+    fill(error: Error, _model, state, fields, actual = type): Error | undefined {
+      fillError(error, state, fields);
+      return isNewerErrorType(actual) && actual in globalThis ? newerError(actual, state, fields) : undefined;
+    },
+  };
 }
 
 /** A type that travels as its bytes: in base64 for JSON, which has no byte strings. */
 function binary(toBytes: (value: never) => Uint8Array, fromBytes: (bytes: Uint8Array) => unknown): Builtin {
   return {
-    freeze: (value, model) => {
+    freeze: (value, model, settings) => {
       const bytes = toBytes(value);
+      if (bytes.length > settings.maxSize) throw overLimit("maxSize", settings);
       // A fresh view, so that sharing does not take the content for the very object that holds it.
-      return [model === "JSON" ? btoa(readLatin1(bytes)) : bytes.subarray()];
+      return [model === "JSON" ? toBase64(bytes) : bytes.subarray()];
     },
-    thaw: (model, [content]) => {
-      // A CBOR decoder may be set to give byte strings as Latin-1 text.
-      const bytes = typeof content === "string" ? latin1Bytes(model === "JSON" ? atob(content) : content) : content;
-      if (!(bytes instanceof Uint8Array)) throw new TypeError("Expected bytes");
-      return fromBytes(bytes);
-    },
+    thaw: (model, content) => fromBytes(contentBytes(model, content)),
+    // Another format would take JSON's base64 for text.
+    keep: (model, content) => [new Uint8Array(contentBytes(model, content))],
   };
+}
+
+function contentBytes(model: Model, content: unknown): Uint8Array {
+  // A CBOR decoder may be set to give byte strings as Latin-1 text.
+  const bytes = typeof content === "string" ? latin1Bytes(model === "JSON" ? atob(content) : content) : content;
+  if (!(bytes instanceof Uint8Array)) throw new TypeError("Expected bytes");
+  return bytes;
 }
 
 function spellBigInt(integer: bigint): string {
@@ -123,23 +142,14 @@ function spellBigInt(integer: bigint): string {
   return integer < 0n ? `-0x${(-integer).toString(16)}` : `0x${integer.toString(16)}`;
 }
 
-function dateTime(time: unknown): number {
-  if (typeof time !== "number" || new Date(time).getTime() !== time) throw new TypeError("Expected milliseconds");
-  return time;
-}
-
-function text(value: unknown): string {
-  if (typeof value !== "string") throw new TypeError("Expected text");
-  return value;
+function box(value: unknown): object {
+  if (isBool(value)) return Object(isTrue(value));
+  if (!["string", "number", "bigint"].includes(typeof value)) throw new TypeError("Expected a primitive");
+  return Object(value);
 }
 
 function match(pattern: RegExp, value: unknown): RegExpExecArray {
-  const found = pattern.exec(text(value));
+  const found = pattern.exec(expectText(value));
   if (!found) throw new TypeError("Expected a number");
   return found;
-}
-
-function list(value: unknown): unknown[] {
-  if (!Array.isArray(value)) throw new TypeError("Expected an array");
-  return value;
 }

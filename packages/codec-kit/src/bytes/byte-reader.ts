@@ -39,6 +39,11 @@ export class ByteReader {
     this.pos = 0;
   }
 
+  /** Whether `bytes` is a copy, so that a view of it keeps nothing of the user's alive. */
+  get isCopied(): boolean {
+    return this.bytes === this.scratch;
+  }
+
   /** Lets go of the input. */
   close(): void {
     this.bytes = this.scratch;

@@ -1,4 +1,4 @@
-import { Failure } from "../failures/failure.ts";
+import { Failure, tooLarge } from "../failures/failure.ts";
 import { DEFAULT_LIMITS, type FilledLimits, overLimit } from "../failures/limits.ts";
 import type { Spelling } from "../shapes/spelling.ts";
 import { copyOf } from "./views.ts";
@@ -136,5 +136,5 @@ function allocate(capacity: number): Uint8Array<ArrayBuffer> {
   } catch {
     // Out of memory: reported below.
   }
-  throw new Failure("LIMIT", "it is larger than this JavaScript engine can hold, whatever maxSize is");
+  throw tooLarge();
 }

@@ -3,5 +3,5 @@
 export { ByteReader, UNFINISHED } from "./byte-reader.ts";
 export { ByteWriter } from "./byte-writer.ts";
 export { compareRanges, firstAbove } from "./ordering.ts";
-export { bytesOf, copyOf, inputBytes } from "./views.ts";
+export { asBuffer, bytesOf, copyOf, inputBytes } from "./views.ts";
 export { Pool } from "./walker-pool.ts";

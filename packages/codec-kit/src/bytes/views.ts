@@ -43,3 +43,11 @@ function largeCopyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   copy.set(bytes);
   return copy;
 }
+
+/** Bytes that have a buffer of their own as a `Buffer` on that one, and so not in the pool that Node's small ones share. */
+export function asBuffer({ buffer, byteOffset, length }: Uint8Array): Uint8Array {
+  const { Buffer } = globalThis as unknown as {
+    Buffer: { from(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array };
+  };
+  return Buffer.from(buffer, byteOffset, length);
+}

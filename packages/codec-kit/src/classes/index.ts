@@ -1,5 +1,18 @@
 // Class instances: how each class is written and read.
 
-export { describeInstance, Freezer, type FrozenForm, formOf, freezeBuiltin, hookOf, substitute } from "./freezing.ts";
-export type { Thawer } from "./table.ts";
-export { finishThawing, registeredThawer, startThawing, Thawers } from "./thawing.ts";
+export { adviceFor, RAW_JSON_ADVICE } from "./advice.ts";
+export { describeInstance } from "./class-names.ts";
+export {
+  type FrozenForm,
+  forcedFormsSoFar,
+  formOf,
+  freezeBuiltin,
+  hookOf,
+  noteForcedForm,
+  substitute,
+} from "./forms.ts";
+export type { Layout } from "./label.ts";
+export { checkBuiltin, checkData, checkOurs, checkPlanned, inexact } from "./losses.ts";
+export { Plan } from "./plan.ts";
+export { Planner, Shelf } from "./planner.ts";
+export { MAX_DIRECT_VALUES, Thawer } from "./thawer.ts";

@@ -1,4 +1,4 @@
-import type { CodecErrorCode } from "@freezethaw/types-serialiser";
+import { CodecError, type CodecErrorCode } from "@freezethaw/types-serialiser";
 
 /** One step back towards the root: the object that was being written, and the key reached inside it. */
 interface Step {
@@ -17,6 +17,8 @@ export class Failure {
   subject = "the value";
   /** What the user's code threw. */
   thrown: { cause: unknown } | undefined;
+  /** What a schema found. */
+  found: Pick<CodecError, "issues"> | undefined;
 
   constructor(
     readonly code: CodecErrorCode,
@@ -46,7 +48,25 @@ export function within(error: unknown, container: object | undefined, key?: stri
 
 export function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error;
-  return isStackOverflow(error) ? stackFailure() : hookFailure("a getter or proxy", error);
+  if (isStackOverflow(error)) return stackFailure();
+  if (error instanceof MissingGlobal) return new Failure("UNSUPPORTED", (error as MissingGlobal).reason);
+  return hookFailure("a getter or proxy", error);
+}
+
+/** For a runtime that lacks a standard class. It is a CodecError, since it may also be thrown outside a walk. */
+export class MissingGlobal extends CodecError {
+  readonly reason: string;
+
+  constructor(name: string) {
+    const reason = `this runtime has no ${name}: put one on globalThis, as from node:util`;
+    super("UNSUPPORTED", `Cannot convert text: ${reason}`);
+    this.reason = reason;
+  }
+}
+
+/** For what no engine can hold, however high the limits are. */
+export function tooLarge(): Failure {
+  return new Failure("LIMIT", "it is larger than this JavaScript engine can hold, whatever maxSize is");
 }
 
 export function stackFailure(): Failure {

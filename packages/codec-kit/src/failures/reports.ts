@@ -1,6 +1,6 @@
 import { CodecError, type Limits } from "@freezethaw/types-serialiser";
 import type { CodecErrorDetails } from "@freezethaw/types-serialiser/internal";
-import { Failure, isStackOverflow, stackFailure, toFailure } from "./failure.ts";
+import { Failure, isStackOverflow, MissingGlobal, stackFailure, toFailure } from "./failure.ts";
 import { DEFAULT_LIMITS } from "./limits.ts";
 import { spellPath } from "./paths.ts";
 
@@ -52,14 +52,14 @@ export function decodingError(
 ): CodecError {
   // Hooks are wrapped where they are called, so anything else is the engine refusing a string, array or Map.
   const original =
-    error instanceof Failure || isStackOverflow(error)
+    error instanceof Failure || error instanceof MissingGlobal || isStackOverflow(error)
       ? toFailure(error)
       : Object.assign(new Failure("LIMIT", "it is larger than this JavaScript engine can hold"), {
           thrown: { cause: error },
         });
-  const { code, reason, thrown } = blamed(original, limits);
+  const { code, reason, thrown, found } = blamed(original, limits);
   const position = locate(original.offset);
   const place =
     position.line === undefined ? `offset ${position.offset}` : `line ${position.line}, column ${position.column}`;
-  return new CodecError(code, `Cannot decode ${format} at ${place}: ${reason}`, { ...position, ...thrown });
+  return new CodecError(code, `Cannot decode ${format} at ${place}: ${reason}`, { ...position, ...thrown, ...found });
 }

@@ -1,4 +1,5 @@
 // Checking options, and the ones that every format has.
+
 export {
   checkOption,
   FLAG,
@@ -10,4 +11,14 @@ export {
   TEXT,
 } from "@freezethaw/types-serialiser/internal";
 export { applyOptions, contradiction, oneOf } from "./rules.ts";
-export { type CommonSettings, commonDefaults, commonRules, type Filled, LIMIT_RULES, toRegistry } from "./settings.ts";
+export {
+  asSettled,
+  type ByteOptions,
+  type CommonSettings,
+  commonDefaults,
+  commonRules,
+  type Filled,
+  LIMIT_RULES,
+  settleCommon,
+  withOwnClasses,
+} from "./settings.ts";

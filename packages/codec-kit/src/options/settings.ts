@@ -1,39 +1,81 @@
-import { type Class, type CommonOptions, type Limits, Registry } from "@freezethaw/types-serialiser";
-import { brandOf, FLAG, type Rules } from "@freezethaw/types-serialiser/internal";
+import { CodecError, type CommonOptions, type Limits } from "@freezethaw/types-serialiser";
+import { FLAG, ownOptions, type Rules } from "@freezethaw/types-serialiser/internal";
+import type { FormSettings } from "../builtins/form.ts";
+import type { Classes } from "../classes/registries/catalogue.ts";
+import { gatherClasses, isRegistry, toClasses } from "../classes/registries/class-lists.ts";
 import { DEFAULT_LIMITS } from "../failures/limits.ts";
-import { COUNT, oneOf } from "./rules.ts";
+import { COUNT, contradiction, oneOf } from "./rules.ts";
+
+/** The option of a format that has only the two usual ways to give bytes. */
+export interface ByteOptions {
+  /** What bytes decode to: a `Uint8Array` that is a `"copy"` (the default), or a `"buffer"` of Node's. */
+  byteStrings?: "copy" | "buffer" | undefined;
+}
 
 /** Options with every default filled in. */
 export type Filled<Options> = { [Name in keyof Options]-?: Exclude<Options[Name], undefined> };
 
 /** The common options as a codec holds them. */
-export interface CommonSettings extends Filled<Omit<CommonOptions, "classes">> {
-  classes: Registry | undefined;
+export interface CommonSettings extends Filled<Omit<CommonOptions, "classes" | "exact">>, FormSettings {
+  classes: Classes | undefined;
+  exact: boolean | undefined;
+  /** Each format has its own choices. */
+  byteStrings: string;
 }
 
 export const LIMIT_RULES: Rules<Limits> = { maxDepth: COUNT, maxSize: COUNT, maxItems: COUNT };
 
-export function commonDefaults(): CommonSettings {
-  return { ...DEFAULT_LIMITS, classes: undefined, unknownClass: "error", preserveTypes: false, singletons: false };
-}
-
-export function commonRules(): Rules<CommonOptions> {
+export function commonDefaults(): CommonSettings & { byteStrings: "copy" } {
   return {
-    ...LIMIT_RULES,
-    classes: {
-      expects: "a Registry or an array of classes",
-      accepts: (value) => Array.isArray(value) || brandOf(value) === "Registry",
-    },
-    unknownClass: oneOf("error", "keep"),
-    preserveTypes: FLAG,
-    singletons: FLAG,
+    ...DEFAULT_LIMITS,
+    classes: undefined,
+    unknownClass: "error",
+    preserveTypes: false,
+    exact: undefined,
+    singletons: false,
+    byteStrings: "copy",
   };
 }
 
-/** The `classes` option as a Registry. One that was given stays live: what it learns later counts too. */
-export function toRegistry(classes: CommonOptions["classes"]): Registry | undefined {
-  if (!Array.isArray(classes)) return classes as Registry | undefined;
-  const registry = new Registry();
-  for (const type of classes as Class[]) registry.register(type);
-  return registry;
+export function commonRules(): Rules<CommonSettings> {
+  return {
+    ...LIMIT_RULES,
+    classes: {
+      expects: "a Registry, or an array of classes and Registries",
+      accepts: (value) => Array.isArray(value) || isRegistry(value),
+    },
+    unknownClass: oneOf("error", "keep"),
+    preserveTypes: FLAG,
+    exact: FLAG,
+    singletons: FLAG,
+    byteStrings: oneOf("copy", "buffer"),
+  };
+}
+
+/**
+ * Completes what the checked `options` imply in every format.
+ *
+ * @throws CodecError `OPTION` if they contradict each other, or if the classes do not go together.
+ */
+export function settleCommon(settings: CommonSettings, options: CommonOptions): void {
+  if (settings.classes !== undefined) settings.classes = toClasses(settings.classes);
+  if (settings.exact) {
+    if (options.preserveTypes === false) throw contradiction("exact", "preserveTypes", "exact implies it");
+    settings.preserveTypes = true;
+  }
+  if (settings.byteStrings === "buffer" && !("Buffer" in globalThis)) {
+    throw new CodecError("OPTION", 'Option byteStrings cannot be "buffer": this runtime has no Buffer');
+  }
+}
+
+/** The options for a codec's class. That shows its classes, so they get a Registry that no other codec has. */
+export function withOwnClasses<Options extends CommonOptions>(options: Options): Options {
+  ownOptions(options);
+  return Array.isArray(options.classes) ? { ...options, classes: gatherClasses(options.classes) } : options;
+}
+
+/** Just the options that were given, as they were settled. `with` starts from these, so that what one implied goes when it does. */
+export function asSettled<Options extends object>(given: Options, settled: Readonly<Options>): Options {
+  const names = ownOptions(given).filter((name) => given[name] !== undefined);
+  return Object.fromEntries(names.map((name) => [name, settled[name]])) as Options;
 }

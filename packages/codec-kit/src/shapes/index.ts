@@ -1,7 +1,16 @@
 // Plain objects and arrays: predicting their keys, and reading and making them in the ways that suit V8.
 
-export { elementAt, valuesOf } from "./members.ts";
+export { elementAt, plainCopy, valuesOf } from "./members.ts";
 export { arrayOf, floatPair, newArray, newFloats } from "./new-arrays.ts";
-export { avoidSparseIndex, type Dictionary, isPlainPrototype, lacks, setOwn } from "./plain-objects.ts";
-export { MAX_SHAPE_KEYS, Shape, ShapeTrie, startsWithDigit } from "./shape-trie.ts";
+export {
+  avoidSparseIndex,
+  type Dictionary,
+  isEmptyPrototype,
+  isPlainPrototype,
+  isRawJson,
+  isSparseIndex,
+  lacks,
+  setOwn,
+} from "./plain-objects.ts";
+export { MAX_SHAPE_KEYS, newContext, Shape, ShapeTrie, startsWithDigit } from "./shape-trie.ts";
 export { Spelling } from "./spelling.ts";

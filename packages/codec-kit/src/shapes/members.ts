@@ -25,6 +25,11 @@ export function elementAt(array: readonly unknown[], index: number): unknown {
   return read(array, index);
 }
 
+/** The elements in an array of no subclass, with `undefined` for any hole. */
+export function plainCopy(array: readonly unknown[]): unknown[] {
+  return Array.from({ length: array.length }, (_, i) => elementAt(array, i));
+}
+
 function read(array: readonly unknown[], key: number | "length"): unknown {
   return array[key];
 }
@@ -56,4 +61,11 @@ function throwingKey(object: Dictionary, keys: readonly string[]): string | unde
     }
   }
   return undefined;
+}
+
+/** The keys of an array, a typed array or a boxed string that are no indexes. An object lists those last. */
+export function extraKeysOf(indexed: ArrayLike<unknown>): string[] {
+  const keys = Object.keys(indexed);
+  const isIndex = (key: string): boolean => String(Number(key) >>> 0) === key && Number(key) < indexed.length;
+  return keys.slice(keys.findLastIndex(isIndex) + 1);
 }

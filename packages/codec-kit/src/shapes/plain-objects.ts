@@ -15,6 +15,31 @@ export function isPlainPrototype(prototype: object | null): boolean {
 }
 
 /**
+ * Whether objects with this prototype inherit nothing that a plain object does not, as `process.env` and the
+ * dictionaries of Fastify do. The first has a constructor, which is the engine's and has no name.
+ */
+export function isEmptyPrototype(prototype: object | null): boolean {
+  let link = prototype;
+  for (; !isPlainPrototype(link); link = Object.getPrototypeOf(link)) {
+    const keys = Reflect.ownKeys(link!);
+    if (keys.length === 0) continue;
+    const type: unknown = keys.length === 1 && Object.getOwnPropertyDescriptor(link, "constructor")?.value;
+    if (typeof type !== "function" || type.name !== "" || !isNative(type)) return false;
+  }
+  return true;
+}
+
+/** Whether a function is the engine's own. */
+export function isNative(type: object): boolean {
+  return /^function [\w ]*\(\)\s*\{\s*\[native code]\s*}$/.test(Function.prototype.toString.call(type));
+}
+
+/** Whether this is what `JSON.rawJSON` gives, on the engines that have it. Such an object has no prototype. */
+export function isRawJson(object: object): object is { rawJSON: string } {
+  return (JSON as { isRawJSON?(value: unknown): boolean }).isRawJSON?.(object) === true;
+}
+
+/**
  * Whether `object` neither has nor inherits `key`. For a string that was just read, `in` alone calls the runtime,
  * which doubles the time to fill a dictionary. After `hasOwn` it does not.
  */
@@ -29,16 +54,14 @@ export function setOwn(object: object, key: string, value: unknown, enumerable =
 }
 
 /**
- * Gives `target` the entries of a decoded map with text keys, whether the decoder made it an object or a Map.
+ * A decoded map with text keys as an object, whether the decoder made it one or a Map.
  *
  * @throws TypeError for anything else.
  */
-export function setAllOwn(target: object, map: unknown, enumerable = true): void {
-  if (typeof map === "object" && map !== null && isPlainPrototype(Object.getPrototypeOf(map))) {
-    for (const key of Object.keys(map)) setOwn(target, key, (map as Dictionary)[key], enumerable);
-  } else if (map instanceof Map && [...map.keys()].every((key) => typeof key === "string")) {
-    for (const [key, value] of map) setOwn(target, key, value, enumerable);
-  } else throw new TypeError("Expected a map with text keys");
+export function asDictionary(map: unknown): Dictionary {
+  if (typeof map === "object" && map !== null && isPlainPrototype(Object.getPrototypeOf(map))) return map as Dictionary;
+  if (map instanceof Map && [...map.keys()].every((key) => typeof key === "string")) return Object.fromEntries(map);
+  throw new TypeError("Expected a map with text keys");
 }
 
 /**
@@ -46,7 +69,12 @@ export function setAllOwn(target: object, map: unknown, enumerable = true): void
  * V8 allocates an array that long: kilobytes for a few bytes of input. One huge index stops it for good.
  */
 export function avoidSparseIndex(object: Dictionary, key: string, count: number): void {
-  if (key.length > 4 || !(Number(key) > 16 * (count + 1)) || MAX_INDEX in object) return;
+  if (!isSparseIndex(key, count) || MAX_INDEX in object) return;
   object[MAX_INDEX] = undefined;
   delete object[MAX_INDEX];
+}
+
+/** Whether `avoidSparseIndex` is needed for this key. */
+export function isSparseIndex(key: string, count: number): boolean {
+  return key.length <= 4 && Number(key) > 16 * (count + 1);
 }

@@ -16,6 +16,9 @@ export class Shape extends Spelling {
   next: Shape | undefined = undefined;
   /** The first key of the object that was last seen under this key. */
   inner: Shape | undefined = undefined;
+  /** Where a planner keeps the class that was last written, and last read, under this key. A number keeps none alive. */
+  planSeat = 0;
+  thawerSeat = 0;
   children: Map<string, Shape> | undefined = undefined;
   /** An object of this shape, which keeps V8's hidden classes for it alive. */
   witness: object | undefined = undefined;
@@ -40,6 +43,11 @@ export class Shape extends Spelling {
   }
 }
 
+/** A place that has no key, and yet remembers what stood there. */
+export function newContext(): Shape {
+  return new Shape(undefined, "", new Uint8Array(0));
+}
+
 /**
  * The shapes of the objects that a format has met, kept across calls and bounded in size. Where a prediction
  * holds, a decoder neither builds nor hashes the key's string, and an encoder copies words. A key joins only
@@ -47,7 +55,7 @@ export class Shape extends Spelling {
  */
 export class ShapeTrie {
   /** The shape with no keys. It also predicts for objects that stand under no known key. */
-  readonly root = new Shape(undefined, "", new Uint8Array(0));
+  readonly root = newContext();
   private count = 0;
   private refusals = 0;
 

@@ -1,5 +1,7 @@
-import { describeInstance } from "../classes/freezing.ts";
+import { describeInstance } from "../classes/class-names.ts";
+import type { Plan } from "../classes/plan.ts";
 import { Failure } from "../failures/failure.ts";
+import { SCHEMA_ON_CYCLE } from "./shared-values.ts";
 
 /** Greater than any visit's number, and still a small integer to V8. */
 const NONE = 0x3fff_ffff;
@@ -150,10 +152,12 @@ export class ShareTracker {
   }
 
   /** Call after writing the values of an instance that is rebuilt in one step, which no cycle can pass through. */
-  refuseCycle(instance: object): void {
+  refuseCycle(instance: object, plan?: Plan): void {
     if (this.low === NONE || this.low > this.find(instance)!) return;
-    const reason = "a cycle passes through it: register its class with create and fill, or with fields";
-    throw new Failure("CYCLE", reason).about(describeInstance(instance));
+    const advice = plan?.declaration?.schema
+      ? SCHEMA_ON_CYCLE
+      : "register its class with create and fill, or with fields";
+    throw new Failure("CYCLE", `a cycle passes through it: ${advice}`).about(describeInstance(instance));
   }
 
   /**

@@ -1,5 +1,8 @@
 import { Failure } from "../failures/failure.ts";
 
+export const SCHEMA_ON_CYCLE =
+  "a schema cannot check values that are not complete, so break the cycle, or check them in fill";
+
 /** The place of a value that is marked as shared. */
 export class Slot {
   value: unknown = undefined;
@@ -10,8 +13,13 @@ export class Slot {
   isOnCycle = false;
   /** The size of the value with every reference in it expanded. It is 0 if that would never end. */
   size = 0;
+  /** While it is being read: the offset of the last reference that leads back to it. */
+  lastReference = -1;
+  /** Once it is complete: the outermost value that it leads to, of those that were still being read. */
+  leadsTo: Slot | undefined = undefined;
 
   constructor(
+    readonly offset: number,
     readonly expandedStart: number,
     readonly cyclesBefore: number,
   ) {}
@@ -27,15 +35,17 @@ export class Slot {
 export class SharedValues {
   private readonly slots: Slot[] = [];
   private cycles = 0;
+  /** The values that are still being read and that a cycle has reached, outermost first. */
+  private readonly reached: Slot[] = [];
 
   constructor(private readonly allowCycles: boolean) {}
 
   /**
-   * Notes a mark. `expanded` is the size of the item so far, with references expanded. A mark directly
+   * Notes the mark at `offset`. `expanded` is the size of the item so far, with references expanded. A mark directly
    * inside another passes that one's slot as `same`.
    */
-  mark(expanded: number, same?: Slot): Slot {
-    const slot = same ?? new Slot(expanded, this.cycles);
+  mark(offset: number, expanded: number, same?: Slot): Slot {
+    const slot = same ?? new Slot(offset, expanded, this.cycles);
     this.slots.push(slot);
     return slot;
   }
@@ -45,18 +55,45 @@ export class SharedValues {
     slot.offer(value);
     slot.isComplete = true;
     if (this.cycles === slot.cyclesBefore) slot.size = expanded - slot.expandedStart;
+    else {
+      if (this.reached.at(-1) === slot) this.reached.pop();
+      slot.leadsTo = this.reachedFrom(slot.offset);
+    }
+  }
+
+  /** The outermost unfinished value that a reference after `offset` leads back to. */
+  private reachedFrom(offset: number): Slot | undefined {
+    return this.reached.find(({ lastReference }) => lastReference > offset);
+  }
+
+  /** Call after reading the values of the object at `offset`, if its class has a schema. */
+  refuseCycle(offset: number): void {
+    if (this.reachedFrom(offset))
+      throw new Failure("CYCLE", `a cycle passes through an object: ${SCHEMA_ON_CYCLE}`, offset);
+  }
+
+  private noteCycle(slot: Slot, offset: number): void {
+    this.cycles++;
+    let unfinished: Slot | undefined = slot;
+    while (unfinished?.isComplete) unfinished = unfinished.leadsTo;
+    if (unfinished === undefined) return;
+    if (unfinished.lastReference < 0) {
+      const { offset: start } = unfinished;
+      this.reached.splice(this.reached.findLastIndex((outer) => outer.offset < start) + 1, 0, unfinished);
+    }
+    unfinished.lastReference = offset;
   }
 
   /** The slot that the reference at `offset` names. */
   resolve(label: number, offset: number): Slot {
     const slot = this.slots[label];
     if (slot === undefined) throw danglingReference("shared value", offset);
-    if (slot.size === 0) this.cycles++;
+    if (slot.size === 0) this.noteCycle(slot, offset);
     if (slot.isComplete) return slot;
     if (!this.allowCycles) throw new Failure("CYCLE", "a value contains itself: set allowCycles to read it", offset);
     if (!slot.exists) {
       const reason =
-        "a value is needed to build itself: a class on a cycle must be registered with create and fill, or with fields";
+        "a value is needed to build itself: a class on a cycle must be registered with create and fill, or with fields, and with no schema";
       throw new Failure("CYCLE", reason, offset);
     }
     slot.isOnCycle = true;

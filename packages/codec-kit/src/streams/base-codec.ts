@@ -10,7 +10,18 @@ import type {
 import { ownOptions } from "@freezethaw/types-serialiser/internal";
 import { decodeChunks, encodeValues, toTransformStream } from "./adapters.ts";
 
-/** The part of a codec class that is the same for every format: its streams. */
+const VERBS = [
+  "with",
+  "encode",
+  "decode",
+  "decodePrefix",
+  "decodeSequence",
+  "incremental",
+  "decoderStream",
+  "encoderStream",
+] as const;
+
+/** The part of a codec class that is the same for every format. */
 export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput> implements Codec<Options> {
   abstract readonly options: Readonly<Options>;
   abstract with(changes: Options): BaseCodec<Options, Chunk>;
@@ -32,6 +43,14 @@ export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput
     const codec = this.forStream(options);
     return encodeValues((value) => codec.encodeRecord(value), values, options);
   };
+
+  /** Binds the verbs of the class, or a subclass's own, so that a framework can take them as callbacks. */
+  protected bindVerbs(...more: (keyof this & string)[]): void {
+    for (const name of [...VERBS, ...more]) {
+      const value = (this[name] as () => unknown).bind(this);
+      Object.defineProperty(this, name, { value, writable: true, configurable: true });
+    }
+  }
 
   decoderStream(): TransformStream<Chunk | ByteInput, unknown> {
     return toTransformStream(this.decodeStream);

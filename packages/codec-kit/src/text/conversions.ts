@@ -1,3 +1,5 @@
+import { MissingGlobal, tooLarge } from "../failures/failure.ts";
+
 /**
  * The methods behind `Buffer`'s `toString` and `write`, in Node, Bun and Deno. They take any Uint8Array as
  * `this` and a range within it, which saves making a view for each string.
@@ -25,9 +27,17 @@ const CODES_PER_CALL = 8192;
 /** A wrong guess about longer text would waste too much memory. */
 const MAX_TRIED_AS_ASCII = 1 << 19;
 
+/** Whole triples of bytes need no padding. */
+const BASE64_PIECE = 3 << 20;
+
 let encoder: TextEncoder | undefined;
 let lenientDecoder: TextDecoder | undefined;
 let strictDecoder: TextDecoder | undefined;
+
+function standard<Name extends "TextEncoder" | "TextDecoder">(name: Name): (typeof globalThis)[Name] {
+  if (globalThis[name] === undefined) throw new MissingGlobal(name);
+  return globalThis[name];
+}
 
 function fromCodes(codes: Uint8Array | Uint16Array, start: number, end: number): string {
   let text = "";
@@ -67,7 +77,7 @@ function rangeForDecoder(bytes: Uint8Array, start: number, end: number): Uint8Ar
 /** UTF-8 as text, with U+FFFD for each faulty sequence. A leading U+FEFF is kept. */
 export function readUtf8Leniently(bytes: Uint8Array, start: number, end: number): string {
   if (native.utf8Slice) return native.utf8Slice.call(bytes, start, end);
-  lenientDecoder ??= new TextDecoder("utf-8", { ignoreBOM: true });
+  lenientDecoder ??= new (standard("TextDecoder"))("utf-8", { ignoreBOM: true });
   return lenientDecoder.decode(rangeForDecoder(bytes, start, end));
 }
 
@@ -76,7 +86,7 @@ export function readUtf8(bytes: Uint8Array, start = 0, end = bytes.length): stri
   const text = readUtf8Leniently(bytes, start, end);
   // Every fault leaves a U+FFFD, so text without one needs no second look.
   if (!text.includes("\ufffd")) return text;
-  strictDecoder ??= new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
+  strictDecoder ??= new (standard("TextDecoder"))("utf-8", { ignoreBOM: true, fatal: true });
   try {
     return strictDecoder.decode(rangeForDecoder(bytes, start, end));
   } catch {
@@ -96,14 +106,28 @@ export function readLikelyAscii(bytes: Uint8Array, start: number, end: number): 
 /** Writes `text` at `offset`, with U+FFFD for a lone surrogate, and returns the length. It must fit. */
 export function writeUtf8(bytes: Uint8Array, offset: number, text: string): number {
   if (native.utf8Write) return native.utf8Write.call(bytes, text, offset, bytes.length - offset);
-  encoder ??= new TextEncoder();
+  encoder ??= new (standard("TextEncoder"))();
   return encoder.encodeInto(text, bytes.subarray(offset)).written;
 }
 
 /** `text` as UTF-8, with U+FFFD for a lone surrogate. */
 export function utf8Bytes(text: string): Uint8Array<ArrayBuffer> {
-  encoder ??= new TextEncoder();
+  encoder ??= new (standard("TextEncoder"))();
   return encoder.encode(text);
+}
+
+/** Bytes in base64. They go in pieces, since `btoa` ends the process if its result is too long for a string. */
+export function toBase64(bytes: Uint8Array): string {
+  let text = "";
+  for (let at = 0; at < bytes.length; at += BASE64_PIECE) {
+    const piece = btoa(readLatin1(bytes, at, Math.min(bytes.length, at + BASE64_PIECE)));
+    try {
+      text += piece;
+    } catch {
+      throw tooLarge();
+    }
+  }
+  return text;
 }
 
 /** Two lower-case digits for each byte. */

@@ -3,5 +3,5 @@
 export { escapeUnit, printable, quote } from "@freezethaw/types-serialiser/internal";
 export { latin1Bytes, readLatin1, readUtf8, readUtf8Leniently, toHex, utf8Bytes, writeUtf8 } from "./conversions.ts";
 export { type CharacterSizes, IN_STRING, IN_UTF8, Locator, positionIn } from "./locator.ts";
-export { readSoundText } from "./text-reader.ts";
+export { isAscii, readSoundText } from "./text-reader.ts";
 export { looksWide, writeWideText } from "./wide-text.ts";

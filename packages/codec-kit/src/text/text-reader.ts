@@ -54,7 +54,7 @@ export function readSoundText(bytes: Uint8Array, view: DataView, end: number): s
   return pieces.join("");
 }
 
-function isAscii(bytes: Uint8Array, view: DataView, start: number, end: number): boolean {
+export function isAscii(bytes: Uint8Array, view: DataView, start: number, end: number): boolean {
   if (end - start < 4) {
     return start === end || ((bytes[start]! | bytes[(start + end) >>> 1]! | bytes[end - 1]!) & 0x80) === 0;
   }

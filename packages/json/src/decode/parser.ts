@@ -1,4 +1,3 @@
-import { Thawers } from "@freezethaw/codec-kit/classes";
 import { Failure, LARGE_ITEM, overLimit } from "@freezethaw/codec-kit/failures";
 import {
   arrayOf,
@@ -13,15 +12,15 @@ import {
 import type { SharedValues, Slot } from "@freezethaw/codec-kit/sharing";
 import { quote } from "@freezethaw/codec-kit/text";
 import { FALSE, TRUE } from "@freezethaw/types-serialiser";
-import { knownShapes, markerSpelling } from "../known-shapes.ts";
 import { readsTags, type Settings, settingsOf } from "../options.ts";
+import { knownShapes, markerSpelling, newPlanner } from "../predictions.ts";
 import { Char, isDigit, opensContainer, Word } from "../syntax.ts";
 import { applyFilters } from "./filters.ts";
 import { readNumber } from "./numbers.ts";
 import { Scanner } from "./scanner.ts";
 import { Source } from "./source.ts";
 import { readString } from "./strings.ts";
-import { passMarker, readMarked, readTagged } from "./tags.ts";
+import { passMarker, passPredictedHead, readMarked, readTagged, readValues } from "./tags.ts";
 
 const NATIVE_BOOLEANS: readonly [unknown, unknown] = [false, true];
 
@@ -36,7 +35,7 @@ export class Parser {
   readonly input = new Source();
   readonly shapes = knownShapes();
   readonly marker = markerSpelling();
-  readonly thawers = new Thawers();
+  readonly planner = newPlanner();
   settings = settingsOf(undefined);
   shared: SharedValues | undefined = undefined;
   /** What the references read so far add to the size, once expanded. */
@@ -61,7 +60,7 @@ export class Parser {
   /** Lets go of everything that belongs to the last input. */
   close(): void {
     this.input.close();
-    this.thawers.clear();
+    this.planner.close();
     this.settings = settingsOf(undefined);
     this.shared = undefined;
     this.booleans = NATIVE_BOOLEANS;
@@ -74,7 +73,7 @@ export class Parser {
       throw input.unexpected("an array or object, since allowNonref is off");
     }
     this.shared = shared;
-    this.thawers.clear();
+    this.planner.open(settings);
     this.expansion = 0;
     this.items = 0;
     this.checkpoint = Math.min(settings.maxItems, LARGE_ITEM);
@@ -111,7 +110,20 @@ export class Parser {
   private array(depth: number, context: Shape, slot: Slot | undefined): unknown {
     const { input } = this;
     const offset = input.pos++;
-    if (this.readsTags && passMarker(this)) return readMarked(this, offset, depth, context, slot);
+    if (this.readsTags) {
+      const thawer = passPredictedHead(this, offset, context);
+      if (thawer !== undefined)
+        return readValues(
+          this,
+          thawer,
+          offset,
+          input.hasMore(Char.CloseBracket),
+          this.descend(depth, offset),
+          context,
+          slot,
+        );
+      if (passMarker(this)) return readMarked(this, offset, depth, context, slot);
+    }
     const inner = this.descend(depth, offset);
     if (input.closes(Char.CloseBracket)) return arrayOf();
     if (slot !== undefined) return this.elements(arrayOf(), inner, context, slot);
@@ -124,7 +136,7 @@ export class Parser {
     return input.hasMore(Char.CloseBracket) ? this.elements(array, inner, context, undefined) : array;
   }
 
-  private element(depth: number, context: Shape): unknown {
+  element(depth: number, context: Shape): unknown {
     this.count(1);
     return this.value(depth, context, undefined);
   }

@@ -31,7 +31,9 @@ export class Scanner {
   isTorn = false;
   /** Whether an opening bracket is a text by itself. */
   stopsAtBracket = false;
-  depth = 0;
+  /** The most brackets that have been open at once. */
+  deepest = 0;
+  private depth = 0;
   /** How many strings, numbers, words and opening brackets there have been. */
   private starts = 0;
   private scanned = 0;
@@ -45,6 +47,7 @@ export class Scanner {
   restart(): void {
     this.textStart = UNFINISHED;
     this.isTorn = false;
+    this.deepest = 0;
     this.depth = 0;
     this.starts = 0;
     this.scanned = 0;
@@ -149,7 +152,7 @@ export class Scanner {
     if (byte === Char.Quote) this.state = State.InString;
     else if (byte === Char.OpenBracket || byte === Char.OpenBrace || byte === Char.OpenParen) {
       if (this.stopsAtBracket) return pos + 1;
-      this.depth++;
+      if (++this.depth > this.deepest) this.deepest = this.depth;
     } else if (this.depth === 0) {
       if (last === Char.CloseParen || !(isBare(byte) || byte >= 0x80)) return pos + 1;
       this.state = State.InBare;

@@ -1,8 +1,7 @@
-import { finishThawing, startThawing } from "@freezethaw/codec-kit/classes";
+import type { Thawer } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { newArray, type Shape } from "@freezethaw/codec-kit/shapes";
 import { SharedValues, type Slot } from "@freezethaw/codec-kit/sharing";
-import { ERROR } from "@freezethaw/types-serialiser";
 import { Char, isDigit, MARKER, REFERENCE, SHARED } from "../syntax.ts";
 import { readNumber } from "./numbers.ts";
 import type { Parser } from "./parser.ts";
@@ -67,13 +66,53 @@ function readFrozen(parser: Parser, opening: Opening, depth: number, context: Sh
   if (name === SHARED) return readShared(parser, opening, depth, context, slot);
   if (name === REFERENCE) return readReference(parser, opening);
   const inner = parser.descend(depth, offset);
-  const thawer = parser.thawers.for(name, parser.settings, offset);
-  // The instance is made before its values are read, since they may refer to it.
-  const instance = startThawing(thawer, name, offset);
-  if (instance !== undefined) slot?.offer(instance);
-  const values = hasValues ? parser.elements([], inner, context, undefined) : [];
-  const value = finishThawing(thawer, name, instance, "JSON", values, offset);
-  return name === "js/undefined" && parser.settings.singletons ? ERROR : value;
+  return readValues(
+    parser,
+    parser.planner.thawerFor(name, context, parser.settings, offset),
+    offset,
+    hasValues,
+    inner,
+    context,
+    slot,
+  );
+}
+
+/** Reads the bracket at `offset`, the marker and the name, if they are those that stood in this context last. */
+export function passPredictedHead({ input, planner }: Parser, offset: number, context: Shape): Thawer | undefined {
+  if (input.at(offset + 2) !== MARKER.charCodeAt(0)) return undefined;
+  const thawer = planner.thawerAt(context);
+  const head = thawer?.layout?.head;
+  if (!head?.standsAt(input.view, offset, input.end)) return undefined;
+  input.pos = offset + head.size;
+  return thawer;
+}
+
+/** Reads the values of a frozen object and the closing bracket, and thaws them. */
+export function readValues(
+  parser: Parser,
+  thawer: Thawer,
+  offset: number,
+  hasValues: boolean,
+  depth: number,
+  context: Shape,
+  slot: Slot | undefined,
+): unknown {
+  const { input } = parser;
+  // The number of values shows only at the end, so the contexts are those for the number that there were last time.
+  const contexts = thawer.layout?.contexts;
+  const instance = thawer.start(offset, slot);
+  const values = newArray(contexts?.length ?? 0);
+  let count = 0;
+  for (let hasMore = hasValues; hasMore; hasMore = input.hasMore(Char.CloseBracket), count++) {
+    values[count] = parser.element(
+      depth,
+      contexts !== undefined && count < contexts.length ? contexts[count]! : context,
+    );
+  }
+  if (count < values.length) values.length = count;
+  if (thawer.seat !== 0) thawer.layoutFor(count);
+  if (thawer.hasSchema) parser.shared?.refuseCycle(offset);
+  return thawer.finish(instance, values, offset, parser.settings, slot);
 }
 
 function readShared(parser: Parser, opening: Opening, depth: number, context: Shape, outer: Slot | undefined): unknown {
@@ -83,7 +122,7 @@ function readShared(parser: Parser, opening: Opening, depth: number, context: Sh
   const { shared } = parser;
   // The expanded size is that of the text written in full, with neither wrappers nor references.
   parser.expansion -= input.pos - opening.offset;
-  const slot = shared.mark(input.pos + parser.expansion, outer);
+  const slot = shared.mark(opening.offset, input.pos + parser.expansion, outer);
   // One wrapper is no level, but a run of them must end somewhere.
   const value = parser.value(outer ? parser.descend(depth, opening.offset) : depth, context, slot);
   const end = input.pos;

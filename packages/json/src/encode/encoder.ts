@@ -1,21 +1,14 @@
-import { Freezer } from "@freezethaw/codec-kit/classes";
+import { checkData } from "@freezethaw/codec-kit/classes";
 import { Failure, overLimit, within } from "@freezethaw/codec-kit/failures";
-import {
-  type Dictionary,
-  elementAt,
-  isPlainPrototype,
-  MAX_SHAPE_KEYS,
-  type Shape,
-  valuesOf,
-} from "@freezethaw/codec-kit/shapes";
+import { type Dictionary, elementAt, MAX_SHAPE_KEYS, type Shape, valuesOf } from "@freezethaw/codec-kit/shapes";
 import { ShareTracker } from "@freezethaw/codec-kit/sharing";
-import { knownShapes, markerSpelling } from "../known-shapes.ts";
 import { readsTags, type Settings, settingsOf } from "../options.ts";
+import { knownShapes, markerSpelling, newPlanner } from "../predictions.ts";
 import { Char, opensContainer } from "../syntax.ts";
 import { writeInstance } from "./instances.ts";
 import { sortKeys } from "./key-order.ts";
 import { writeOddPrimitive, writeUnknown } from "./primitives.ts";
-import { fillReferences, writeShareable } from "./sharing.ts";
+import { enterShareable, fillReferences, leaveShareable, Visit } from "./sharing.ts";
 import type { Splice } from "./splices.ts";
 import { escapeMarker } from "./tags.ts";
 import { Writer } from "./writer.ts";
@@ -30,7 +23,7 @@ export class Encoder {
   readonly out = new Writer();
   readonly shapes = knownShapes();
   readonly marker = markerSpelling();
-  readonly freezer = new Freezer("JSON");
+  readonly planner = newPlanner();
   settings = settingsOf(undefined);
   sharing: ShareTracker | undefined = undefined;
   /** What the references written so far add to the size, once expanded. */
@@ -39,10 +32,13 @@ export class Encoder {
   splices: Splice[] | undefined = undefined;
   private readonly tracker = new ShareTracker();
   private items = 0;
+  private isExact = false;
 
   open(settings: Settings): void {
     this.out.begin(settings);
+    this.planner.open(settings);
     this.settings = settings;
+    this.isExact = settings.exact === true;
     this.expansion = 0;
     this.items = 0;
     if (settings.allowSharing) this.sharing = this.tracker;
@@ -51,7 +47,7 @@ export class Encoder {
   /** Lets go of everything that belongs to the last text. */
   close(): void {
     this.out.close();
-    this.freezer.clear();
+    this.planner.close();
     this.settings = settingsOf(undefined);
     this.sharing?.reset();
     this.sharing = undefined;
@@ -97,25 +93,24 @@ export class Encoder {
   private object(object: object, depth: number, context: Shape): boolean {
     const isArray = Array.isArray(object);
     // Once an array's length has been read, V8 knows its prototype without a call.
-    if (
-      isArray
-        ? object.length < 0 || Object.getPrototypeOf(object) !== Array.prototype
-        : !isPlainPrototype(Object.getPrototypeOf(object))
-    ) {
-      return writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
-    }
-    if (this.sharing !== undefined) this.sharedData(object, depth, context);
+    const isPlain = isArray
+      ? object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype
+      : Object.getPrototypeOf(object) === Object.prototype;
+    if (!isPlain) return writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
+    if (this.sharing !== undefined || this.isExact) this.data(object, depth, context);
     else if (isArray) this.array(object, depth, context);
     else this.properties(object as Dictionary, depth, context);
     return true;
   }
 
-  /** It stands apart because a function that makes a closure allocates for it on every call. */
-  sharedData(object: object, depth: number, context: Shape): void {
-    writeShareable(this, object, () => {
-      if (Array.isArray(object)) this.array(object, depth, context);
-      else this.properties(object as Dictionary, depth, context);
-    });
+  /** Writes an array, or an object's own enumerable properties, or a reference to either. */
+  data(object: object, depth: number, context: Shape): void {
+    if (this.isExact) checkData(object);
+    const visit = enterShareable(this, object);
+    if (visit === Visit.Referred) return;
+    if (Array.isArray(object)) this.array(object, depth, context);
+    else this.properties(object as Dictionary, depth, context);
+    leaveShareable(this, visit);
   }
 
   private array(array: readonly unknown[], depth: number, context: Shape): void {
@@ -142,7 +137,7 @@ export class Encoder {
     else if (isFirst && readsTags(this.settings)) escapeMarker(out, start);
   }
 
-  private properties(object: Dictionary, depth: number, context: Shape): void {
+  properties(object: Dictionary, depth: number, context: Shape): void {
     const { out, shapes, settings } = this;
     const keys = Object.keys(object);
     if (settings.canonical !== false) sortKeys(keys, settings.canonical);

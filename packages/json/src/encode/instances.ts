@@ -1,55 +1,85 @@
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
-import { describeInstance, formOf, freezeBuiltin, hookOf, substitute } from "@freezethaw/codec-kit/classes";
+import {
+  adviceFor,
+  checkBuiltin,
+  checkOurs,
+  checkPlanned,
+  describeInstance,
+  formOf,
+  freezeBuiltin,
+  hookOf,
+  type Plan,
+  substitute,
+} from "@freezethaw/codec-kit/classes";
 import { Failure, within } from "@freezethaw/codec-kit/failures";
-import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { type Dictionary, isEmptyPrototype, isRawJson, type Shape } from "@freezethaw/codec-kit/shapes";
 import { type Frozen, isTrue } from "@freezethaw/types-serialiser";
-import { brandOf } from "@freezethaw/types-serialiser/internal";
+import type { Settings } from "../options.ts";
 import { REFERENCE, SHARED } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
-import { writeOddPrimitive, writeUnknown } from "./primitives.ts";
-import { writeShareable } from "./sharing.ts";
+import { writeOddPrimitive, writeRawJson, writeUnknown } from "./primitives.ts";
+import { enterShareable, leaveShareable, Visit } from "./sharing.ts";
 import { type Spliceable, writeSplice } from "./splices.ts";
-import { writeFrozen } from "./tags.ts";
+import { closeFrozen, openFrozen, separateValue, writeFrozen } from "./tags.ts";
+
+const CONVERSIONS = ["TO_JSON", "toJSON"] as const;
 
 /** Writes a class instance, or an array that may be one. It returns false if a hook makes it `undefined`. */
 export function writeInstance(
   encoder: Encoder,
   instance: object,
-  prototype: object,
+  prototype: object | null,
   depth: number,
   context: Shape,
 ): boolean {
   const { settings } = encoder;
-  try {
-    if (writeOurs(encoder, instance, depth) || writeTagged(encoder, instance, prototype, depth, context)) return true;
-    for (const hook of settings.convertBlessed ? CONVERSIONS : []) {
-      const method = hookOf(instance, hook);
-      if (method) return encoder.value(substitute(instance, hook, method), encoder.descend(depth), context);
-    }
-  } catch (error) {
-    throw within(error, instance);
+  const plan = prototype === null ? undefined : encoder.planner.planFor(prototype, context);
+  if (plan === undefined || plan.isPlain) {
+    if (isRawJson(instance)) writeRawJson(encoder, instance.rawJSON);
+    else encoder.data(instance, depth, context);
+    return true;
   }
-  if (Array.isArray(instance)) encoder.sharedData(instance, depth, context);
-  else if (settings.allowBlessed) encoder.out.null();
-  else throw new Failure("UNSUPPORTED", adviceFor(instance, prototype, encoder)).about(describeInstance(instance));
+  if (plan.brand !== undefined && writeOurs(encoder, instance, plan, depth)) return true;
+  if (settings.allowTags !== false && writeTagged(encoder, instance, plan, depth, context)) return true;
+  const hook = settings.convertBlessed ? CONVERSIONS.find((name) => hookOf(instance, name)) : undefined;
+  if (hook !== undefined) return writeConverted(encoder, instance, hook, depth, context);
+  if (Array.isArray(instance)) checkBuiltin(instance, "Array", plan, settings);
+  if (Array.isArray(instance) || isEmptyPrototype(prototype)) encoder.data(instance, depth, context);
+  else if (settings.allowBlessed && !settings.exact) encoder.out.null();
+  else throw new Failure("UNSUPPORTED", advice(instance, plan, settings)).about(describeInstance(instance));
   return true;
 }
 
-const CONVERSIONS = ["TO_JSON", "toJSON"] as const;
+function writeConverted(
+  encoder: Encoder,
+  instance: object,
+  hook: "TO_JSON" | "toJSON",
+  depth: number,
+  context: Shape,
+): boolean {
+  try {
+    const value = substitute(instance, hook, hookOf(instance, hook), encoder.settings);
+    return encoder.value(value, encoder.descend(depth), context);
+  } catch (error) {
+    throw within(error, instance);
+  }
+}
 
-function adviceFor(instance: object, prototype: object, { settings, freezer }: Encoder): string {
-  if (instance instanceof Promise) return "await it first";
-  if (brandOf(instance) === "Container") return "await its end(), and use the fragment that gives";
-  if (brandOf(instance) === "Frozen" || freezer.canFreeze(instance, prototype, settings.classes))
-    return "set allowTags to write frozen objects";
+function advice(instance: object, plan: Plan, { allowTags, exact }: Settings): string {
+  if (plan.brand === "Container") return "await its end(), and use the fragment that gives";
+  if (plan.brand === "Frozen" || plan.canFreeze(instance)) return "set allowTags to write frozen objects";
   if (builtinKindOf(instance) !== undefined) return "set preserveTypes to write built-in types";
-  if (CONVERSIONS.some((hook) => hookOf(instance, hook))) return "convertBlessed is off";
-  return "give it a TO_JSON method, or set allowTags and give it a FREEZE method or register it";
+  if (!exact && CONVERSIONS.some((hook) => hookOf(instance, hook))) return "convertBlessed is off";
+  const ways = allowTags
+    ? "give it a FREEZE method,"
+    : "give it a TO_JSON method, or set allowTags and give it a FREEZE method";
+  return adviceFor(instance, plan, `${ways} or register it`);
 }
 
 /** Writes a singleton or a builder's fragment, from any installed copy. */
-function writeOurs(encoder: Encoder, instance: object, depth: number): boolean {
-  const brand = brandOf(instance);
+function writeOurs(encoder: Encoder, instance: object, plan: Plan, depth: number): boolean {
+  const { brand } = plan;
+  if (encoder.settings.exact) checkOurs(instance, plan, encoder.settings);
   if (brand === "BooleanValue") encoder.out.boolean(isTrue(instance));
   else if (brand === "Fragment") writeSplice(encoder, instance as Spliceable);
   else if (brand !== "ErrorValue") return false;
@@ -58,23 +88,37 @@ function writeOurs(encoder: Encoder, instance: object, depth: number): boolean {
 }
 
 /** Writes an instance as a frozen object, if it has that form and the options allow it. */
-function writeTagged(encoder: Encoder, instance: object, prototype: object, depth: number, context: Shape): boolean {
-  const { allowTags, preserveTypes, classes } = encoder.settings;
-  if (allowTags === false) return false;
-  const isKept = brandOf(instance) === "Frozen";
-  const isOwn = isKept || encoder.freezer.canFreeze(instance, prototype, classes);
-  const kind = isOwn || !preserveTypes ? undefined : builtinKindOf(instance);
+function writeTagged(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): boolean {
+  const { settings } = encoder;
+  const isKept = plan.brand === "Frozen";
+  const isOwn = isKept || plan.canFreeze(instance);
+  const kind = isOwn || !settings.preserveTypes ? undefined : (plan.kind ?? builtinKindOf(instance));
   if (!isOwn && kind === undefined) return false;
-  writeShareable(encoder, instance, () => {
-    const form = kind
-      ? freezeBuiltin(kind, instance, "JSON")
-      : isKept
-        ? formOf(instance as Frozen)
-        : encoder.freezer.freeze(instance, prototype, classes)!;
+  const visit = enterShareable(encoder, instance);
+  if (visit === Visit.Referred) return true;
+  if (kind !== undefined || isKept) {
+    if (kind !== undefined) checkBuiltin(instance, kind, plan, settings);
+    const form = kind ? freezeBuiltin(kind, instance, "JSON", settings) : formOf(instance as Frozen);
     if (form.name === SHARED || form.name === REFERENCE)
       throw new Failure("UNSUPPORTED", "its name is reserved").about("Frozen");
-    writeFrozen(encoder, form, depth, context);
-    if (!form.cyclic) encoder.sharing?.refuseCycle(instance);
-  });
+    writeFrozen(encoder, form, instance, depth, context);
+  } else writeByPlan(encoder, instance, plan, depth, context);
+  leaveShareable(encoder, visit);
   return true;
+}
+
+function writeByPlan(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): void {
+  const { settings } = encoder;
+  if (plan.hidesState || settings.exact) checkPlanned(instance, plan, settings);
+  if (plan.isItsOwnMap) {
+    const layout = plan.layoutFor(1);
+    const inner = openFrozen(encoder, plan.name, layout, 1, depth);
+    separateValue(encoder, 0);
+    encoder.properties(instance as Dictionary, inner, layout?.contexts[0] ?? context);
+    closeFrozen(encoder);
+  } else {
+    const values = plan.freeze(instance)!;
+    writeFrozen(encoder, plan.formOf(values), instance, depth, context, plan.layoutFor(values.length));
+  }
+  if (!plan.isCyclic) encoder.sharing?.refuseCycle(instance, plan);
 }

@@ -1,6 +1,7 @@
-import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
+import { freezeBuiltin, inexact, noteForcedForm } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import { MAX_LITERAL_LENGTH } from "../syntax.ts";
+import { utf8Bytes } from "@freezethaw/codec-kit/text";
+import { MARKER, MAX_LITERAL_LENGTH } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeFrozen } from "./tags.ts";
 
@@ -10,7 +11,7 @@ export function writeOddPrimitive(encoder: Encoder, value: unknown, depth: numbe
   if (type === "function" || type === "symbol") writeUnknown(encoder, `a ${type}`, "leave it out");
   else if (encoder.settings.preserveTypes) {
     const kind = type === "undefined" ? type : type === "bigint" ? "BigInt" : "Number";
-    writeFrozen(encoder, freezeBuiltin(kind, value, "JSON"), depth, encoder.shapes.root);
+    writeFrozen(encoder, freezeBuiltin(kind, value, "JSON"), undefined, depth, encoder.shapes.root);
   } else if (type === "undefined") return false;
   else if (typeof value === "bigint") writeBigInt(encoder, value);
   else writeUnknown(encoder, String(value));
@@ -19,12 +20,27 @@ export function writeOddPrimitive(encoder: Encoder, value: unknown, depth: numbe
 
 /** Fails for a value that has no form, or with `allowUnknown` writes null. */
 export function writeUnknown({ out, settings }: Encoder, subject: string, advice = "set preserveTypes"): void {
-  if (!settings.allowUnknown) {
-    throw new Failure("UNSUPPORTED", `JSON has no form for it: ${advice}, or set allowUnknown to write null`).about(
-      subject,
-    );
+  if (!settings.allowUnknown || settings.exact) {
+    const otherwise = settings.exact ? "" : ", or set allowUnknown to write null";
+    throw new Failure("UNSUPPORTED", `JSON has no form for it: ${advice}${otherwise}`).about(subject);
   }
   out.null();
+}
+
+/** Writes the text of a `JSON.rawJSON`, which is one primitive. It is spelt anew only where the options demand that. */
+export function writeRawJson(encoder: Encoder, text: string): void {
+  const { out, settings } = encoder;
+  if (settings.exact)
+    throw inexact("raw JSON", ["it would come back as the value that its text stands for", "write that value"]);
+  noteForcedForm();
+  const isString = text.startsWith('"');
+  const isFixed = settings.canonical === "jcs";
+  // The marker must be seen to be escaped, however it is spelt.
+  const isRespelt = isString
+    ? isFixed || !out.hasPlainStrings || !text.isWellFormed() || JSON.parse(text) === MARKER
+    : isFixed;
+  if (isRespelt) encoder.value(JSON.parse(text), 0, encoder.shapes.root);
+  else out.append(utf8Bytes(text));
 }
 
 function writeBigInt({ out, settings }: Encoder, value: bigint): void {

@@ -2,19 +2,26 @@ import type { ShareTracker } from "@freezethaw/codec-kit/sharing";
 import { MARKER, REFERENCE, SHARED } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 
-/** Has `write` write an object. With sharing, it leaves a gap for a reference instead if the object was written before. */
-export function writeShareable(encoder: Encoder, object: object, write: () => void): void {
+/** What `enterShareable` gives in place of a visit's number. */
+export const enum Visit {
+  /** The object was written before, and a gap has been left for a reference. */
+  Referred = -1,
+  Untracked = -2,
+}
+
+/** Call before writing an object. Unless that is `Referred`, write it and pass the result to `leaveShareable`. */
+export function enterShareable(encoder: Encoder, object: object): number {
   const { out, sharing } = encoder;
-  const earlier = sharing?.find(object);
-  if (sharing === undefined) write();
-  else if (earlier === undefined) {
-    const visit = sharing.enter(object, out.pos, out.pos + encoder.expansion);
-    write();
-    sharing.leave(visit, out.pos, out.pos + encoder.expansion);
-  } else {
-    encoder.expansion += sharing.refer(earlier, out.pos);
-    out.checkSize(out.pos + encoder.expansion);
-  }
+  if (sharing === undefined) return Visit.Untracked;
+  const earlier = sharing.find(object);
+  if (earlier === undefined) return sharing.enter(object, out.pos, out.pos + encoder.expansion);
+  encoder.expansion += sharing.refer(earlier, out.pos);
+  out.checkSize(out.pos + encoder.expansion);
+  return Visit.Referred;
+}
+
+export function leaveShareable({ out, sharing, expansion }: Encoder, visit: number): void {
+  sharing?.leave(visit, out.pos, out.pos + expansion);
 }
 
 /** Rewrites the finished text with a wrapper around each object that repeats, and a reference in each gap. */

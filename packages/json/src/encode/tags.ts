@@ -1,45 +1,70 @@
-import type { FrozenForm } from "@freezethaw/codec-kit/classes";
+import type { FrozenForm, Layout } from "@freezethaw/codec-kit/classes";
 import { within } from "@freezethaw/codec-kit/failures";
-import type { Shape } from "@freezethaw/codec-kit/shapes";
+import { elementAt, type Shape } from "@freezethaw/codec-kit/shapes";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { Char, MARKER } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 import type { Writer } from "./writer.ts";
 
-/** Writes a frozen object: as an array behind the marker, or in Perl's syntax, which has no layout of its own. */
+// A frozen object is an array behind the marker, or is in Perl's syntax, which has no white space of its own.
+
 export function writeFrozen(
   encoder: Encoder,
   { name, values, indexed }: FrozenForm,
+  object: object | undefined,
   depth: number,
   context: Shape,
+  layout?: Layout,
 ): void {
-  const { out } = encoder;
   const { length } = values;
-  const asArray = encoder.settings.allowTags === "array";
+  let i = -1;
+  try {
+    const inner = openFrozen(encoder, name, layout, length, depth);
+    for (i = 0; i < length; i++) {
+      separateValue(encoder, i);
+      if (!encoder.value(elementAt(values, i), inner, layout?.contexts[i] ?? context)) encoder.out.null();
+    }
+  } catch (error) {
+    throw within(error, object, indexed && i >= 0 ? i : undefined);
+  }
+  closeFrozen(encoder);
+}
+
+/** Writes what stands before `count` values, and returns their depth. */
+export function openFrozen(
+  encoder: Encoder,
+  name: string,
+  layout: Layout | undefined,
+  count: number,
+  depth: number,
+): number {
+  const { out } = encoder;
   const inner = encoder.descend(depth);
-  encoder.count(length);
-  if (asArray) {
+  encoder.count(count);
+  if (encoder.settings.allowTags !== "array") {
+    out.byte(Char.OpenParen);
+    out.string(name);
+    out.ascii(")[");
+  } else if (layout !== undefined && out.isCompact && out.hasPlainStrings) {
+    out.appendSpelling(layout.head);
+    out.level++;
+  } else {
     out.enter(Char.OpenBracket);
     out.separate(true);
     out.appendSpelling(encoder.marker);
     out.separate(false);
     out.string(name);
-  } else {
-    out.byte(Char.OpenParen);
-    out.string(name);
-    out.ascii(")[");
   }
-  let i = 0;
-  try {
-    for (; i < length; i++) {
-      if (asArray) out.separate(false);
-      else if (i > 0) out.byte(Char.Comma);
-      if (!encoder.value(values[i], inner, context)) out.null();
-    }
-  } catch (error) {
-    throw within(error, undefined, indexed ? i : undefined);
-  }
-  if (asArray) out.leave(Char.CloseBracket, false);
+  return inner;
+}
+
+export function separateValue({ out, settings }: Encoder, index: number): void {
+  if (settings.allowTags === "array") out.separate(false);
+  else if (index > 0) out.byte(Char.Comma);
+}
+
+export function closeFrozen({ out, settings }: Encoder): void {
+  if (settings.allowTags === "array") out.leave(Char.CloseBracket, false);
   else out.byte(Char.CloseBracket);
 }
 

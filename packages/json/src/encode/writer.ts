@@ -30,7 +30,8 @@ export class Writer extends ByteWriter {
   private indent = 0;
   private spaceBefore = false;
   private spaceAfter = false;
-  private isCompact = true;
+  /** Whether there is no white space. */
+  isCompact = true;
 
   /** Starts a text. */
   begin(settings: Settings): void {

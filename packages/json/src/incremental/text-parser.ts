@@ -7,7 +7,7 @@ import { parsers, readDelimited, tornUnit } from "../decode/decode.ts";
 import type { Parser } from "../decode/parser.ts";
 import { Scanner } from "../decode/scanner.ts";
 import { join, type TextInput, Transcoder } from "../decode/transcoder.ts";
-import type { Settings } from "../options.ts";
+import { readsTags, type Settings } from "../options.ts";
 import { Char, isSpace } from "../syntax.ts";
 
 /** Reads NDJSON, or any texts that stand back to back, from chunks that are split anywhere. */
@@ -159,11 +159,11 @@ export class TextParser extends ChunkParser implements JsonParser {
 
   /** Whether the parser is sure to refuse the unfinished text. Each shared value's wrapper is a bracket but no level. */
   private isPastLimits(length: number): boolean {
-    const { textStart, depth, isBlank } = this.scanner;
+    const { textStart, deepest: depth, isBlank } = this.scanner;
     return (
       !isBlank &&
       (length - Math.max(0, textStart) > this.settings.maxSize ||
-        depth > 2 * this.settings.maxDepth + 2 ||
+        depth > (readsTags(this.settings) ? 2 * this.settings.maxDepth + 2 : this.settings.maxDepth) ||
         this.scanner.hasTooMany(this.settings))
     );
   }

@@ -1,4 +1,5 @@
 import type { Class, Model } from "../protocol.ts";
+import type { Schema } from "../schema.ts";
 
 /** The key of a Registry's declarations. Other installed copies read them too, so their layout may only grow. */
 export const DECLARATIONS: unique symbol = /* @__PURE__ */ Symbol.for("freezethaw.declarations");
@@ -11,7 +12,9 @@ export interface Reading {
   readonly thaw?: ((model: Model, ...values: unknown[]) => unknown) | undefined;
   readonly create?: (() => object) | undefined;
   readonly fill?: ((instance: object, model: Model, ...values: unknown[]) => void) | undefined;
-  readonly fields?: true | undefined;
+  /** If it is given, `create` may be too, but no other hook. */
+  readonly fields?: true | readonly string[] | undefined;
+  readonly schema?: Schema | undefined;
 }
 
 /** What the user said of one class. Its `thaw` is the class's own `THAW`, unless a hook was given. */
@@ -22,11 +25,22 @@ export interface Declaration extends Reading {
   readonly freeze?: ((instance: object, model: Model) => unknown) | undefined;
 }
 
+/** A name that is read, and the class that it gives. */
+export interface Named {
+  readonly type: Class;
+  readonly reading: Reading;
+}
+
 /** All that a Registry has been told. */
 export interface Declarations {
   /** It grows with each registration. */
   revision: number;
   readonly byPrototype: Map<object, Declaration>;
   /** Former names too. */
-  readonly byName: Map<string, { readonly type: Class; readonly reading: Reading }>;
+  readonly byName: Map<string, Named>;
+}
+
+/** Whether this is the prototype of a subclass of Array, Map, Set or Date, whose content travels beside its fields. */
+export function isCollection(prototype: object): boolean {
+  return [Array, Map, Set, Date].some((type) => prototype instanceof type);
 }

@@ -1,13 +1,17 @@
 // What codec-kit and the formats need beyond the public API. They pin this package's version.
 
 export type { CodecErrorDetails } from "../codec-error.ts";
+export type { Schema, SchemaIssue, SchemaResult } from "../schema.ts";
 export { BRAND, brandOf, isInstance } from "./brand.ts";
-export { DECLARATIONS, RESERVED_PREFIX } from "./declarations.ts";
+export {
+  DECLARATIONS,
+  type Declaration,
+  type Declarations,
+  isCollection,
+  type Named,
+  RESERVED_PREFIX,
+  type Reading,
+} from "./declarations.ts";
 export { checkOption, FLAG, FUNCTION, ownOptions, RECORD, type Rule, type Rules, TEXT } from "./option-checks.ts";
 export { escapeUnit, MAX_NAME_LENGTH, printable, quote } from "./quoting.ts";
-export {
-  RELEASED_TABLE,
-  type ReleasedRegistration,
-  type ReleasedTable,
-  type ReleasedThawer,
-} from "./released-table.ts";
+export { RELEASED_TABLE, type ReleasedThawer } from "./released-table.ts";

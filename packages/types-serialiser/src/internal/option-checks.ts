@@ -10,7 +10,7 @@ export interface Rule {
 }
 
 /** A rule for each option of `Options`. */
-export type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
+export type Rules<Options> = { readonly [Name in keyof Options & string]: Rule };
 
 export const FLAG: Rule = { expects: "true or false", accepts: (value) => typeof value === "boolean" };
 export const TEXT: Rule = { expects: "a string", accepts: (value) => typeof value === "string" };

@@ -2,7 +2,7 @@
 // the services that use it, so each version's Registry works in the other's codecs.
 
 import type { Class, Model } from "../protocol.ts";
-import type { Declarations, Reading } from "./declarations.ts";
+import { type Declarations, isCollection, type Reading } from "./declarations.ts";
 
 /** The key of the table. */
 export const RELEASED_TABLE: unique symbol = /* @__PURE__ */ Symbol.for("freezethaw.table");
@@ -53,7 +53,9 @@ function thawerOf(type: Class, { thaw, create, fill }: Reading): ReleasedThawer 
 }
 
 function hooksOf({ prototype }: Class, declared: Hooks): Hooks {
-  if (!declared.fields) return declared;
+  const { schema, fields } = declared;
+  if (schema || Array.isArray(fields) || (fields && isCollection(prototype))) return { freeze: tooNew, thaw: tooNew };
+  if (!fields) return declared;
   const isError = prototype instanceof Error;
   return {
     freeze: (instance) => (isError ? [{ ...instance }, stateOf(instance)] : [{ ...instance }]),
@@ -64,6 +66,10 @@ function hooksOf({ prototype }: Class, declared: Hooks): Hooks {
       define(instance, fields, true);
     },
   };
+}
+
+function tooNew(): never {
+  throw new Error("This class is registered with options that need a codec of freezethaw 0.2 or later");
 }
 
 function stateOf(error: object): object {

@@ -1,0 +1,16 @@
+// Checks on the values that a built-in type is thawed from. They are whatever the sender chose.
+
+export function expectText(value: unknown): string {
+  if (typeof value !== "string") throw new TypeError("Expected text");
+  return value;
+}
+
+export function expectNumber(value: unknown): number {
+  if (typeof value !== "number") throw new TypeError("Expected a number");
+  return value;
+}
+
+export function expectArray(value: unknown): unknown[] {
+  if (!Array.isArray(value)) throw new TypeError("Expected an array");
+  return value;
+}

@@ -1,0 +1,79 @@
+import { fillMap, fillSet, flatEntries, frozenTime, thawedTime } from "../../builtins/collections.ts";
+import { emptyError, stateOfError } from "../../builtins/error-state.ts";
+import { expectArray } from "../../builtins/expectations.ts";
+import { isBuiltinPrototype } from "../../builtins/kinds.ts";
+import { plainCopy } from "../../shapes/members.ts";
+import { asDictionary, type Dictionary } from "../../shapes/plain-objects.ts";
+import { ownNameOf } from "../class-names.ts";
+import { restoreField } from "./restoring.ts";
+
+/** The built-in parent of a class, whose content travels as a second value, after the map of fields. */
+export interface Parent {
+  create(prototype: object): object;
+  save(instance: never, fields: Dictionary): unknown;
+  restore(instance: never, content: unknown): void;
+}
+
+function made(instance: object, prototype: object): object {
+  return Object.setPrototypeOf(instance, prototype);
+}
+
+/** The parent's own methods are used, since a subclass may have overridden them to filter or to count. */
+const PARENTS: Readonly<Record<"Array" | "Map" | "Set" | "Date" | "Error", Parent>> = {
+  Array: {
+    create: (prototype) => made([], prototype),
+    save: plainCopy,
+    restore(array: unknown[], elements): void {
+      array.length = 0;
+      for (const element of expectArray(elements)) array[array.length] = element;
+    },
+  },
+  Map: {
+    create: (prototype) => made(new Map(), prototype),
+    save: (map: Map<unknown, unknown>) => flatEntries(new Map(ownIterator(Map.prototype.entries, map))),
+    restore(map: object, entries): void {
+      Map.prototype.clear.call(map);
+      fillMap(map, entries);
+    },
+  },
+  Set: {
+    create: (prototype) => made(new Set(), prototype),
+    save: (set: Set<unknown>) => [...ownIterator(Set.prototype.values, set)],
+    restore(set: object, members): void {
+      Set.prototype.clear.call(set);
+      fillSet(set, members);
+    },
+  },
+  Date: {
+    create: (prototype) => made(new Date(Number.NaN), prototype),
+    save: (date: Date) => frozenTime(Date.prototype.getTime.call(date)),
+    restore: (date: Date, time) => void Date.prototype.setTime.call(date, thawedTime(time)),
+  },
+  Error: {
+    create: emptyError,
+    save: stateOfError,
+    restore(error: object, state): void {
+      for (const [key, value] of Object.entries(asDictionary(state))) restoreField(error, key, value, false);
+    },
+  },
+};
+
+/** A proxy has no content of its own, and can only be asked. */
+function ownIterator<Member>(method: () => Iterable<Member>, collection: Iterable<Member>): Iterable<Member> {
+  try {
+    return method.call(collection);
+  } catch {
+    return collection;
+  }
+}
+
+export function parentOf(prototype: object): Parent | undefined {
+  for (let link: object | null = prototype; link !== null; link = Object.getPrototypeOf(link)) {
+    const name = ownNameOf(link);
+    // `Error.prototype` is itself no error, and travels as any other class does.
+    if (link !== prototype && Object.hasOwn(PARENTS, name) && isBuiltinPrototype(link, name)) {
+      return PARENTS[name as keyof typeof PARENTS];
+    }
+  }
+  return undefined;
+}

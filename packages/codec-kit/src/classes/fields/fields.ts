@@ -1,0 +1,86 @@
+import type { Reading } from "@freezethaw/types-serialiser/internal";
+import { extraKeysOf } from "../../shapes/members.ts";
+import { asDictionary, type Dictionary, setOwn } from "../../shapes/plain-objects.ts";
+import { type Parent, parentOf } from "./builtin-parents.ts";
+import { isCode, memberOf, restoreField } from "./restoring.ts";
+
+/**
+ * A class that travels by its fields. Its values are their map; then the content of a built-in parent, if it has one;
+ * then the names of the fields that are not enumerable, if there are any.
+ */
+export class Fields {
+  /** Whether the map is the only value, and holds just what a plain object's would. */
+  readonly areAll: boolean;
+  readonly hasParent: boolean;
+  private readonly list: ReadonlySet<string> | undefined;
+  private readonly parent: Parent | undefined;
+  /** `new` on this makes room for the fields inside the object, which `Object.create` does not. */
+  private readonly Blank: new () => object;
+
+  constructor(
+    private readonly prototype: object,
+    { fields }: Reading,
+  ) {
+    this.list = fields === true ? undefined : new Set(fields);
+    this.parent = parentOf(prototype);
+    this.hasParent = this.parent !== undefined;
+    this.areAll = fields === true && !this.hasParent;
+    function Blank(): void {}
+    Blank.prototype = prototype;
+    this.Blank = Blank as unknown as new () => object;
+  }
+
+  freeze(instance: object): unknown[] {
+    const { list, parent } = this;
+    const map: Dictionary = list === undefined && !Array.isArray(instance) ? { ...instance } : {};
+    const hidden: string[] = [];
+    for (const key of list ?? (Array.isArray(instance) ? extraKeysOf(instance) : [])) {
+      const own = Object.getOwnPropertyDescriptor(instance, key);
+      if (own === undefined && memberOf(instance, key)?.get === undefined) continue;
+      setOwn(map, key, (instance as Dictionary)[key]);
+      if (own?.enumerable === false) hidden.push(key);
+    }
+    const values: unknown[] = parent ? [map, parent.save(instance as never, map)] : [map];
+    if (hidden.length > 0) values.push(hidden);
+    return values;
+  }
+
+  /** An instance with no fields. */
+  create(): object {
+    return this.parent === undefined ? this.blank() : this.parent.create(this.prototype);
+  }
+
+  /** The same, for a class with no built-in parent. */
+  blank(): object {
+    return new this.Blank();
+  }
+
+  /** Whether a stored field of this name may simply be assigned to what `create` gives. */
+  isAssignable(key: string): boolean {
+    return !(key in this.prototype) && (this.list?.has(key) ?? true);
+  }
+
+  /** The first own field that would not be restored as one, since the class has a getter or a method of that name. */
+  shadowingKeyOf(instance: object): string | undefined {
+    const keys = this.list ? [...this.list].filter((key) => Object.hasOwn(instance, key)) : Object.keys(instance);
+    return keys.find((key) => key in this.prototype && isCode(memberOf(this.prototype, key)));
+  }
+
+  /** Restores `map`, which stands for the first of `values`, and the rest of them. */
+  fill(instance: object, map: Dictionary, values: readonly unknown[]): void {
+    const { list, parent } = this;
+    // The content is absent from what was written before the class had this parent.
+    if (parent && values.length > 1) parent.restore(instance as never, values[1]);
+    const rest = values.slice(parent ? 2 : 1);
+    const hidden = rest.length === 0 ? undefined : hiddenNames(rest, asDictionary(values[0]));
+    for (const key of Object.keys(map)) {
+      if (list === undefined || list.has(key)) restoreField(instance, key, map[key], !hidden?.has(key));
+    }
+  }
+}
+
+function hiddenNames([names, ...surplus]: readonly unknown[], stored: Dictionary): Set<unknown> {
+  const isList = Array.isArray(names) && names.length > 0 && surplus.length === 0;
+  if (isList && names.every((name) => typeof name === "string" && Object.hasOwn(stored, name))) return new Set(names);
+  throw new TypeError("Expected only a map of fields: if the class has changed, read its old form with formerly");
+}

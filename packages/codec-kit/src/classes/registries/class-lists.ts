@@ -1,0 +1,74 @@
+import { type Class, CodecError, Registry } from "@freezethaw/types-serialiser";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
+import type { Failure } from "../../failures/failure.ts";
+import { Catalogue, type Classes } from "./catalogue.ts";
+
+// The option `classes` as an array. A function such as `decode` is given a new one with each call, and must not make
+// its plans anew each time.
+
+type Member = Class | Registry;
+
+/** A list that has been met, and those that extend it. It goes when any of its members does. */
+interface KnownList {
+  longer: WeakMap<Member, KnownList> | undefined;
+  /** The `THAW` that its last member had. A test may replace one between two calls. */
+  readonly thaw: unknown;
+  classes: Classes | undefined;
+}
+
+const MAX_KNOWN = 4096;
+
+let known: KnownList | undefined;
+let count = 0;
+
+export function isRegistry(value: unknown): value is Registry {
+  return brandOf(value) === "Registry";
+}
+
+/**
+ * What `gatherClasses` gives, or gave for the same members before.
+ *
+ * @throws CodecError `OPTION` as that does.
+ */
+export function toClasses(classes: Registry | readonly Member[]): Classes {
+  if (isRegistry(classes)) return classes;
+  if (known === undefined || count > MAX_KNOWN) [known, count] = [newList(undefined), 0];
+  let list = known;
+  for (const member of classes) {
+    if (Object(member) !== member) return gatherClasses(classes);
+    const { THAW } = member as { THAW?: unknown };
+    let next = list.longer?.get(member);
+    if (next === undefined || next.thaw !== THAW) {
+      next = newList(THAW);
+      list.longer ??= new WeakMap();
+      list.longer.set(member, next);
+      count++;
+    }
+    list = next;
+  }
+  list.classes ??= gatherClasses(classes);
+  return list.classes;
+}
+
+function newList(thaw: unknown): KnownList {
+  return { longer: undefined, thaw, classes: undefined };
+}
+
+/**
+ * The Registries of a list, and a new one for its classes.
+ *
+ * @throws CodecError `OPTION` if a class cannot be registered, or two members disagree.
+ */
+export function gatherClasses(members: readonly Member[]): Classes {
+  const registries = members.filter(isRegistry);
+  const loose = new Registry();
+  for (const member of members) if (!isRegistry(member)) loose.register(member);
+  if (registries.length === 0) return loose;
+  const all = Object.freeze(registries.length < members.length ? [...registries, loose] : registries);
+  try {
+    new Catalogue(all);
+  } catch (error) {
+    throw new CodecError("OPTION", `Cannot combine the classes: ${(error as Failure).reason}`);
+  }
+  return all;
+}

@@ -1,0 +1,83 @@
+import { ByteReader, UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
+import { newContext } from "@freezethaw/codec-kit/shapes";
+import { Content, headTable } from "../heads.ts";
+import { type Settings, settingsOf } from "../options.ts";
+import { newPlanner } from "../predictions.ts";
+import { Part } from "./part.ts";
+import type { Scanner } from "./scanner.ts";
+
+/** Reads the items of one input: the scanner first, and then the library. */
+export class Decoder {
+  readonly input = new ByteReader();
+  settings = settingsOf(undefined);
+  /** Where the item that was read last ends. */
+  end = 0;
+  private readonly planner = newPlanner();
+  private readonly context = newContext();
+  private readonly part = new Part(this);
+  /** The values so far, which the content of each frozen object adds to. */
+  private items = 0;
+  /** Whether the library holds something of the user's. It keeps its last input, and what it had built at a fault. */
+  private isSoiled = false;
+
+  open(bytes: Uint8Array, settings: Settings): void {
+    this.settings = settings;
+    this.input.open(bytes, settings);
+    this.input.end = bytes.length;
+    this.isSoiled = !this.input.isCopied;
+  }
+
+  /** Lets go of everything that belongs to the last input. */
+  close(): void {
+    if (this.isSoiled) this.part.forget();
+    this.part.close();
+    this.input.close();
+    this.planner.close();
+    this.settings = settingsOf(undefined);
+  }
+
+  /** Reads the item at `start`, which must be whole. */
+  whole(start: number): unknown {
+    const { scanner } = this.part;
+    scanner.restart(this.settings);
+    return this.next(scanner, start, 0, true);
+  }
+
+  /** Has `scanner` go on with the item at `start`, and reads it. If it is not whole yet, `end` is `UNFINISHED`. The input stands at `base` of the user's. */
+  next(scanner: Scanner, start: number, base: number, isLast: boolean): unknown {
+    const { input, settings } = this;
+    try {
+      const end = scanner.scan(input, start, input.length);
+      this.end = end;
+      if (end === UNFINISHED) {
+        if (isLast) throw new Failure("TRUNCATED", "the input ends before the item does", input.length);
+        return undefined;
+      }
+      this.items = scanner.items;
+      this.planner.open(settings);
+      return this.part.read(start, end, scanner.found);
+    } catch (error) {
+      this.isSoiled = true;
+      throw decodingError(error, "MessagePack", settings, (offset = start) => ({ offset: base + offset }));
+    }
+  }
+
+  /** Thaws the extension at `offset`, whose content is `size` bytes from `start`, inside `depth` levels. */
+  frozen(part: Part, start: number, size: number, offset: number, depth: number): unknown {
+    const { input, settings } = this;
+    const { scanner } = part;
+    const end = start + size;
+    scanner.restart(settings, this.items + 1, depth);
+    // Only an array is a level, so anything else could nest without end.
+    const isArray = size > 0 && headTable().contents[input.bytes[start]!] === Content.Elements;
+    const isOneItem = isArray && scanner.scan(input, start, end) === end;
+    this.items = scanner.items;
+    const values = isOneItem ? (part.read(start, end, scanner.found) as unknown[]) : [];
+    const name = values.shift();
+    if (typeof name !== "string")
+      throw new Failure("INVALID_TAG", "extension 26 must hold an array that starts with a class name", offset);
+    const thawer = this.planner.thawerFor(name, this.context, settings, offset);
+    return thawer.finish(undefined, values, offset, settings);
+  }
+}

@@ -1,0 +1,160 @@
+import { copyOf, Pool } from "@freezethaw/codec-kit/bytes";
+import { checkData } from "@freezethaw/codec-kit/classes";
+import { encodingError, Failure, overLimit, within } from "@freezethaw/codec-kit/failures";
+import { type Dictionary, elementAt, newContext, plainCopy, setOwn } from "@freezethaw/codec-kit/shapes";
+import { type Settings, settingsOf } from "../options.ts";
+import { newPlanner } from "../predictions.ts";
+import { prepareInstance } from "./instances.ts";
+import { Packer } from "./packer.ts";
+import { prepareNegativeZero, prepareOddPrimitive } from "./primitives.ts";
+
+const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder());
+
+export function encodeWith(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {
+  const encoder = encoders.acquire();
+  try {
+    return encoder.item(value, settings);
+  } catch (error) {
+    throw encodingError(error, settings, "MessagePack has no sharing, but CBOR and JSON do");
+  } finally {
+    encoders.release(encoder);
+  }
+}
+
+/**
+ * Walks a value ahead of the library. It holds the value to the limits, runs the hooks, and prepares whatever the
+ * library would write wrongly. Each method returns what the library is to be given: nearly always the value itself,
+ * and a copy only of a container in which something had to be replaced.
+ */
+export class Encoder {
+  readonly packer = new Packer();
+  readonly planner = newPlanner();
+  readonly context = newContext();
+  settings = settingsOf(undefined);
+  private items = 0;
+  /** The bytes of the strings so far, at the least. */
+  private size = 0;
+  private isExact = false;
+
+  item(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {
+    this.settings = settings;
+    this.isExact = settings.exact === true;
+    this.items = 0;
+    this.size = 0;
+    this.packer.open(settings);
+    this.planner.open(settings);
+    this.count(1);
+    const bytes = this.packer.pack(this.value(value, settings.maxDepth), 0);
+    return copyOf(bytes, 0, bytes.length);
+  }
+
+  /** Lets go of everything that belongs to the last item. */
+  close(): void {
+    this.packer.close();
+    this.planner.close();
+    this.settings = settingsOf(undefined);
+  }
+
+  value(value: unknown, depth: number): unknown {
+    if (typeof value === "string") return this.text(value);
+    if (typeof value === "number") return value === 0 && 1 / value < 0 ? prepareNegativeZero(this) : value;
+    if (typeof value === "object") return value === null ? null : this.object(value, depth);
+    return typeof value === "boolean" ? value : prepareOddPrimitive(this, value, depth);
+  }
+
+  text(text: string): string {
+    if (!text.isWellFormed()) throw new Failure("INVALID_TEXT", "it has a lone surrogate").about("a string");
+    this.weigh(text.length);
+    return text;
+  }
+
+  private object(object: object, depth: number): unknown {
+    const isArray = Array.isArray(object);
+    // Once an array's length has been read, V8 knows its prototype without a call.
+    const isPlain = isArray
+      ? object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype
+      : Object.getPrototypeOf(object) === Object.prototype;
+    if (!isPlain) return prepareInstance(this, object, depth);
+    if (this.isExact) checkData(object);
+    return isArray ? this.array(object, depth, object, true) : this.properties(object as Dictionary, depth);
+  }
+
+  /** `owner` is the object that the user knows these values by, and `indexed` whether by their indexes too. */
+  array(array: readonly unknown[], depth: number, owner: object | undefined, indexed: boolean): readonly unknown[] {
+    const inner = this.descend(depth);
+    const { length } = array;
+    this.count(length);
+    let copy: unknown[] | undefined;
+    let i = 0;
+    try {
+      for (; i < length; i++) {
+        const element = elementAt(array, i);
+        if (typeof element === "number" && element !== 0) continue;
+        const checked = this.value(element, inner);
+        if (checked === element) continue;
+        copy ??= plainCopy(array);
+        copy[i] = checked;
+      }
+    } catch (error) {
+      throw within(error, owner, indexed ? i : undefined);
+    }
+    return copy ?? array;
+  }
+
+  /** If the object is not plain, pass an empty one as `copied`, since the library must be given that. */
+  properties(object: Dictionary, depth: number, copied?: Dictionary): Dictionary {
+    const inner = this.descend(depth);
+    let copy = copied;
+    let key: string | undefined;
+    try {
+      for (key in object) {
+        // biome-ignore lint/suspicious/noPrototypeBuiltins: inside for-in, V8 knows the answer to this form without a call
+        if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
+        const member = object[key];
+        const checked = this.value(member, inner);
+        if (checked !== undefined) {
+          this.count(2);
+          this.text(key);
+        }
+        if (copy === undefined) {
+          if (checked !== undefined && (checked === member || Number.isNaN(checked))) continue;
+          copy = propertiesBefore(object, key);
+        }
+        if (checked !== undefined) setOwn(copy, key, checked);
+      }
+    } catch (error) {
+      throw within(error, object, key);
+    }
+    return copy ?? object;
+  }
+
+  descend(depth: number): number {
+    if (depth <= 0) throw overLimit("maxDepth", this.settings);
+    return depth - 1;
+  }
+
+  /** Fails if so many more values would be too many. A sparse array may claim billions. */
+  checkRoom(items: number): void {
+    this.count(items);
+    this.items -= items;
+  }
+
+  count(items: number): void {
+    this.items += items;
+    if (this.items > this.settings.maxItems) throw overLimit("maxItems", this.settings);
+  }
+
+  weigh(size: number): void {
+    this.size += size;
+    if (this.size > this.settings.maxSize) throw overLimit("maxSize", this.settings);
+  }
+}
+
+function propertiesBefore(object: Dictionary, end: string): Dictionary {
+  const copy: Dictionary = {};
+  for (const key of Object.keys(object)) {
+    if (key === end) break;
+    setOwn(copy, key, object[key]);
+  }
+  return copy;
+}

@@ -1,0 +1,127 @@
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { ByteWriter } from "@freezethaw/codec-kit/bytes";
+import { Failure, type FilledLimits } from "@freezethaw/codec-kit/failures";
+import { ExtData, Encoder as LibraryEncoder } from "@msgpack/msgpack";
+
+/** In place of an extension's type: the bytes are a whole item. The library leaves a gap for them. */
+export const WHOLE_ITEM = 0x100;
+/** A gap is the head of an extension whose data is a function. */
+const GAP_SIZE = 6;
+/** The library's buffer is given up after a larger message. */
+const MAX_KEPT_SIZE = 1 << 20;
+
+/**
+ * Has the library write a value that has been checked. Whatever in it the library would write wrongly has been
+ * prepared: its bytes wait here, in the order in which the library will come to them. So the value needs no copy.
+ */
+export class Packer {
+  private library = this.newLibrary();
+  private readonly waiting = new ByteWriter();
+  private readonly joined = new ByteWriter();
+  private values: unknown[] = [];
+  private types: number[] = [];
+  /** Where each value's bytes start among those that wait, and then where the last end. */
+  private starts: number[] = [0];
+  /** The first prepared value that the library has not reached. */
+  private next = 0;
+  /** For each gap: where it is, and which value belongs there. */
+  private gaps: number[] = [];
+
+  open(limits: FilledLimits): void {
+    this.waiting.open(limits);
+    this.joined.open(limits);
+  }
+
+  close(): void {
+    this.waiting.close();
+    this.joined.close();
+    if (this.next === 0 && this.values.length === 0) return;
+    this.values = [];
+    this.types = [];
+    this.starts = [0];
+    this.gaps = [];
+    this.next = 0;
+  }
+
+  /** Take this before checking a value, and give it to `pack`. */
+  get mark(): number {
+    return this.values.length;
+  }
+
+  /** Notes what to write for `value`, and returns that. */
+  prepare<Value>(value: Value, type: number, bytes: Uint8Array): Value {
+    this.waiting.append(bytes);
+    this.values.push(value);
+    this.types.push(type);
+    this.starts.push(this.waiting.pos);
+    return value;
+  }
+
+  /** The bytes of a value, with all that was prepared since `mark`. They last only until the next call. */
+  pack(value: unknown, mark: number): Uint8Array<ArrayBuffer> {
+    const { values } = this;
+    this.next = mark;
+    const draft = this.library.encodeSharedRef(value);
+    if (draft.length > MAX_KEPT_SIZE) this.library = this.newLibrary();
+    if (this.next !== values.length) throw changedValue();
+    const bytes = this.gaps.length === 0 ? draft : this.fillGaps(draft);
+    this.waiting.checkSize(bytes.length);
+    while (values.length > mark) {
+      values.pop();
+      this.types.pop();
+      this.starts.pop();
+    }
+    this.waiting.pos = this.starts[mark]!;
+    return bytes;
+  }
+
+  private newLibrary(): LibraryEncoder {
+    const extensionCodec = { tryToEncode: (value: unknown) => this.extensionFor(value), decode: () => undefined };
+    return new LibraryEncoder({ extensionCodec, maxDepth: Infinity });
+  }
+
+  /** The library asks this of everything but null, booleans, numbers and strings. */
+  private extensionFor(value: unknown): ExtData | null {
+    const { values, next } = this;
+    if (next < values.length && value === values[next]) return this.take();
+    if (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) return null;
+    // A getter or a proxy may give a new object each time.
+    if (next < values.length && Object.getPrototypeOf(value) === Object.getPrototypeOf(values[next]))
+      return this.take();
+    if (ArrayBuffer.isView(value) && builtinKindOf(value) === "Uint8Array") return null;
+    throw changedValue();
+  }
+
+  private take(): ExtData {
+    const index = this.next++;
+    const type = this.types[index]!;
+    if (type !== WHOLE_ITEM)
+      return new ExtData(type, this.waiting.bytes.subarray(this.starts[index], this.starts[index + 1]));
+    return new ExtData(0, (end) => {
+      this.gaps.push(end - GAP_SIZE, index);
+      return new Uint8Array(0);
+    });
+  }
+
+  private fillGaps(draft: Uint8Array): Uint8Array<ArrayBuffer> {
+    const { gaps, joined, starts } = this;
+    const view = new DataView(draft.buffer, draft.byteOffset, draft.length);
+    let copied = 0;
+    joined.pos = 0;
+    for (let i = 0; i < gaps.length; i += 2) {
+      const index = gaps[i + 1]!;
+      joined.appendRange(view, copied, gaps[i]!);
+      joined.appendRange(this.waiting.view, starts[index]!, starts[index + 1]!);
+      copied = gaps[i]! + GAP_SIZE;
+    }
+    joined.appendRange(view, copied, draft.length);
+    this.gaps = [];
+    return joined.bytes.subarray(0, joined.pos);
+  }
+}
+
+function changedValue(): Failure {
+  const failure = new Failure("HOOK", "a getter, proxy or hook changed it while it was being written");
+  failure.thrown = { cause: new TypeError(failure.reason) };
+  return failure;
+}

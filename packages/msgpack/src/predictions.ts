@@ -1,0 +1,18 @@
+import { Planner, Shelf } from "@freezethaw/codec-kit/classes";
+import { ShapeTrie } from "@freezethaw/codec-kit/shapes";
+import { encode } from "@msgpack/msgpack";
+
+let trie: ShapeTrie | undefined;
+let shelf: Shelf | undefined;
+
+/** The object shapes that the scanner has met. */
+export function knownShapes(): ShapeTrie {
+  trie ??= new ShapeTrie((key) => encode(key));
+  return trie;
+}
+
+/** A planner on the plans that MessagePack has made. They hold no bytes, since the library writes those. */
+export function newPlanner(): Planner {
+  shelf ??= new Shelf({ model: "MSGPACK" });
+  return new Planner(shelf);
+}
