@@ -3,7 +3,7 @@ import { type Codec, CodecError, isTrue, Registry, TRUE } from "freezethaw";
 import * as cbor from "freezethaw/cbor";
 import * as ecb from "freezethaw/ecb";
 import * as json from "freezethaw/json";
-import { Msgpack } from "freezethaw/msgpack";
+import * as msgpack from "freezethaw/msgpack";
 
 class Node {
   next: unknown = null;
@@ -88,7 +88,55 @@ const options = { preserveTypes: true, classes: new Registry().register(Node, { 
 await checkCodec("CBOR", new cbor.Cbor(options));
 await checkCodec("packed CBOR", new cbor.Cbor({ ...options, packStrings: true, packRecords: true }));
 await checkCodec("JSON", new json.Json(options));
-await checkCodec("MessagePack", new Msgpack(options));
+await checkCodec("MessagePack", new msgpack.Msgpack(options));
+
+/** The newer classes that this runtime has. */
+function newerValues(): object[] {
+  const { Temporal, Float16Array, SuppressedError } = globalThis as unknown as {
+    Temporal?: Record<string, { from(text: string): object }>;
+    Float16Array?: { of(value: number): object };
+    SuppressedError?: new (...parts: unknown[]) => object;
+  };
+  if ("Deno" in globalThis) check("Deno has Temporal", Temporal !== undefined);
+  const zoned = "2024-10-27T02:30:00.123456789+01:00[Europe/Berlin]";
+  const types = [
+    "Instant",
+    "ZonedDateTime",
+    "PlainDateTime",
+    "PlainDate",
+    "PlainTime",
+    "PlainYearMonth",
+    "PlainMonthDay",
+  ];
+  return [
+    new URLSearchParams("a=%C3%A9"),
+    new DOMException("stop", "AbortError"),
+    Object(1n),
+    ...(Temporal ? [...types.map((type) => Temporal[type]!.from(zoned)), Temporal.Duration!.from("-P1WT90M")] : []),
+    ...(Float16Array ? [Float16Array.of(1.5)] : []),
+    ...(SuppressedError ? [new SuppressedError(1, 2, "both")] : []),
+  ];
+}
+
+class Secret {
+  #kept = 1;
+  get kept(): number {
+    return this.#kept;
+  }
+}
+
+for (const format of [cbor, json, msgpack]) {
+  const exact = { exact: true, classes: new Registry().register(Secret, { fields: true }) };
+  for (const value of newerValues()) {
+    const back = format.decode(format.encode(value, exact), exact) as object;
+    const shown = (object: object): string =>
+      [object, ...["code", "error", "suppressed"].map((key) => Reflect.get(object, key))].join();
+    check(value.constructor.name, back.constructor === value.constructor && shown(back) === shown(value));
+  }
+  check("private state is refused", codeOf(() => format.encode(new Secret(), exact)) === "UNSUPPORTED");
+}
+const { rawJSON } = JSON as { rawJSON?(text: string): object };
+if (rawJSON) check("raw JSON", json.stringify([rawJSON("1e1000")]) === "[1e1000]");
 
 const ring = new Node();
 ring.next = ring;

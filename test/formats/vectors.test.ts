@@ -2,9 +2,10 @@ import { readdirSync, readFileSync } from "node:fs";
 import { decode, diagnose, encode, fromDiagnostic } from "@freezethaw/cbor";
 import { load, loadAll } from "@freezethaw/store";
 import { Registry } from "@freezethaw/types-serialiser";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { collect, failure, fromHex, same, sameGraph, toHex } from "../support/checks.ts";
 import { Point, testClasses } from "../support/classes.ts";
+import { checkStoredObjects, NEWER_GLOBALS, objectClasses } from "../support/newer.ts";
 import { PRESERVED, storedGraph } from "../support/preserved.ts";
 
 const vectors = (name) => JSON.parse(readFileSync(new URL(`../../test-vectors/${name}`, import.meta.url), "utf8"));
@@ -41,6 +42,10 @@ describe.each(readdirSync(new URL("../../test-vectors/stored", import.meta.url))
 
     it.each(readdirSync(folder))("still opens: %s", async (name) => {
       const file = new URL(name, folder);
+      if (name.startsWith("objects")) {
+        for (const [global, value] of Object.entries(NEWER_GLOBALS)) vi.stubGlobal(global, value);
+        return checkStoredObjects(await load(file, { classes: objectClasses(), exact: true }));
+      }
       if (name.startsWith("graph")) return sameGraph(await load(file, options), storedGraph());
       const entries = name.startsWith("log")
         ? await collect(loadAll(file, options))

@@ -53,3 +53,8 @@ it("bundles each function of ecb with no more than it calls", SLOW, async () => 
   }
   expect(Object.keys(sizes).filter((name) => sizes[name] > (/^binary(16|128)To/.test(name) ? 2600 : 1000))).toEqual([]);
 });
+
+it("says so where there is no TextEncoder", async () => {
+  const { code } = await bundle('import { encode } from "freezethaw/cbor"; encode({ a: 1 });');
+  expect(() => runInNewContext(code, {})).toThrow("this runtime has no TextEncoder");
+});

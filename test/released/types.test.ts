@@ -1,23 +1,12 @@
-import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { describe, expect, it } from "vitest";
-import { COMPILER, entriesOf, RELEASES } from "../../scripts/support/releases.ts";
+import { entriesOf, RELEASES } from "../../scripts/support/releases.ts";
+import { CLEAN, compile } from "../support/compiler.ts";
 import { examplesOf, pagesOf, project } from "../support/examples.ts";
 import { newFolder, ROOT } from "../support/processes.ts";
 
 // A program that compiled against a release still compiles.
-
-/** What the compiler finds wrong with these programs. */
-function compile(folder, programs) {
-  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  const files = programs.map((_, i) => `program${i}.ts`);
-  for (const [i, file] of files.entries()) writeFileSync(join(folder, file), programs[i]);
-  const flags = "--strict --noEmit --skipLibCheck --module nodenext --target es2023 --types node".split(" ");
-  const args = [COMPILER, ...flags, "--typeRoots", join(ROOT, "node_modules/@types"), ...files];
-  const { status, stdout } = spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8" });
-  return { status, stdout };
-}
 
 /** Members that no program can name. They would make the classes of two copies unlike. */
 const HIDDEN = /^ +(?:#private|private |protected |(?:readonly |get )?\[[A-Z_]+\])(?:[^;{]|\{[^}]*\})*;/gm;
@@ -53,8 +42,6 @@ function compare(checkout, edit, check) {
   });
   return compile(folder, programs);
 }
-
-const CLEAN = { status: 0, stdout: "" };
 
 describe.each(RELEASES)("of $commit", ({ checkout }) => {
   it("every type is exported, and every options object is accepted", () => {

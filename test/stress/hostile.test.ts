@@ -60,6 +60,8 @@ describe("past a limit, the refusal names it", () => {
     ],
     ["json.encode(cbor.decode(cbor.encode(doubling(60), unlimited), unlimited))", "max"],
     ["json.stringify(doubling(60))", "max"],
+    ["msgpack.encode(doubling(60))", "max"],
+    ["json.encode(new Uint8Array(450e6), { preserveTypes: true })", "maxSize"],
     ["json.decode(Buffer.alloc(1e8, '9'))", "10000 characters"],
     ["json.encode(cbor.decode(join(hex('c2'), word('5a', 1e7), Buffer.alloc(1e7, 1))))", "10000 characters"],
     ["bomb('.json.gz')", "maxSize"],
@@ -89,4 +91,17 @@ describe("just within the limits, input works", () => {
     "json.decode(join('[', Buffer.alloc(2 * (ITEMS - 2), '0,'), '0]'))",
     "json.encode(json.decode('9'.repeat(10_000)))",
   ])("%s", (expression) => expect(run(expression, 1024)).toBe("accepted"));
+});
+
+it("refuses bytes whose base64 no string can hold", () => {
+  const expression = "json.encode(new Uint8Array(450e6), { preserveTypes: true, maxSize: Infinity })";
+  expect(run(expression, 1024)).toMatch(/^CodecError LIMIT .*engine can hold/);
+});
+
+describe.each(["cbor", "json", "msgpack"])("%s takes 700,000 small rows in a heap of 256 MB", (format) => {
+  it.each(["1.7e12 + id", "new Date(id)"])("with %s in each", (time) => {
+    const rows = `Array.from({ length: 7e5 }, (_, id) => ({ id, name: "row " + id, at: ${time}, score: id / 8, ok: true }))`;
+    const codec = "{ preserveTypes: true }";
+    expect(run(`${format}.decode(${format}.encode(${rows}, ${codec}), ${codec})`, 256)).toBe("accepted");
+  });
 });

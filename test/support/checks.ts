@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 
 export { fromHex, toHex } from "../../scripts/support/hex.ts";
 
@@ -49,7 +49,8 @@ export function sameGraph(actual, expected, { identity = true } = {}) {
     back.set(b, a);
     assert.equal(Object.getPrototypeOf(a), Object.getPrototypeOf(b), `class differs at ${path}`);
     if (b instanceof Date) compare(a.getTime(), b.getTime(), path);
-    else if (b instanceof RegExp || b instanceof URL) compare(String(a), String(b), path);
+    else if ([RegExp, URL, URLSearchParams, Number, String, Boolean, BigInt].some((type) => b instanceof type))
+      compare(String(a), String(b), path);
     else if (ArrayBuffer.isView(b) || b instanceof ArrayBuffer) assert.deepEqual(a, b);
     else if (b instanceof Map || b instanceof Set) compare([...a], [...b], `${path}.entries`);
     else {
@@ -84,4 +85,13 @@ export function nested(depth, wrap = (inner) => [inner], core = 0) {
   let value = core;
   for (let i = 0; i < depth; i++) value = wrap(value);
   return value;
+}
+
+/** The process warnings that `run` causes. */
+export function warningsOf(run) {
+  const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  run();
+  const messages = warn.mock.calls.map(([message]) => message);
+  warn.mockRestore();
+  return messages;
 }

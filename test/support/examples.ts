@@ -5,6 +5,8 @@ import { transformSync } from "esbuild";
 import { expect } from "vitest";
 import { newFolder, ROOT } from "./processes.ts";
 
+const LIBRARIES = "arktype axios bson dayjs decimal.js immutable keyv luxon mobx valibot zod".split(" ");
+
 /** The pages of the manual in a checkout. */
 export function pagesOf(checkout) {
   const docs = readdirSync(join(checkout, "docs")).filter((name) => name.endsWith(".md"));
@@ -28,7 +30,7 @@ export function project() {
   const folder = newFolder();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(ROOT, join(folder, "node_modules/freezethaw"));
-  symlinkSync(join(ROOT, "node_modules/keyv"), join(folder, "node_modules/keyv"));
+  for (const name of LIBRARIES) symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
   return folder;
 }
 

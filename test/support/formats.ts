@@ -12,3 +12,12 @@ export const FORMATS = [
 
 /** What starts a frozen object in JSON's array form, as JSON::XS's manual gives it. */
 export const MARKER = "XU1peReLzT4ggEllLanBYq4G9VzliwKF";
+
+/** Ways to send a value through one of `FORMATS`, with its types preserved. */
+export function waysThrough({ Format, objects }) {
+  const codec = (options) => new Format({ ...objects, preserveTypes: true, ...options });
+  const through = (value, writing, reading = writing) => codec(reading).decode(codec(writing).encode(value));
+  /** What is on the wire, as `Frozen`. */
+  const frozen = (value, options) => through(value, options, { unknownClass: "keep" });
+  return { codec, through, frozen };
+}

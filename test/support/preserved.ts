@@ -1,7 +1,7 @@
 import { Link, Point } from "./classes.ts";
 
 /** A stack that names no file, so that recorded bytes are the same everywhere. */
-function stable(error) {
+export function stable(error) {
   return Object.defineProperty(error, "stack", { value: `${error}\n    at somewhere` });
 }
 

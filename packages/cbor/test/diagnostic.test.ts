@@ -116,3 +116,29 @@ it("shows faulty UTF-8 only where nothing is lost, or on request", () => {
   expect(diagnose(bytes, { invalidText: "replace" })).toBe('"\ufffd"');
   expect(annotate(bytes)).toContain('ff  # "\ufffd"');
 });
+
+it.each([
+  ["h'aa#x'", "h'aa'"],
+  ["[h'aa // it's one\n bb /* or/and */ cc', b64'/w#x']", "[h'aabbcc', h'ff']"],
+  ['"a\r\nb\\r"', '"a\\nb\\r"'],
+  ['"\\u{41}\\u{0001F600}"', '"A😀"'],
+  ["[.5, -.5e1, 1., 0x.8p1]", "[0.5, -5.0, 1.0, 1.0]"],
+  ["[1, // 2,\n /* 3/4, */ 5, /*/ 6]", "[1, 5, 6]"],
+  ['"a" + "b" + h\'63\'', '"abc"'],
+  ["[dt'1970-01-01T01:00:00+01:00', DT'1969-12-31T23:59:59.25Z', dt'1970-01-01T00:00:01.0Z']", "[0, 1(-0.75), 1.0]"],
+  [
+    "[ip'192.0.2.1', IP'192.0.2.0/24', ip'10.16.0.1/12', ip'0.0.0.0/0']",
+    "[h'c0000201', 52([24, h'c00002']), [12, h'0a10'], [0, h'']]",
+  ],
+  ["[IP'::ffff:192.0.2.1', ip'2001:db8::/56']", "[54(h'00000000000000000000ffffc0000201'), [56, h'20010db8']]"],
+])("reads the draft's %s", (text, plain) => expect(diagnose(fromDiagnostic(text))).toBe(plain));
+
+it.each([
+  ".",
+  '"\\u{110000}"',
+  "dt'2023-02-30T00:00:00Z'",
+  "ip'1.2.3.256'",
+  "ip'1.2.3.4/33'",
+  "ip'1::2::3'",
+  "ip'1:2'",
+])("refuses %s", (text) => expect(failure(() => fromDiagnostic(`[${text}]`)).code).toBe("SYNTAX"));

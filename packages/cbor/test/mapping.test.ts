@@ -182,3 +182,19 @@ describe("writing", () => {
 
   it("has the magic bytes", () => expect(toHex(MAGIC)).toBe("d9d9f7"));
 });
+
+it("cuts the text of a date to the millisecond, and rounds a number", () => {
+  const read = (text) => decode(fromDiagnostic(text)).toISOString();
+  expect(read('0("2023-12-31T23:59:59.9996Z")')).toBe("2023-12-31T23:59:59.999Z");
+  expect(read('0("1969-12-31T23:59:59.57Z")')).toBe("1969-12-31T23:59:59.570Z");
+  expect(read("1(0.9996)")).toBe("1970-01-01T00:00:01.000Z");
+});
+
+it("gives the bignum zero a byte", () => {
+  expect(toHex(encode([0n, -1n], { preserveTypes: true }))).toBe("82c24100c34100");
+});
+
+it("gives every kind of byte string as a Buffer, on request", () => {
+  const bytes = fromDiagnostic("256([h'010203', 25(0), (_ h'01', h'0203'), 64(h'010203')])");
+  same(decode(bytes, { byteStrings: "buffer" }), new Array(4).fill(Buffer.of(1, 2, 3)));
+});

@@ -229,3 +229,11 @@ it("streams NDJSON", async () => {
     values,
   );
 });
+
+it.each([
+  ["[[]", {}],
+  ['{"a":{', {}],
+  ["[[[[[", { allowTags: true }],
+])("refuses %s as soon as it is deeper than maxDepth", (text, options) => {
+  expect(failure(() => incremental({ ...options, maxDepth: 1 }).push(text)).code).toBe("LIMIT");
+});

@@ -166,3 +166,38 @@ describe("sequences", () => {
     await expect(collect(decodeStream([bytes.subarray(0, -1)]))).rejects.toMatchObject({ code: "TRUNCATED" });
   });
 });
+
+it("cuts a timestamp to the millisecond", () => {
+  expect(decode(fromHex("c70cff 3b94af80 ffffffffffffffff")).toISOString()).toBe("1969-12-31T23:59:59.999Z");
+});
+
+it.each([15, 16, 32_768, 65_535, 65_536])(
+  "writes a Map of %i numbers as a plain map, unless it preserves types",
+  (size) => {
+    const map = new Map(Array.from({ length: size }, (_, i) => [i, 0]));
+    expect(toHex(encode(map))).toBe(toHex(new Packr({ useRecords: false }).pack(map)));
+    expect(encode(map, { preserveTypes: true })[0]).not.toBe(encode(map)[0]);
+  },
+);
+
+it("writes no plain map whose keys would repeat", () => {
+  const map = new Map([0, 1].map((i) => [Uint8Array.of(7), i]));
+  same(decode(encode(map)), map);
+});
+
+it("writes what a getter makes anew each time, and refuses one that changes its kind", () => {
+  const fresh = { get: () => [new Date(5), new Point(-0, 2n ** 60n)], enumerable: true };
+  same(decode(encode(Object.defineProperty({}, "a", fresh)), options), { a: fresh.get() });
+  for (const answers of [
+    [1, new Point()],
+    [new Date(0), 1],
+  ]) {
+    const fickle = Object.defineProperty({}, "a", { get: () => answers.shift(), enumerable: true });
+    expect(failure(() => encode(fickle)).code).toBe("HOOK");
+  }
+});
+
+it("changes nothing in the value that it writes", () => {
+  const value = Object.freeze({ a: 1, b: undefined, c: Object.freeze([Number.NaN, -0, 5n]), d: Number.NaN });
+  same(decode(encode(value)), { a: 1, c: [Number.NaN, -0, 5], d: Number.NaN });
+});

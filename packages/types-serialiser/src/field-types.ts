@@ -22,8 +22,16 @@ type CertainKey<T> =
 /** A name that `fields` may list. A private one cannot be checked. */
 export type FieldName<T> = HasPrivate<T> extends true ? string : [keyof T] extends [never] ? string : keyof T & string;
 
+type NeededKey<T> = Exclude<CertainKey<T>, InheritedKey<T>>;
+
+/** The compiler asks of a type whose members are all optional that at least one be given. */
+type PossibleFields<T> =
+  HasPrivate<T> extends true ? Partial<Pick<T, DataKey<T>>> & object : Partial<Pick<T, DataKey<T>>>;
+
 /** What a schema must give for `fields: true`: each field that is surely one, and for any other, the right type. */
-export type AllFields<T> = Pick<T, Exclude<CertainKey<T>, InheritedKey<T>>> & Partial<Pick<T, DataKey<T>>> & object;
+export type AllFields<T> = [NeededKey<T>] extends [never]
+  ? PossibleFields<T>
+  : Pick<T, NeededKey<T>> & PossibleFields<T>;
 
 /** What a schema must give for a list of fields. */
 export type ListedFields<T, Name> = Pick<T, Name & keyof T> & object;

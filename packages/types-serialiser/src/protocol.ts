@@ -68,7 +68,9 @@ export type ValuesOf<C extends Class> =
   C["prototype"] extends Freezable<infer V> ? (number extends V["length"] ? OldValues : V) : OldValues;
 
 /** What a class's own `THAW` takes. */
-export type ThawValues<C> = C extends { THAW(model: never, ...values: infer P): unknown } ? Readonly<P> : Values;
+export type ThawValues<C> = C extends { THAW(model: never, ...values: infer P): unknown }
+  ? Readonly<P>
+  : { "a schema needs THAW, thaw, fill or fields": true };
 
 /** `unknown` if the class's `THAW` can take what its `FREEZE` returns, else a type that says what is wrong. */
 export type Fitting<C extends Class> = C extends {

@@ -17,9 +17,10 @@ export function ownClassOf(prototype: object): Class | undefined {
 /** What to call an instance in a message. */
 export function describeInstance(instance: object): string {
   const prototype: object | null = Object.getPrototypeOf(instance);
-  const kind = builtinKindOf(instance);
-  if (kind === "Boxed") return `a boxed ${ownNameOf(prototype!).toLowerCase()}`;
-  if (kind?.startsWith("Temporal.")) return kind;
+  if (builtinKindOf(instance) === "Boxed") return `a boxed ${ownNameOf(prototype!).toLowerCase()}`;
+  // Such a tag says more than the name does, as in Temporal.Instant and Immutable.Map.
+  const tag: unknown = prototype && Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.value;
+  if (typeof tag === "string" && /^\w{1,30}\.\w{1,30}$/.test(tag)) return tag;
   // Some libraries replace a class's prototype, and give each instance its constructor.
   const name = prototype && (ownNameOf(prototype) || ownNameOf(instance));
   return name ? quoteIfOdd(name) : "an instance of an anonymous class";

@@ -78,6 +78,8 @@ export function checkData(object: object): void {
 }
 
 function dataLoss(object: object): Loss | undefined {
+  if (Object.prototype.toString.call(object) === "[object Arguments]")
+    return ["it is the arguments of a call", "make it an array"];
   return (
     (Array.isArray(object) ? (holeIn(object) ?? propertyAmong(extraKeysOf(object))) : undefined) ?? symbolKeyIn(object)
   );

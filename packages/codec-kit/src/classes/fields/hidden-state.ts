@@ -16,7 +16,7 @@ const NOT_CODE =
 const TEMPLATE_TEXT = /(?:[^`\\$]|\\[\s\S]|\$(?!\{))*(?:`|\$\{|$)/y;
 /** The declaration of a private member, with `static` if it has that, and with the parenthesis of a method. */
 const PRIVATE_MEMBER =
-  /(?<!\.\s*)(\bstatic\b\s*(?:(?:async|get|set|accessor)\b\s*)?\*?\s*)?#[\p{ID_Continue}$]+\s*(\()?/gu;
+  /(?<!\.\s*)(\bstatic\b\s*(?:(?:async|get|set|accessor)\b\s*)?\*?\s*)?#[\p{ID_Continue}$\\]+\s*(\()?/gu;
 
 /** Whether an instance that is rebuilt from these fields would lack some of its state, or be broken. */
 export function hidesState({ type, fields, create }: Declaration): boolean {
