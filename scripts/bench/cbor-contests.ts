@@ -1,8 +1,7 @@
 import type { Options } from "cbor-x";
 import type { Path } from "freezethaw";
 import type { CborOptions } from "freezethaw/cbor";
-import { Random } from "../support/random.ts";
-import { Money, makeOrders, type Order, Product, shopClasses } from "../support/shop.ts";
+import { makeOrders, type Order, type Product } from "../support/shop.ts";
 import type { Contender, Contest, Workload } from "./contest.ts";
 import { walkAndCopy } from "./floor.ts";
 import { nativeJson } from "./json-contests.ts";
@@ -12,15 +11,23 @@ const CHUNK_SIZE = 1024;
 /** About 50 MB of CBOR. */
 const LARGE_RECORDS = 290_000;
 
-async function ours(options?: CborOptions): Promise<Contender> {
+export async function ours(options?: CborOptions): Promise<Contender> {
   const { Cbor, decode, encode } = await import("freezethaw/cbor");
   return options ? new Cbor(options) : { encode, decode };
 }
 
+export type CborX = typeof import("cbor-x");
+
+export const CBOR_X_OPTIONS = { useRecords: false, mapsAsObjects: true, int64AsNumber: true } as Options;
+
+export async function loadCborX(): Promise<CborX> {
+  const module = await import("cbor-x");
+  if (!module.isNativeAccelerationEnabled) throw new Error("cbor-x has not loaded its add-on");
+  return module;
+}
+
 async function cborX(options?: Options): Promise<Contender> {
-  const { Encoder, isNativeAccelerationEnabled } = await import("cbor-x");
-  if (!isNativeAccelerationEnabled) throw new Error("cbor-x has not loaded its add-on");
-  return new Encoder({ useRecords: false, mapsAsObjects: true, int64AsNumber: true, ...options } as Options);
+  return new (await loadCborX()).Encoder({ ...CBOR_X_OPTIONS, ...options });
 }
 
 async function v8(): Promise<Contender> {
@@ -28,7 +35,7 @@ async function v8(): Promise<Contender> {
   return { encode: serialize, decode: deserialize };
 }
 
-const FASTEST: Contest["contenders"] = {
+export const FASTEST: Contest["contenders"] = {
   ours,
   "cbor-x": cborX,
   msgpackr: async () => {
@@ -41,17 +48,6 @@ const FASTEST: Contest["contenders"] = {
     return { encode: (value) => encoder.encode(value), decode: (bytes) => decoder.decode(bytes) };
   },
 };
-
-export function products(): Workload[] {
-  const random = new Random(8);
-  const price = (): Money => new Money(random.integer(100, 99_999), random.oneOf(["EUR", "USD"]));
-  const product = (): Product => new Product(random.word(), random.words(3), price(), new Set([random.word()]));
-  return [
-    { name: "small instances", values: [random.list(10_000, price)] },
-    { name: "nested instances", values: [random.list(3000, product)] },
-    { name: "one per message", values: random.list(200, product) },
-  ];
-}
 
 /** The shop's graph with no classes, which neither peer would keep. */
 function graph(): Workload[] {
@@ -86,6 +82,17 @@ async function picking(): Promise<Contender> {
     },
     decode: (bytes) => pick(bytes, paths.get(bytes)!),
     expected: (value) => lastPath(value).reduce((inner, step) => (inner as Record<string, unknown>)[step], value),
+  };
+}
+
+/** Only the length is wanted, as by a caller that fills one buffer with many messages. */
+async function intoOneBuffer(): Promise<Contender> {
+  const { decode, encodeInto } = await import("freezethaw/cbor");
+  const target = new Uint8Array(1 << 16);
+  return {
+    encode: (value) => target.slice(0, encodeInto(value, target)),
+    timedEncode: (value) => encodeInto(value, target),
+    decode,
   };
 }
 
@@ -128,35 +135,17 @@ export const CBOR_CONTESTS: Record<string, Contest> = {
     workloads: documents,
     contenders: FASTEST,
   },
+  small: {
+    title: "encodeInto, on small messages",
+    operations: ["encode"],
+    workloads: () => messages().slice(0, 1),
+    contenders: { encodeInto: intoOneBuffer, "json-pack": FASTEST["json-pack"]! },
+  },
   records: {
     title: "packRecords",
     operations: ["encode", "decode"],
     workloads: documents,
     contenders: { ours: () => ours({ packRecords: true }), "cbor-x records": () => cborX({ useRecords: true }) },
-  },
-  instances: {
-    title: "Class instances",
-    operations: ["encode", "decode"],
-    workloads: products,
-    contenders: {
-      ours: () => ours({ classes: shopClasses() }),
-      "cbor-x extensions": async () => {
-        const { addExtension } = await import("cbor-x");
-        addExtension<Money, [number, string]>({
-          Class: Money,
-          tag: 40_500,
-          encode: (money, write) => write(money.FREEZE()),
-          decode: (values) => Money.THAW("CBOR", ...values),
-        });
-        addExtension<Product, ReturnType<Product["FREEZE"]>>({
-          Class: Product,
-          tag: 40_501,
-          encode: (product, write) => write(product.FREEZE()),
-          decode: (values) => Product.THAW("CBOR", ...values),
-        });
-        return cborX();
-      },
-    },
   },
   sharing: {
     title: "preserveTypes with allowSharing",

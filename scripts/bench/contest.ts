@@ -8,7 +8,11 @@ export type Operation = "encode" | "decode";
 
 export interface Contender {
   encode(value: unknown): Uint8Array;
+  /** What is timed in place of `encode`, if that does more in order to show its result. */
+  timedEncode?(value: unknown): unknown;
   decode(bytes: Uint8Array): unknown;
+  /** Who takes its place for a workload, by the workload's name. */
+  readonly instead?: Readonly<Record<string, Contender>>;
   /** What `decode` should give, if not the value itself. */
   expected?(value: unknown): unknown;
 }

@@ -1,8 +1,8 @@
 import type { Codec, CommonOptions, Registry } from "freezethaw";
 import { latestRelease } from "../support/releases.ts";
-import { shopClasses } from "../support/shop.ts";
-import { products } from "./cbor-contests.ts";
 import type { Contest } from "./contest.ts";
+import { registered } from "./instance-contests.ts";
+import { instances } from "./instance-workloads.ts";
 import { documents, messages } from "./workloads.ts";
 
 type Formats = Record<string, new (options: CommonOptions) => Codec>;
@@ -13,12 +13,13 @@ function beside(format: "Cbor" | "Json" | "Msgpack"): Contest {
   return {
     title: `${format}, beside the latest release`,
     operations: ["encode", "decode"],
-    workloads: (folder) => [...documents(folder), ...messages(), ...products()],
+    workloads: (folder) => [...documents(folder), ...messages(), ...instances()],
     contenders: {
-      ours: async () => codecOf(await import(`freezethaw/${entry}`), shopClasses()),
+      ours: async () =>
+        codecOf(await import(`freezethaw/${entry}`), registered(new (await import("freezethaw")).Registry(), "hooks")),
       released: async () => {
         const types = latestRelease<typeof import("freezethaw")>("types-serialiser");
-        return codecOf(latestRelease(entry), shopClasses(new types.Registry()));
+        return codecOf(latestRelease(entry), registered(new types.Registry(), "hooks"));
       },
     },
   };

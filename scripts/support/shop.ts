@@ -49,8 +49,8 @@ export class Order {
   }
 }
 
-export function shopClasses(registry: Registry = new Registry()): Registry {
-  return registry.register(Money).register(Product).register(Order, { fields: true });
+export function shopClasses(): Registry {
+  return new Registry().register(Money).register(Product).register(Order, { fields: true });
 }
 
 /** Orders that share the products of one catalogue. */

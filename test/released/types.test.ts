@@ -11,6 +11,9 @@ import { newFolder, ROOT } from "../support/processes.ts";
 /** Members that no program can name. They would make the classes of two copies unlike. */
 const HIDDEN = /^ +(?:#private|private |protected |(?:readonly |get )?\[[A-Z_]+\])(?:[^;{]|\{[^}]*\})*;/gm;
 
+/** The classes whose instances a program passes in. Those are today's, so each earlier class is compared on its own. */
+const PASSED_IN = { Registry: "types-serialiser/registry", Json: "json/json", Channel: "ipc/channel" };
+
 /** Copies the packages' declarations to `folder`, where they import one another by path. */
 function copyDeclarations(checkout, folder, edit) {
   const packages = join(checkout, "packages");
@@ -32,6 +35,14 @@ function compare(checkout, edit, check) {
   const folder = newFolder();
   copyDeclarations(checkout, join(folder, "then"), edit);
   copyDeclarations(ROOT, join(folder, "now"), edit);
+  for (const [name, path] of Object.entries(PASSED_IN)) {
+    const file = join(folder, "then", `${path}.d.ts`);
+    const todays = `import { ${name} } from "../../now/${dirname(path)}/index.js"; export { ${name} };`;
+    writeFileSync(
+      file,
+      readFileSync(file, "utf8").replace(`export declare class ${name}`, `${todays} export declare class Earlier`),
+    );
+  }
   const programs = entriesOf(checkout).map((entry) => {
     const index = readFileSync(join(folder, "then", entry, "index.d.ts"), "utf8");
     const names = [...index.matchAll(/export (?:type )?\{(.*?)\}/gs)].flatMap(([, list]) =>
@@ -62,7 +73,13 @@ describe.each(RELEASES)("of $commit", ({ checkout }) => {
         // The compiler can compare neither two copies' symbols, nor their mapped types until they are applied.
         .replaceAll("typeof KEY", "symbol")
         .replaceAll(": Remote<Functions>", ": Remote<{ add(a: number, b?: number): Date; ping(): Promise<void> }>");
-    expect(compare(checkout, widen, () => ["export const fits: typeof then = now;"])).toEqual(CLEAN);
+    const check = (names) => [
+      "export const fits: typeof then = now;",
+      ...names
+        .filter((name) => name in PASSED_IN)
+        .map((name) => `export const ${name}: typeof import("./then/${PASSED_IN[name]}.js").Earlier = now.${name};`),
+    ];
+    expect(compare(checkout, widen, check)).toEqual(CLEAN);
   });
 
   it("its typed programs compile, and its type errors are still errors", async () => {

@@ -1,0 +1,148 @@
+import type { Model } from "freezethaw";
+import { Random } from "../support/random.ts";
+import { Money, Product } from "../support/shop.ts";
+import type { Workload } from "./contest.ts";
+
+// Classes of two to eight values, as a service has them. Each can travel by its hooks or by its fields.
+
+export interface Hooked {
+  new (...values: never[]): { FREEZE(): unknown[] };
+  THAW(model: Model, ...values: never[]): object;
+}
+
+class Address {
+  constructor(
+    readonly street: string,
+    readonly city: string,
+    readonly zip: string,
+  ) {}
+
+  FREEZE(): unknown[] {
+    return [this.street, this.city, this.zip];
+  }
+
+  static THAW(_model: Model, street: string, city: string, zip: string): Address {
+    return new Address(street, city, zip);
+  }
+}
+
+class Customer {
+  constructor(
+    readonly id: number,
+    readonly name: string,
+    readonly address: Address,
+    readonly since: Date,
+    readonly isActive: boolean,
+  ) {}
+
+  FREEZE(): unknown[] {
+    return [this.id, this.name, this.address, this.since, this.isActive];
+  }
+
+  static THAW(_model: Model, id: number, name: string, address: Address, since: Date, isActive: boolean): Customer {
+    return new Customer(id, name, address, since, isActive);
+  }
+}
+
+class Line {
+  constructor(
+    readonly sku: string,
+    readonly count: number,
+    readonly price: Money,
+    readonly rebate: number,
+  ) {}
+
+  FREEZE(): unknown[] {
+    return [this.sku, this.count, this.price, this.rebate];
+  }
+
+  static THAW(_model: Model, sku: string, count: number, price: Money, rebate: number): Line {
+    return new Line(sku, count, price, rebate);
+  }
+}
+
+class Invoice {
+  constructor(
+    readonly id: number,
+    readonly customer: Customer,
+    readonly lines: Line[],
+    readonly total: Money,
+    readonly issued: Date,
+    readonly paid: Date | null,
+    readonly state: string,
+    readonly note: string,
+  ) {}
+
+  FREEZE(): unknown[] {
+    return [this.id, this.customer, this.lines, this.total, this.issued, this.paid, this.state, this.note];
+  }
+
+  static THAW(
+    _model: Model,
+    id: number,
+    customer: Customer,
+    lines: Line[],
+    total: Money,
+    issued: Date,
+    paid: Date | null,
+    state: string,
+    note: string,
+  ): Invoice {
+    return new Invoice(id, customer, lines, total, issued, paid, state, note);
+  }
+}
+
+const EVENT_NAMES =
+  "Opened Closed Paid Refunded Shipped Returned Rated Viewed Added Removed Renamed Merged Split Locked Unlocked Invited Joined Left Flagged Cleared";
+
+/** Twenty classes, each compiled from a source of its own, as a program's are. Those of one factory would share their code. */
+export const EVENTS: readonly Hooked[] = await Promise.all(
+  EVENT_NAMES.split(" ").map(async (name, i) => {
+    const fields = ["id", "actor", "at", "amount", "isFinal", "reason"].slice(0, 2 + (i % 5));
+    const source = `export default class Order${name} {
+      constructor(${fields}) { ${fields.map((field) => `this.${field} = ${field};`).join(" ")} }
+      FREEZE() { return [${fields.map((field) => `this.${field}`)}]; }
+      static THAW(_model, ${fields}) { return new Order${name}(${fields}); }
+    }`;
+    return (await import(`data:text/javascript,${encodeURIComponent(source)}`)).default;
+  }),
+);
+
+export const SHOP_CLASSES: readonly Hooked[] = [Invoice, Line, Customer, Address, Product, Money];
+
+export const MANY_CLASSES = "twenty classes";
+
+export function instances(): Workload[] {
+  const random = new Random(8);
+  // By way of JSON, so that a string is flat, as one from a parser or a database is.
+  const words = (count: number): string => JSON.parse(JSON.stringify(random.words(count)));
+  const date = (): Date => new Date(1.7e12 + random.integer(0, 1e10));
+  const price = (): Money => new Money(random.integer(100, 99_999), random.oneOf(["EUR", "USD"]));
+  const product = (): Product => new Product(words(1), words(3), price(), new Set([words(1)]));
+  const address = (): Address => new Address(words(2), words(1), String(random.integer(1e4, 99_999)));
+  const customer = (): Customer =>
+    new Customer(random.integer(1, 5e6), words(2), address(), date(), random.fraction() < 0.8);
+  const line = (): Line => new Line(words(1), random.integer(1, 9), price(), random.integer(0, 30) / 100);
+  const invoice = (id: number): Invoice => {
+    const paid = random.fraction() < 0.5 ? date() : null;
+    return new Invoice(
+      id,
+      customer(),
+      random.list(random.integer(1, 4), line),
+      price(),
+      date(),
+      paid,
+      paid ? "paid" : "open",
+      words(3),
+    );
+  };
+  const event = (id: number): object =>
+    Reflect.construct(random.oneOf(EVENTS), [id, words(1), date(), price(), random.fraction() < 0.5, words(2)]);
+  return [
+    { name: "small instances", values: [random.list(10_000, price)] },
+    { name: "products with Sets", values: [random.list(3000, product)] },
+    { name: "nested, with Dates", values: [random.list(1000, invoice)] },
+    { name: MANY_CLASSES, values: [random.list(5000, event)] },
+    { name: "one to a message", values: random.list(200, customer) },
+  ];
+}
