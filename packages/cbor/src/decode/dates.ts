@@ -1,7 +1,21 @@
+import type { Shape } from "@freezethaw/codec-kit/shapes";
 import { badContent } from "../scan/faults.ts";
 import { Tagged } from "../values/tagged.ts";
 import { parseDateTime } from "../wire/date-time.ts";
+import { Initial } from "../wire/items.ts";
 import { Tag } from "../wire/tags.ts";
+import type { Decoder } from "./decoder.ts";
+
+/** Reads the content of tag 1, whose one byte was just read. */
+export function readDate(decoder: Decoder, depth: number, context: Shape): Date | Tagged {
+  const { input } = decoder;
+  const offset = input.pos - 1;
+  input.claim(1, offset);
+  const inner = decoder.descend(depth, offset);
+  // A double that is read here needs no object of its own.
+  if (input.peek() === Initial.Float64) return dateFromNumber(input.view.getFloat64(input.take(9) + 1));
+  return dateFromSeconds(decoder.value(inner, context, undefined), offset);
+}
 
 /** The content of tag 1, to the nearest millisecond. A time that no Date can hold stays `Tagged`. */
 export function dateFromSeconds(seconds: unknown, offset: number): Date | Tagged {
@@ -10,6 +24,10 @@ export function dateFromSeconds(seconds: unknown, offset: number): Date | Tagged
     return Number.isNaN(date.getTime()) ? new Tagged(Tag.DateSeconds, seconds) : date;
   }
   if (typeof seconds !== "number") throw badContent(Tag.DateSeconds, "a number", offset);
+  return dateFromNumber(seconds);
+}
+
+function dateFromNumber(seconds: number): Date | Tagged {
   // Scaling the whole number would round a second time, and be a millisecond off for distant dates.
   const whole = Math.floor(seconds);
   const date = new Date(whole * 1000 + Math.round((seconds - whole) * 1000));

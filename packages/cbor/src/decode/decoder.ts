@@ -9,6 +9,8 @@ import { Simple } from "../values/simple.ts";
 import { Info, Initial, Major, Size } from "../wire/items.ts";
 import { knownShapes, newPlanner } from "../wire/predictions.ts";
 import { isRecordTag, Tag } from "../wire/tags.ts";
+import { readDate } from "./dates.ts";
+import { HEAD_BITS, readOneByteTag } from "./instances.ts";
 import { readMap, readProperties } from "./maps.ts";
 import { readNumbers } from "./numbers.ts";
 import type { RecordTable } from "./records.ts";
@@ -26,6 +28,8 @@ export class Decoder {
   readonly input = new Reader();
   readonly shapes = knownShapes();
   readonly planner = newPlanner();
+  /** The seats of thawers, by the hash of their heads. */
+  readonly seatsByHead = new Uint16Array(1 << HEAD_BITS);
   settings = settingsOf(undefined);
   shared: SharedValues | undefined = undefined;
   strings: StringTable | undefined = undefined;
@@ -37,7 +41,7 @@ export class Decoder {
   lateMaps: Set<number> | undefined = undefined;
   /** Whether maps are read by prediction, which neither makes Maps nor fills a string table. */
   predicts = true;
-  /** Whether dates, frozen objects and records are sure to have their built-in readings. */
+  /** Whether dates, frozen objects, sets and records are sure to have their built-in readings. */
   hasPlainTags = true;
 
   open(bytes: Uint8Array, settings: Settings): void {
@@ -109,6 +113,8 @@ export class Decoder {
       case Major.Bytes:
         return readBytes(this, initial, this.settings.byteStrings);
       default:
+        if (initial === Initial.OneByteTag) return readOneByteTag(this, depth, context, slot);
+        if (initial === Initial.DateSeconds && this.hasPlainTags) return readDate(this, depth, context);
         return readTag(this, initial, depth, context, slot);
     }
   }
@@ -211,5 +217,5 @@ export class Decoder {
 function overridesCommonTags(tags: object): boolean {
   return Object.keys(tags)
     .map(Number)
-    .some((tag) => tag === Tag.DateSeconds || tag === Tag.PerlObject || isRecordTag(tag));
+    .some((tag) => tag === Tag.DateSeconds || tag === Tag.PerlObject || tag === Tag.Set || isRecordTag(tag));
 }

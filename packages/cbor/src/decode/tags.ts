@@ -4,13 +4,13 @@ import { SharedValues, type Slot } from "@freezethaw/codec-kit/sharing";
 import type { TagClass, TagReader } from "../options.ts";
 import { badContent } from "../scan/faults.ts";
 import { Tagged } from "../values/tagged.ts";
-import { Initial, Major } from "../wire/items.ts";
+import { Major } from "../wire/items.ts";
 import { isNestingTag, isRecordTag, Tag } from "../wire/tags.ts";
 import { readBignum, readTypedArray } from "./binary.ts";
 import { dateFromSeconds, dateFromText } from "./dates.ts";
 import type { Decoder } from "./decoder.ts";
 import { readMap } from "./maps.ts";
-import { readObject, readPredicted, toRegExp } from "./objects.ts";
+import { readObject, toRegExp } from "./objects.ts";
 import { readRecord } from "./records.ts";
 import { referencedString } from "./strings.ts";
 
@@ -24,19 +24,13 @@ export function readTag(
 ): unknown {
   const { input } = decoder;
   const offset = input.pos - 1;
-  // These can come with every object of an item, so they go first.
-  if (initial === Initial.OneByteTag && decoder.hasPlainTags && decoder.predicts) {
-    const thawer = decoder.planner.thawerAt(context);
-    if (thawer?.layout?.head.standsAt(input.view, offset, input.end))
-      return readPredicted(decoder, thawer, offset, depth, slot);
-  }
   const tag = input.unsigned(initial);
   input.claim(1, offset);
+  // These can come with every object of an item, so they go first.
   if (decoder.hasPlainTags && typeof tag === "number") {
-    if (tag === Tag.DateSeconds)
-      return dateFromSeconds(decoder.value(decoder.descend(depth, offset), context, undefined), offset);
     if (tag === Tag.PerlObject) return readObject(decoder, tag, offset, decoder.descend(depth, offset), context, slot);
     if (isRecordTag(tag)) return readRecord(decoder, tag, offset, depth, context, slot);
+    if (tag === Tag.Set) return readSet(decoder, offset, decoder.descend(depth, offset), context, slot);
   }
   return readAnyTag(decoder, tag, offset, depth, context, slot);
 }
@@ -149,6 +143,14 @@ function readSet(
 ): Set<unknown> {
   const set = new Set<unknown>();
   slot?.offer(set);
+  const { input } = decoder;
+  if ((input.peek() & Major.Mask) === Major.Array) {
+    const inner = decoder.descend(depth, input.pos);
+    const count = input.count(input.byte(), 1);
+    for (let done = 0; input.hasMore(count, done, 1); done++) set.add(decoder.value(inner, context, undefined));
+    return set;
+  }
+  // The array is itself shared.
   const members = decoder.value(depth, context, undefined);
   if (!Array.isArray(members)) throw badContent(Tag.Set, "an array", offset);
   for (const member of members) set.add(member);

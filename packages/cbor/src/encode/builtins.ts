@@ -18,8 +18,7 @@ export function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object,
       encoder.bytes(value as Uint8Array);
       break;
     case "Date":
-      encoder.tag(Tag.DateSeconds, depth);
-      encoder.out.number((value as Date).getTime() / 1000);
+      encoder.date(value as Date, depth);
       break;
     case "Map": {
       const entries = flatEntries(value as Map<unknown, unknown>);

@@ -1,4 +1,4 @@
-import { checkData, RAW_JSON_ADVICE } from "@freezethaw/codec-kit/classes";
+import { checkData, type Layout, type Plan, RAW_JSON_ADVICE } from "@freezethaw/codec-kit/classes";
 import { overLimit, within } from "@freezethaw/codec-kit/failures";
 import {
   type Dictionary,
@@ -14,7 +14,7 @@ import { Initial, Major } from "../wire/items.ts";
 import { knownShapes, newPlanner } from "../wire/predictions.ts";
 import { Tag } from "../wire/tags.ts";
 import { writeBigInt, writeUndefined } from "./builtins.ts";
-import { writeInstance, writeUnknown } from "./instances.ts";
+import { writeInstance, writeNative, writeUnknown } from "./instances.ts";
 import { writeProperties } from "./maps.ts";
 import { RecordPacker } from "./records.ts";
 import { fillReferences, writeShareable } from "./sharing.ts";
@@ -37,7 +37,9 @@ export class Encoder {
   readonly out = new Writer();
   readonly shapes = knownShapes();
   readonly planner = newPlanner();
-  settings = settingsOf(undefined);
+  /** No call has these very settings, so the next one configures the encoder. */
+  private readonly unset = settingsOf({});
+  settings = this.unset;
   sharing: ShareTracker | undefined = undefined;
   strings: StringPacker | undefined = undefined;
   records: RecordPacker | undefined = undefined;
@@ -49,30 +51,22 @@ export class Encoder {
   private items = 0;
   private maxItems = 0;
   /** Whether text is written as it is. */
-  hasPlainText = true;
+  private hasPlainText = true;
   private isExact = false;
+  /** Whether the options leave instances to their hooks and plans. */
+  private hasPlainInstances = true;
   /** Whether every property is written, in order, under its key as it is. */
   private hasPlainObjects = true;
 
   /** Writes `value` as a whole item, and returns the writer that holds it. */
   item(value: unknown, settings: Settings): Writer {
     const { out } = this;
-    out.begin(settings);
+    if (settings !== this.settings) this.configure(settings);
+    out.open(settings);
     this.planner.open(settings);
-    this.settings = settings;
-    this.isExact = settings.exact === true;
     this.expansion = 0;
     this.hasForeignSharing = false;
     this.items = 0;
-    this.maxItems = settings.maxItems;
-    this.hasPlainText = !settings.packStrings && settings.canonical !== "dcbor";
-    this.hasPlainObjects =
-      this.hasPlainText &&
-      !settings.packRecords &&
-      !settings.canonical &&
-      !settings.omitUndefined &&
-      settings.invalidText === "error";
-    if (settings.allowSharing) this.sharing = this.tracker;
     if (settings.packStrings) this.strings = new StringPacker(this);
     if (settings.packRecords) this.records = new RecordPacker(this);
 
@@ -87,15 +81,30 @@ export class Encoder {
     return out;
   }
 
-  /** Lets go of everything that belongs to the last item. */
+  private configure(settings: Settings): void {
+    this.out.configure(settings);
+    this.settings = settings;
+    this.sharing = settings.allowSharing ? this.tracker : undefined;
+    this.maxItems = settings.maxItems;
+    this.isExact = settings.exact === true;
+    this.hasPlainInstances = !this.isExact && !settings.forbidObjects && settings.tags === undefined;
+    this.hasPlainText = !settings.packStrings && settings.canonical !== "dcbor";
+    this.hasPlainObjects =
+      this.hasPlainText &&
+      !settings.packRecords &&
+      !settings.canonical &&
+      !settings.omitUndefined &&
+      settings.invalidText === "error";
+  }
+
+  /** Lets go of everything that belongs to the last item. Settings that hold none of the user's classes serve the next. */
   close(): void {
     this.out.close();
     this.planner.close();
-    this.settings = settingsOf(undefined);
     this.sharing?.reset();
-    this.sharing = undefined;
     this.strings = undefined;
     this.records = undefined;
+    if (this.settings.classes !== undefined || this.settings.tags !== undefined) this.settings = this.unset;
   }
 
   value(value: unknown, depth: number, context: Shape): void {
@@ -144,14 +153,84 @@ export class Encoder {
       if (object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype) {
         if (this.isExact) checkData(object);
         this.array(object, depth, context);
-      } else writeInstance(this, object, Object.getPrototypeOf(object), depth, context);
+      } else this.instance(object, Object.getPrototypeOf(object) ?? Array.prototype, depth, context);
       return;
     }
     const prototype: object | null = Object.getPrototypeOf(object);
     if (prototype === Object.prototype) this.data(object, depth, context);
-    else if (prototype !== null) writeInstance(this, object, prototype, depth, context);
+    else if (prototype === Date.prototype && this.hasPlainInstances && this.isPlainDate(object as Date))
+      this.date(object as Date, depth);
+    else if (prototype !== null) this.instance(object, prototype, depth, context);
     else if (isRawJson(object)) writeUnknown(this, "raw JSON", RAW_JSON_ADVICE);
     else this.data(object, depth, context);
+  }
+
+  /** Hooks may be given to any object, so they are looked for here too. V8 knows the answer for a Date. */
+  private isPlainDate(date: Date & { TO_CBOR?: unknown; FREEZE?: unknown }): boolean {
+    return date.TO_CBOR === undefined && date.FREEZE === undefined && !this.planner.declaresDate();
+  }
+
+  date(date: Date, depth: number): void {
+    this.descend(depth);
+    this.count(1);
+    this.out.byte(Initial.DateSeconds);
+    this.out.number(date.getTime() / 1000);
+  }
+
+  /** Writes an ordinary instance in as few steps as there can be, and leaves any other to `writeInstance`. */
+  private instance(instance: object, prototype: object, depth: number, context: Shape): void {
+    const plan = this.planner.planFor(prototype, context);
+    if (!plan.isOrdinary || !this.hasPlainInstances || (instance as { TO_CBOR?: unknown }).TO_CBOR !== undefined) {
+      writeInstance(this, instance, plan, depth, context);
+    } else if (plan.isItsOwnMap) this.fields(instance, plan, depth, context);
+    else {
+      const values = plan.freeze(instance);
+      if (values === undefined) writeNative(this, instance, plan, depth, context);
+      else this.frozen(instance, plan, values, depth, context);
+    }
+  }
+
+  /** Writes tag 26, with the instance itself as its one value. */
+  fields(instance: object, plan: Plan, depth: number, context: Shape): void {
+    const layout = this.classHead(plan, 1, depth);
+    this.data(instance, depth - 2, layout === undefined ? context : layout.contexts[0]!);
+    if (this.sharing !== undefined && !plan.isCyclic) this.sharing.refuseCycle(instance, plan);
+  }
+
+  /** Writes tag 26, with the values that the plan has given. */
+  frozen(instance: object, plan: Plan, values: readonly unknown[], depth: number, context: Shape): void {
+    const { length } = values;
+    let i = -1;
+    try {
+      // This is as safe as `elementAt`, and a tenth of an instance quicker. An array of a subclass may have any `at`.
+      const hasAt = values.at === Array.prototype.at;
+      const layout = this.classHead(plan, length, depth);
+      for (i = 0; i < length; i++) {
+        const value = hasAt ? values.at(i) : elementAt(values, i);
+        if (typeof value === "string") this.text(value);
+        else if (typeof value === "number") this.out.number(value);
+        else this.value(value, depth - 2, layout === undefined ? context : layout.contexts[i]!);
+      }
+    } catch (error) {
+      throw within(error, instance, i >= 0 && plan.fields === undefined ? i : undefined);
+    }
+    if (this.sharing !== undefined && !plan.isCyclic) this.sharing.refuseCycle(instance, plan);
+  }
+
+  /** Writes the tag, the head of the array and the name, which open two levels. */
+  private classHead(plan: Plan, count: number, depth: number): Layout | undefined {
+    const layout = plan.layoutFor(count);
+    this.items += 2 + count;
+    if (layout !== undefined && this.hasPlainText && depth >= 2 && this.items <= this.maxItems)
+      this.out.appendSpelling(layout.head);
+    else this.classHeadInPieces(plan.name, count, depth);
+    return layout;
+  }
+
+  private classHeadInPieces(name: string, count: number, depth: number): void {
+    this.items -= 2 + count;
+    this.open(Major.Array, 1 + count, this.tag(Tag.PerlObject, depth));
+    this.text(name);
   }
 
   /** Writes an object's own enumerable properties as a map. */

@@ -7,7 +7,6 @@ import {
   describeInstance,
   type FrozenForm,
   formOf,
-  type Layout,
   type Plan,
   substitute,
 } from "@freezethaw/codec-kit/classes";
@@ -26,20 +25,13 @@ import type { Encoder } from "./encoder.ts";
 import { writeCast, writeSimple, writeTagged } from "./wrappers.ts";
 
 /** Writes a class instance, or an array that may be one. The first way that applies decides. */
-export function writeInstance(
-  encoder: Encoder,
-  instance: object,
-  prototype: object,
-  depth: number,
-  context: Shape,
-): void {
-  const plan = encoder.planner.planFor(prototype, context);
+export function writeInstance(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): void {
   const { settings } = encoder;
   if (plan.isPlain) {
     encoder.data(instance, depth, context);
     return;
   }
-  if (settings.tags !== undefined && writeUnderTag(encoder, instance, prototype, depth, context)) return;
+  if (settings.tags !== undefined && writeUnderTag(encoder, instance, plan.prototype, depth, context)) return;
   if (plan.brand !== undefined && writeOurs(encoder, instance, plan, depth, context)) return;
   const { TO_CBOR } = instance as { TO_CBOR?: unknown };
   if (typeof TO_CBOR === "function") {
@@ -83,41 +75,16 @@ function writeByPlan(encoder: Encoder, instance: object, plan: Plan, depth: numb
   const { settings } = encoder;
   if (plan.hidesState || (settings.exact && plan.canFreeze(instance))) checkPlanned(instance, plan, settings);
   if (plan.isItsOwnMap) {
-    const layout = writeHead(encoder, plan, 1, depth);
-    encoder.data(instance, depth - 2, layout?.contexts[0] ?? context);
-  } else {
-    const values = plan.freeze(instance);
-    if (values === undefined) return false;
-    const { length } = values;
-    let i = -1;
-    try {
-      const contexts = writeHead(encoder, plan, length, depth)?.contexts;
-      for (i = 0; i < length; i++)
-        encoder.value(elementAt(values, i), depth - 2, contexts === undefined ? context : contexts[i]!);
-    } catch (error) {
-      throw within(error, instance, i >= 0 && plan.fields === undefined ? i : undefined);
-    }
+    encoder.fields(instance, plan, depth, context);
+    return true;
   }
-  if (!plan.isCyclic) encoder.sharing?.refuseCycle(instance, plan);
-  return true;
-}
-
-/** Writes the tag, the head of the array and the name, which open two levels. */
-function writeHead(encoder: Encoder, plan: Plan, count: number, depth: number): Layout | undefined {
-  const layout = plan.layoutFor(count);
-  if (layout === undefined || !encoder.hasPlainText) {
-    encoder.open(Major.Array, 1 + count, encoder.tag(Tag.PerlObject, depth));
-    encoder.text(plan.name);
-  } else {
-    encoder.descend(depth - 1);
-    encoder.count(2 + count);
-    encoder.out.appendSpelling(layout.head);
-  }
-  return layout;
+  const values = plan.freeze(instance);
+  if (values !== undefined) encoder.frozen(instance, plan, values, depth, context);
+  return values !== undefined;
 }
 
 /** Writes an instance that has no hooks, as the built-in type that it is or extends. */
-function writeNative(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): void {
+export function writeNative(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Shape): void {
   const { settings } = encoder;
   const kind = plan.kind ?? (Array.isArray(instance) ? "Array" : builtinKindOf(instance));
   if (kind === undefined) {

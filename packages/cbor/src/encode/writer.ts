@@ -16,7 +16,11 @@ export class Writer extends ByteWriter {
 
   /** Starts a message. */
   begin(settings: Settings): void {
+    this.configure(settings);
     this.open(settings);
+  }
+
+  configure(settings: Settings): void {
     this.onlyDoubles = settings.floats === "double";
     this.reducesNumbers = settings.canonical === "dcbor";
     this.replacesSurrogates = settings.invalidText === "replace" && !settings.exact;

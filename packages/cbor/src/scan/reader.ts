@@ -34,6 +34,14 @@ export class Reader extends ByteReader {
     if (this.items > this.checkpoint || count > this.end - this.pos) this.checkClaim(count, offset);
   }
 
+  /** Like `claim`, if no limit is near. Otherwise it counts nothing, and returns false. */
+  tryClaim(count: number): boolean {
+    const items = this.items + count;
+    if (items > this.checkpoint || count > this.end - this.pos) return false;
+    this.items = items;
+    return true;
+  }
+
   /** Whether there are bytes enough for all that was claimed. If not, reading will fail: allocate nothing ahead. */
   get isBacked(): boolean {
     return this.items <= this.budget;

@@ -10,6 +10,7 @@ const GROWTH = 4;
 const MAX_KEPT_CAPACITY = 8 << 20;
 /** Making a view for a native copy costs about as much as this many bytes copied in a loop. */
 const MAX_LOOPED_COPY = 64;
+const MAX_VIEWED = 512;
 /** The native text functions take 31-bit offsets. */
 const MAX_CAPACITY = 0x7fff_ffff;
 
@@ -22,6 +23,7 @@ export class ByteWriter {
   private limit = 0;
   /** The size of the last message whose buffer was given up. The next large one is likely to be as large. */
   private lastLargeSize = 0;
+  private readonly views: (Uint8Array | undefined)[] = new Array(1 + MAX_VIEWED).fill(undefined);
   protected limits: FilledLimits = DEFAULT_LIMITS;
 
   /** Starts a message. */
@@ -86,17 +88,24 @@ export class ByteWriter {
 
   /** The message, in a buffer of its own. */
   copy(): Uint8Array<ArrayBuffer> {
-    return copyOf(this.bytes, 0, this.pos);
+    return this.pos <= MAX_VIEWED ? new Uint8Array(this.written()) : copyOf(this.bytes, 0, this.pos);
   }
 
   /** Copies the message into `target`, and returns its length. If it does not fit, nothing is copied. */
   copyTo(target: Uint8Array, offset: number): number {
-    const { bytes, pos } = this;
+    const { pos } = this;
     const room = target.length - offset;
     if (pos > room) throw new Failure("LIMIT", `it takes ${pos} bytes, and the target has room for ${room}`);
-    if (pos > MAX_LOOPED_COPY) target.set(bytes.subarray(0, pos), offset);
-    else for (let i = 0; i < pos; i++) target[offset + i] = bytes[i]!;
+    target.set(this.written(), offset);
     return pos;
+  }
+
+  /** A view of the message. Making one costs a tenth of a small message, so those of each small size are kept. */
+  private written(): Uint8Array {
+    const { pos, views } = this;
+    if (pos > MAX_VIEWED) return this.bytes.subarray(0, pos);
+    views[pos] ??= this.bytes.subarray(0, pos);
+    return views[pos];
   }
 
   /** Starts the message again, and returns a copy of what it was. */
@@ -127,6 +136,7 @@ export class ByteWriter {
   private use(bytes: Uint8Array<ArrayBuffer>): void {
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
+    this.views.fill(undefined);
   }
 }
 

@@ -1,19 +1,21 @@
-/** Hooks may nest calls, each of which needs a walker. This many are kept between calls. */
-const MAX_IDLE = 2;
-
-/** Keeps walkers, with their buffers, from one call to the next. */
+/** Keeps walkers, with their buffers, from one call to the next. A hook may nest a call, so two are kept. */
 export class Pool<Walker extends { close(): void }> {
-  private readonly idle: Walker[] = [];
+  private first: Walker | undefined = undefined;
+  private second: Walker | undefined = undefined;
 
   constructor(private readonly create: () => Walker) {}
 
   /** A walker that no other call is using. Pass it to `release` afterwards. */
   acquire(): Walker {
-    return this.idle.pop() ?? this.create();
+    const walker = this.first ?? this.create();
+    this.first = this.second;
+    this.second = undefined;
+    return walker;
   }
 
   release(walker: Walker): void {
     walker.close();
-    if (this.idle.length < MAX_IDLE) this.idle.push(walker);
+    this.second = this.first;
+    this.first = walker;
   }
 }

@@ -1,3 +1,4 @@
+import type { Model } from "@freezethaw/types-serialiser";
 import { brandOf, type Declaration, quote, RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
 import { type BuiltinKind, globalClass, isBuiltinPrototype } from "../builtins/kinds.ts";
 import { Failure, hookFailure } from "../failures/failure.ts";
@@ -42,9 +43,12 @@ export class Plan extends Label {
   readonly isCyclic: boolean;
   /** Whether its fields are not the whole of its state. */
   readonly hidesState: boolean;
+  /** Whether nothing but its hooks or its fields need be looked at, under any options but `exact`. */
+  readonly isOrdinary: boolean;
   private readonly outside: Declaration["freeze"];
   /** Why an instance cannot be written under the class's own name. */
   private readonly nameFault: string | undefined;
+  private readonly model: Model;
   private ancestry: Ancestry | undefined = undefined;
 
   constructor(
@@ -65,6 +69,8 @@ export class Plan extends Label {
     this.hidesState = fields !== undefined && hidesState(declaration!);
     this.outside = fields ? (instance) => fields.freeze(instance) : declaration?.freeze;
     this.nameFault = declaration ? undefined : nameFault(this.name, catalogue);
+    this.isOrdinary = !this.isPlain && this.brand === undefined && !this.hidesState && this.nameFault === undefined;
+    this.model = dialect.model;
   }
 
   /** How the class stands to the built-in type that its instances are written as. */
@@ -81,18 +87,23 @@ export class Plan extends Label {
   /** The instance's values, by its registration or its own `FREEZE`. Returns `undefined` if it has neither. */
   freeze(instance: object): readonly unknown[] | undefined {
     const { outside } = this;
-    const own = outside ?? (instance as { FREEZE?: unknown }).FREEZE;
-    if (typeof own !== "function") return undefined;
-    if (this.nameFault !== undefined)
-      throw new Failure("UNSUPPORTED", this.nameFault).about(describeInstance(instance));
+    const hook = outside ?? (instance as { FREEZE?: unknown }).FREEZE;
+    if (typeof hook !== "function") return undefined;
     let values: unknown;
     try {
-      values = outside === undefined ? own.call(instance, this.dialect.model) : outside(instance, this.dialect.model);
+      if (this.nameFault === undefined)
+        values = outside === undefined ? hook.call(instance, this.model) : outside(instance, this.model);
     } catch (cause) {
       throw hookFailure("FREEZE", cause).about(describeInstance(instance));
     }
-    if (!Array.isArray(values) || values.length > MAX_VALUES) throw badValues(values).about(describeInstance(instance));
+    if (!Array.isArray(values) || values.length > MAX_VALUES) throw this.refusal(instance, values);
     return values;
+  }
+
+  /** It stands apart so that V8 finds `freeze` small enough to inline. */
+  private refusal(instance: object, values: unknown): Failure {
+    const { nameFault } = this;
+    return (nameFault ? new Failure("UNSUPPORTED", nameFault) : badValues(values)).about(describeInstance(instance));
   }
 
   /** What `freeze` gave, for a format that writes it as it does any frozen object. */

@@ -25,7 +25,11 @@ class Book {
   /** How many seats have been lent. */
   guests = 0;
 
-  constructor(readonly catalogue: Catalogue) {}
+  readonly declaresDate: boolean;
+
+  constructor(readonly catalogue: Catalogue) {
+    this.declaresDate = catalogue.byPrototype.has(Date.prototype);
+  }
 
   seatGuest(plan: Plan): void {
     plan.seat = 1 + (this.guests++ % GUEST_SEATS);
@@ -81,6 +85,13 @@ export class Planner {
     this.classes = undefined;
   }
 
+  /** Whether Date itself is registered. */
+  declaresDate(): boolean {
+    return (
+      this.classes !== undefined && (this.book === this.shelf.closed ? this.currentBook() : this.book).declaresDate
+    );
+  }
+
   planFor(prototype: object, context: Shape): Plan {
     const { book } = this;
     const plan = book.plans[context.planSeat];
@@ -104,17 +115,14 @@ export class Planner {
     return plan;
   }
 
-  /** The thawer of the object that last stood in this context, or some other. Its head must be compared. */
-  thawerAt(context: Shape): Thawer | undefined {
-    if (this.book === this.shelf.closed) this.currentBook();
-    return this.book.thawers[context.thawerSeat];
+  /** The thawer in a seat that was remembered. It may be another by now, so its head must be compared. */
+  thawerAt(seat: number): Thawer | undefined {
+    return (this.book === this.shelf.closed ? this.currentBook() : this.book).thawers[seat];
   }
 
   /** How to read an object of this name: as a registered class, as a built-in type, or as a `Frozen`. */
-  thawerFor(name: string, context: Shape, settings: ClassSettings, offset: number): Thawer {
-    const thawer = this.book.thawerByName.get(name) ?? this.findThawer(name, settings, offset);
-    context.thawerSeat = thawer.seat;
-    return thawer;
+  thawerFor(name: string, settings: ClassSettings, offset: number): Thawer {
+    return this.book.thawerByName.get(name) ?? this.findThawer(name, settings, offset);
   }
 
   private findThawer(name: string, settings: ClassSettings, offset: number): Thawer {

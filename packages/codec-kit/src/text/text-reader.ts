@@ -5,6 +5,9 @@ import { MAX_WIDE_SIZE, readWideText } from "./wide-text.ts";
 const WINDOW_SIZE = 4096;
 /** Longer ASCII gets a string of its own: the call's cost no longer matters. */
 const MAX_WINDOWED = 256;
+const MAX_TINY = 4;
+/** The table of such texts has 2 to this power of places. */
+const TINY_BITS = 8;
 const HIGH_BITS = 0x80808080 | 0;
 
 /**
@@ -15,6 +18,8 @@ export class TextReader {
   private window = "";
   private windowStart = 0;
   private windowEnd = 0;
+  private readonly tinyWords = new Int32Array(1 << TINY_BITS);
+  private readonly tinyTexts: string[] = new Array(1 << TINY_BITS).fill("");
 
   /** Forgets the window. Call it before reading other bytes, or the same bytes after a change. */
   reset(): void {
@@ -24,10 +29,27 @@ export class TextReader {
 
   /** The UTF-8 from `start` to `end` as text, or `undefined` if it is faulty. No byte from `limit` on is read. */
   read(bytes: Uint8Array, view: DataView, start: number, end: number, limit: number): string | undefined {
+    if (end - start <= MAX_TINY && end > start && start + MAX_TINY <= limit)
+      return this.tiny(bytes, view, start, end, limit);
     if (end - start > MAX_WINDOWED && isAscii(bytes, view, start, start + MAX_WINDOWED))
       return readLikelyAscii(bytes, start, end);
     if (!isAscii(bytes, view, start, end)) return readWideText(bytes, start, end);
     return this.ascii(bytes, start, end, limit);
+  }
+
+  /** Text of one to four bytes is most often a code, such as a currency, and the same string serves each time. */
+  private tiny(bytes: Uint8Array, view: DataView, start: number, end: number, limit: number): string | undefined {
+    const size = end - start;
+    const word = view.getInt32(start, true) << (32 - 8 * size);
+    if (word & HIGH_BITS) return readWideText(bytes, start, end);
+    const place = Math.imul(word, 0x9e37_79b1) >>> (32 - TINY_BITS);
+    let text = this.tinyTexts[place]!;
+    if (this.tinyWords[place] !== word || text.length !== size) {
+      text = this.ascii(bytes, start, end, limit);
+      this.tinyWords[place] = word;
+      this.tinyTexts[place] = text;
+    }
+    return text;
   }
 
   /** Bytes that are known to be ASCII, as text. */

@@ -66,21 +66,15 @@ function readFrozen(parser: Parser, opening: Opening, depth: number, context: Sh
   if (name === SHARED) return readShared(parser, opening, depth, context, slot);
   if (name === REFERENCE) return readReference(parser, opening);
   const inner = parser.descend(depth, offset);
-  return readValues(
-    parser,
-    parser.planner.thawerFor(name, context, parser.settings, offset),
-    offset,
-    hasValues,
-    inner,
-    context,
-    slot,
-  );
+  const thawer = parser.planner.thawerFor(name, parser.settings, offset);
+  context.thawerSeat = thawer.seat;
+  return readValues(parser, thawer, offset, hasValues, inner, context, slot);
 }
 
 /** Reads the bracket at `offset`, the marker and the name, if they are those that stood in this context last. */
 export function passPredictedHead({ input, planner }: Parser, offset: number, context: Shape): Thawer | undefined {
   if (input.at(offset + 2) !== MARKER.charCodeAt(0)) return undefined;
-  const thawer = planner.thawerAt(context);
+  const thawer = planner.thawerAt(context.thawerSeat);
   const head = thawer?.layout?.head;
   if (!head?.standsAt(input.view, offset, input.end)) return undefined;
   input.pos = offset + head.size;

@@ -1,6 +1,5 @@
 import { ByteReader, UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
-import { newContext } from "@freezethaw/codec-kit/shapes";
 import { Content, headTable } from "../heads.ts";
 import { type Settings, settingsOf } from "../options.ts";
 import { newPlanner } from "../predictions.ts";
@@ -14,7 +13,6 @@ export class Decoder {
   /** Where the item that was read last ends. */
   end = 0;
   private readonly planner = newPlanner();
-  private readonly context = newContext();
   private readonly part = new Part(this);
   /** The values so far, which the content of each frozen object adds to. */
   private items = 0;
@@ -77,7 +75,7 @@ export class Decoder {
     const name = values.shift();
     if (typeof name !== "string")
       throw new Failure("INVALID_TAG", "extension 26 must hold an array that starts with a class name", offset);
-    const thawer = this.planner.thawerFor(name, this.context, settings, offset);
+    const thawer = this.planner.thawerFor(name, settings, offset);
     return thawer.finish(undefined, values, offset, settings);
   }
 }

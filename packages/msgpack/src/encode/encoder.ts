@@ -105,11 +105,12 @@ export class Encoder {
   properties(object: Dictionary, depth: number, copied?: Dictionary): Dictionary {
     const inner = this.descend(depth);
     let copy = copied;
-    let key: string | undefined;
+    let current: string | undefined;
     try {
-      for (key in object) {
+      for (const key in object) {
         // biome-ignore lint/suspicious/noPrototypeBuiltins: inside for-in, V8 knows the answer to this form without a call
         if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
+        current = key;
         const member = object[key];
         const checked = this.value(member, inner);
         if (checked !== undefined) {
@@ -123,7 +124,7 @@ export class Encoder {
         if (checked !== undefined) setOwn(copy, key, checked);
       }
     } catch (error) {
-      throw within(error, object, key);
+      throw within(error, object, current);
     }
     return copy ?? object;
   }

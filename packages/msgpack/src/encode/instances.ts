@@ -32,7 +32,8 @@ import { preparePlainMap, readsBackAsMap } from "./maps.ts";
 /** Prepares a class instance, or an array or object that may be one. The first way that applies decides. */
 export function prepareInstance(encoder: Encoder, instance: object, depth: number): unknown {
   const { settings } = encoder;
-  const prototype: object | null = Object.getPrototypeOf(instance);
+  const prototype: object | null =
+    Object.getPrototypeOf(instance) ?? (Array.isArray(instance) ? Array.prototype : null);
   const plan = prototype === null ? undefined : encoder.planner.planFor(prototype, encoder.context);
   if (plan === undefined || plan.isPlain) {
     if (isRawJson(instance)) throw new Failure("UNSUPPORTED", RAW_JSON_ADVICE).about("raw JSON");

@@ -8,7 +8,7 @@ export const WHOLE_ITEM = 0x100;
 /** A gap is the head of an extension whose data is a function. */
 const GAP_SIZE = 6;
 /** The library's buffer is given up after a larger message. */
-const MAX_KEPT_SIZE = 1 << 20;
+const MAX_KEPT_SIZE = 4 << 20;
 
 /**
  * Has the library write a value that has been checked. Whatever in it the library would write wrongly has been
