@@ -1,6 +1,6 @@
 import { ByteWriter } from "@freezethaw/codec-kit/bytes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import { looksWide, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
+import { looksWide, unitAt, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
 import { binary16ToFloat, floatToBinary16 } from "@freezethaw/ecb";
 import type { Settings } from "../options.ts";
 import { headSize, Info, Initial, Major, reducesInDcbor, Size } from "../wire/items.ts";
@@ -141,7 +141,7 @@ export class Writer extends ByteWriter {
     const { bytes, pos } = this;
     const start = length < Info.OneByte ? pos + 1 : pos + 2;
     for (let i = 0; i < length; i++) {
-      const code = text.charCodeAt(i);
+      const code = unitAt(text, i);
       if (code >= 0x80) return this.anyText(text, true);
       bytes[start + i] = code;
     }

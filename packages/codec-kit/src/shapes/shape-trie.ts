@@ -83,7 +83,7 @@ export class ShapeTrie {
     for (let earlier = parent; earlier.parent; earlier = earlier.parent) {
       if (earlier.key === key) return undefined;
     }
-    const child = new Shape(parent, key, this.encodeKey(key));
+    const child = new Shape(parent, key, this.encodeKey(interned(key)));
     parent.children ??= new Map();
     parent.children.set(child.key, child);
     this.count++;

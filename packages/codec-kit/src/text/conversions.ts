@@ -34,6 +34,16 @@ let encoder: TextEncoder | undefined;
 let lenientDecoder: TextDecoder | undefined;
 let strictDecoder: TextDecoder | undefined;
 
+const { charCodeAt } = String.prototype;
+
+/**
+ * `text.charCodeAt(index)`, for a loop over the user's text. V8 has many kinds of string: sliced, joined, wide. Once a
+ * place has seen five, it looks the method up for every character, which halves the speed of an encoder.
+ */
+export function unitAt(text: string, index: number): number {
+  return charCodeAt.call(text, index);
+}
+
 function standard<Name extends "TextEncoder" | "TextDecoder">(name: Name): (typeof globalThis)[Name] {
   if (globalThis[name] === undefined) throw new MissingGlobal(name);
   return globalThis[name];

@@ -1,7 +1,16 @@
 // Between bytes and strings, positions in text, and text that is safe to print.
 
 export { escapeUnit, printable, quote } from "@freezethaw/types-serialiser/internal";
-export { latin1Bytes, readLatin1, readUtf8, readUtf8Leniently, toHex, utf8Bytes, writeUtf8 } from "./conversions.ts";
+export {
+  latin1Bytes,
+  readLatin1,
+  readUtf8,
+  readUtf8Leniently,
+  toHex,
+  unitAt,
+  utf8Bytes,
+  writeUtf8,
+} from "./conversions.ts";
 export { type CharacterSizes, IN_STRING, IN_UTF8, Locator, positionIn } from "./locator.ts";
 export { isAscii, readSoundText } from "./text-reader.ts";
 export { looksWide, writeWideText } from "./wide-text.ts";

@@ -1,5 +1,5 @@
 import { littleEndian } from "@freezethaw/ecb";
-import { readUtf8, readUtf16 } from "./conversions.ts";
+import { readUtf8, readUtf16, unitAt } from "./conversions.ts";
 
 // Between UTF-8 and text beyond ASCII. Older engines convert it a character at a time, at up to three times the cost
 // of the loops here. Newer ones use vector instructions, and win once the text is long enough to pay for the call.
@@ -24,7 +24,7 @@ let scratch: { units: Uint16Array; unitBytes: Uint8Array } | undefined;
 
 /** A guess, from two of its characters, at whether text is mostly beyond ASCII. */
 export function looksWide(text: string): boolean {
-  return (text.charCodeAt(0) | text.charCodeAt(text.length >> 1)) >= 0x80;
+  return (unitAt(text, 0) | unitAt(text, text.length >> 1)) >= 0x80;
 }
 
 /**
@@ -36,7 +36,7 @@ export function writeWideText(view: DataView, offset: number, text: string): num
   if (length > MAX_LOOPED_WRITE) return undefined;
   let pos = offset;
   for (let i = 0; i < length; i++) {
-    const code = text.charCodeAt(i);
+    const code = unitAt(text, i);
     if (code < 0x800) {
       // Spaces and letters alternate at random in Greek or Russian, so choosing by a mask saves a quarter of the time.
       const mask = (0x7f - code) >> 31;
@@ -46,7 +46,7 @@ export function writeWideText(view: DataView, offset: number, text: string): num
       view.setInt32(pos, 0x80_80e0 | (code >> 12) | ((code << 2) & 0x3f00) | ((code & 0x3f) << 16), true);
       pos += 3;
     } else {
-      const low = ++i < length ? text.charCodeAt(i) : 0;
+      const low = ++i < length ? unitAt(text, i) : 0;
       if (code >= 0xdc00 || (low & 0xfc00) !== 0xdc00) return undefined;
       const point = 0x1_0000 + ((code & 0x3ff) << 10) + (low & 0x3ff);
       const tail = ((point >> 4) & 0x3f00) | ((point << 10) & 0x3f_0000) | ((point & 0x3f) << 24);

@@ -1,3 +1,4 @@
+import { unitAt } from "@freezethaw/codec-kit/text";
 import { readsTags, type Settings } from "../options.ts";
 import { Char, isBare, isDigit } from "../syntax.ts";
 
@@ -36,15 +37,14 @@ function isTame(text: string, maxDepth: number): boolean {
   const { length } = text;
   let depth = 0;
   for (let i = 0; i < length; i++) {
-    const code = text.charCodeAt(i);
+    const code = unitAt(text, i);
     if (code === Char.Quote) i = closingQuote(text, i);
     else if (isDigit(code)) {
       const start = i;
-      while (i + 1 < length && isDigit(text.charCodeAt(i + 1))) i++;
+      while (i + 1 < length && isDigit(unitAt(text, i + 1))) i++;
       if (i + 1 - start >= UNSAFE_DIGITS) return false;
       let exponent = length;
-      for (; i + 1 < length && isBare(text.charCodeAt(i + 1)); i++)
-        if (text.charCodeAt(i + 1) > Char.Nine) exponent = i + 1;
+      for (; i + 1 < length && isBare(unitAt(text, i + 1)); i++) if (unitAt(text, i + 1) > Char.Nine) exponent = i + 1;
       if (i - start >= LONG_LITERAL || i - exponent > 2) return false;
     } else if (code === Char.CloseBracket || code === Char.CloseBrace) depth--;
     else if ((code === Char.OpenBracket || code === Char.OpenBrace) && ++depth > maxDepth) return false;
@@ -55,7 +55,7 @@ function isTame(text: string, maxDepth: number): boolean {
 function closingQuote(text: string, opening: number): number {
   for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
     let before = at - 1;
-    while (text.charCodeAt(before) === Char.Backslash) before--;
+    while (unitAt(text, before) === Char.Backslash) before--;
     if ((at - before) % 2 === 1) return at;
   }
   return text.length;

@@ -1,3 +1,5 @@
+import { unitAt } from "@freezethaw/codec-kit/text";
+
 /** Up to this many keys, an insertion sort beats the engine's, which allocates. */
 const MAX_INSERTED = 24;
 
@@ -5,8 +7,8 @@ const MAX_INSERTED = 24;
 export function precedes(a: string, b: string, form: true | "jcs"): boolean {
   const shorter = Math.min(a.length, b.length);
   for (let i = 0; i < shorter; i++) {
-    const x = a.charCodeAt(i);
-    const y = b.charCodeAt(i);
+    const x = unitAt(a, i);
+    const y = unitAt(b, i);
     if (x !== y) return form === "jcs" ? x < y : rank(x) < rank(y);
   }
   return a.length < b.length;

@@ -1,7 +1,7 @@
 import { ByteWriter } from "@freezethaw/codec-kit/bytes";
 import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Spelling } from "@freezethaw/codec-kit/shapes";
-import { escapeUnit, looksWide, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
+import { escapeUnit, looksWide, unitAt, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
 import type { Settings } from "../options.ts";
 import { Char, specialBytes, Word } from "../syntax.ts";
 import { writeEight, writeUpToEight } from "./digits.ts";
@@ -50,7 +50,7 @@ export class Writer extends ByteWriter {
   ascii(text: string): void {
     this.reserve(text.length);
     const { bytes, pos } = this;
-    for (let i = 0; i < text.length; i++) bytes[pos + i] = text.charCodeAt(i);
+    for (let i = 0; i < text.length; i++) bytes[pos + i] = unitAt(text, i);
     this.pos = pos + text.length;
   }
 
@@ -151,7 +151,7 @@ export class Writer extends ByteWriter {
       this.reserve(2 + length);
       const { bytes, pos } = this;
       for (let i = 0; i < length; i++) {
-        const code = text.charCodeAt(i);
+        const code = unitAt(text, i);
         if (code < Char.Space || code >= 0x80 || code === Char.Quote || code === Char.Backslash) {
           this.anyString(text);
           return;

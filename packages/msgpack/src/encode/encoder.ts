@@ -1,7 +1,7 @@
 import { copyOf, Pool } from "@freezethaw/codec-kit/bytes";
 import { checkData } from "@freezethaw/codec-kit/classes";
 import { encodingError, Failure, overLimit, within } from "@freezethaw/codec-kit/failures";
-import { type Dictionary, elementAt, newContext, plainCopy, setOwn } from "@freezethaw/codec-kit/shapes";
+import { type Dictionary, elementAt, newContext, plainCopy, setOwn, valuesOf } from "@freezethaw/codec-kit/shapes";
 import { type Settings, settingsOf } from "../options.ts";
 import { newPlanner } from "../predictions.ts";
 import { prepareInstance } from "./instances.ts";
@@ -104,14 +104,14 @@ export class Encoder {
   /** If the object is not plain, pass an empty one as `copied`, since the library must be given that. */
   properties(object: Dictionary, depth: number, copied?: Dictionary): Dictionary {
     const inner = this.descend(depth);
+    const keys = Object.keys(object);
+    const values = valuesOf(object, keys);
     let copy = copied;
-    let current: string | undefined;
+    let i = 0;
     try {
-      for (const key in object) {
-        // biome-ignore lint/suspicious/noPrototypeBuiltins: inside for-in, V8 knows the answer to this form without a call
-        if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
-        current = key;
-        const member = object[key];
+      for (; i < keys.length; i++) {
+        const key = keys[i]!;
+        const member = values === undefined ? object[key] : values[i];
         const checked = this.value(member, inner);
         if (checked !== undefined) {
           this.count(2);
@@ -119,12 +119,12 @@ export class Encoder {
         }
         if (copy === undefined) {
           if (checked !== undefined && (checked === member || Number.isNaN(checked))) continue;
-          copy = propertiesBefore(object, key);
+          copy = copyOfProperties(object, keys.slice(0, i));
         }
         if (checked !== undefined) setOwn(copy, key, checked);
       }
     } catch (error) {
-      throw within(error, object, current);
+      throw within(error, object, keys[i]);
     }
     return copy ?? object;
   }
@@ -151,11 +151,8 @@ export class Encoder {
   }
 }
 
-function propertiesBefore(object: Dictionary, end: string): Dictionary {
+function copyOfProperties(object: Dictionary, keys: readonly string[]): Dictionary {
   const copy: Dictionary = {};
-  for (const key of Object.keys(object)) {
-    if (key === end) break;
-    setOwn(copy, key, object[key]);
-  }
+  for (const key of keys) setOwn(copy, key, object[key]);
   return copy;
 }
