@@ -102,6 +102,7 @@ export function awkward(): Workload[] {
       "unique keys",
       random.list(400, (i) => Object.fromEntries(random.list(50, (j) => entry(50 * i + j)))),
     ),
+    workload("one dictionary", Object.fromEntries(random.list(20_000, entry))),
     workload("thousands of shapes", random.list(5000, someKeys)),
     workload(
       "long strings",

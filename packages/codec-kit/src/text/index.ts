@@ -11,6 +11,7 @@ export {
   utf8Bytes,
   writeUtf8,
 } from "./conversions.ts";
+export { NODE } from "./engine.ts";
 export { type CharacterSizes, IN_STRING, IN_UTF8, Locator, positionIn } from "./locator.ts";
 export { isAscii, readSoundText } from "./text-reader.ts";
 export { looksWide, writeWideText } from "./wide-text.ts";

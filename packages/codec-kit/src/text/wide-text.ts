@@ -1,5 +1,6 @@
 import { littleEndian } from "@freezethaw/ecb";
 import { readUtf8, readUtf16, unitAt } from "./conversions.ts";
+import { NODE } from "./engine.ts";
 
 // Between UTF-8 and text beyond ASCII. Older engines convert it a character at a time, at up to three times the cost
 // of the loops here. Newer ones use vector instructions, and win once the text is long enough to pay for the call.
@@ -7,14 +8,6 @@ import { readUtf8, readUtf16, unitAt } from "./conversions.ts";
 /** Longer text goes to the engine, whichever it is. */
 export const MAX_WIDE_SIZE = 8192;
 
-/** Node's major and minor version as one number, such as 2019, or 0 in a browser. */
-function nodeVersion(): number {
-  const version = (globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node ?? "0.0";
-  const [major, minor] = version.split(".");
-  return 100 * Number(major) + Number(minor);
-}
-
-const NODE: number = /* @__PURE__ */ nodeVersion();
 /** The most bytes that are read in a loop. */
 const MAX_LOOPED_READ: number = NODE >= 2414 ? 40 : MAX_WIDE_SIZE;
 /** The most characters that are written in a loop. */

@@ -14,16 +14,24 @@ const LONG_LITERAL = 100;
 /** A code unit takes at most this many bytes. */
 const MAX_UNIT_SIZE = 3;
 
+/** Whether the options leave values as `JSON.parse` makes them. */
+export function readsAsNatively(settings: Settings): boolean {
+  const { booleanValues, singletons, filterJsonObject, filterJsonSingleKeyObject, duplicateKeys } = settings;
+  const changesValues = booleanValues || singletons || filterJsonObject || filterJsonSingleKeyObject;
+  return !changesValues && !readsTags(settings) && duplicateKeys !== "error";
+}
+
+/** Whether a double holds a number with so many digits before any point, characters in all, and characters after its `e`. */
+export function isTameNumber(digits: number, length: number, exponentLength: number): boolean {
+  return digits < UNSAFE_DIGITS && length <= LONG_LITERAL && exponentLength <= 2;
+}
+
 /** The value that `JSON.parse` gives, if it is sure to be the one that our parser would. Errors are left to ours. */
 export function parseNatively(text: string, settings: Settings): unknown {
-  const { booleanValues, singletons, filterJsonObject, filterJsonSingleKeyObject, duplicateKeys, allowNonref } =
-    settings;
-  const changesValues =
-    booleanValues || singletons || filterJsonObject || filterJsonSingleKeyObject || readsTags(settings);
   // Each value takes at least one character.
   const isSmall =
     text.length <= Math.min(MAX_LENGTH, settings.maxItems) && MAX_UNIT_SIZE * text.length <= settings.maxSize;
-  if (changesValues || duplicateKeys === "error" || !allowNonref || !isSmall || !isTame(text, settings.maxDepth))
+  if (!readsAsNatively(settings) || !settings.allowNonref || !isSmall || !isTame(text, settings.maxDepth))
     return UNDECIDED;
   try {
     return JSON.parse(text);
@@ -42,10 +50,10 @@ function isTame(text: string, maxDepth: number): boolean {
     else if (isDigit(code)) {
       const start = i;
       while (i + 1 < length && isDigit(unitAt(text, i + 1))) i++;
-      if (i + 1 - start >= UNSAFE_DIGITS) return false;
+      const digits = i + 1 - start;
       let exponent = length;
       for (; i + 1 < length && isBare(unitAt(text, i + 1)); i++) if (unitAt(text, i + 1) > Char.Nine) exponent = i + 1;
-      if (i - start >= LONG_LITERAL || i - exponent > 2) return false;
+      if (!isTameNumber(digits, i + 1 - start, i - exponent)) return false;
     } else if (code === Char.CloseBracket || code === Char.CloseBrace) depth--;
     else if ((code === Char.OpenBracket || code === Char.OpenBrace) && ++depth > maxDepth) return false;
   }

@@ -15,6 +15,7 @@ import { FALSE, TRUE } from "@freezethaw/types-serialiser";
 import { readsTags, type Settings, settingsOf } from "../options.ts";
 import { knownShapes, markerSpelling, newPlanner } from "../predictions.ts";
 import { Char, isDigit, opensContainer, Word } from "../syntax.ts";
+import { Dictionaries } from "./dictionaries.ts";
 import { applyFilters } from "./filters.ts";
 import { readNumber } from "./numbers.ts";
 import { Scanner } from "./scanner.ts";
@@ -40,6 +41,7 @@ export class Parser {
   shared: SharedValues | undefined = undefined;
   /** What the references read so far add to the size, once expanded. */
   expansion = 0;
+  private readonly dictionaries = new Dictionaries();
   private items = 0;
   /** The count beyond which the text needs a closer look. */
   private checkpoint = 0;
@@ -73,6 +75,7 @@ export class Parser {
       throw input.unexpected("an array or object, since allowNonref is off");
     }
     this.shared = shared;
+    this.dictionaries.begin(input, settings);
     this.planner.open(settings);
     this.expansion = 0;
     this.items = 0;
@@ -153,18 +156,22 @@ export class Parser {
     const { input } = this;
     const offset = input.pos++;
     const inner = this.descend(depth, offset);
-    const object: Dictionary = {};
-    slot?.offer(object);
-    if (!input.closes(Char.CloseBrace)) this.properties(object, inner, context);
+    const empty: Dictionary = {};
+    slot?.offer(empty);
+    const object = input.closes(Char.CloseBrace) ? empty : this.properties(empty, offset, inner, context);
     return this.hasFilters ? applyFilters(object, this.settings, offset) : object;
   }
 
-  /** Reads properties by prediction for as long as the trie takes their keys, and the rest with every check. */
-  private properties(object: Dictionary, depth: number, context: Shape): void {
-    const { input, shapes } = this;
+  /**
+   * Reads the properties of the object at `start`: by prediction for as long as the trie takes their keys, and the rest
+   * with every check. It returns `object`, or for a dictionary, one that the engine has made.
+   */
+  private properties(object: Dictionary, start: number, depth: number, context: Shape): Dictionary {
+    const { input, shapes, dictionaries } = this;
     let shape: Shape | undefined = shapes.root;
     let next = context.inner;
     let count = 0;
+    let wasPredicted = true;
     do {
       this.count(2);
       const offset = input.pos;
@@ -173,6 +180,11 @@ export class Parser {
         input.pos = offset + next.size;
         shape = next;
       } else {
+        if (count === 0) wasPredicted = false;
+        if (count === 0 ? dictionaries.expectsOne() : dictionaries.isOne(count, offset - start)) {
+          const whole = dictionaries.read(input, start, depth + 1);
+          if (whole !== undefined) return whole;
+        }
         if (input.at(offset) !== Char.Quote) throw input.unexpected("a key in double quotes");
         key = readString(input, true);
         shape = shape && count < MAX_SHAPE_KEYS ? shapes.follow(shape, key, context) : undefined;
@@ -184,6 +196,8 @@ export class Parser {
       count++;
     } while (input.hasMore(Char.CloseBrace));
     shape?.keepFast(count);
+    dictionaries.note(wasPredicted, count, input.pos - start);
+    return object;
   }
 
   private checkedProperty(object: Dictionary, key: string, count: number, offset: number, depth: number): void {

@@ -1,9 +1,17 @@
 import { Pool } from "@freezethaw/codec-kit/bytes";
 import { encodingError } from "@freezethaw/codec-kit/failures";
-import { readSoundText } from "@freezethaw/codec-kit/text";
+import { NODE, readSoundText } from "@freezethaw/codec-kit/text";
 import type { Settings } from "../options.ts";
 import { Encoder } from "./encoder.ts";
 import { stringifyNatively } from "./native.ts";
+
+/** From Node 25 on, `JSON.stringify` beats our encoder even with a check before it and a conversion after. */
+const HAS_QUICK_STRINGIFY: boolean = NODE >= 2500;
+
+/** On a text up to this size, its calls cost more than it saves. The last text is the guess at the next. */
+const MAX_SMALL_SIZE = 512;
+
+let lastSize = Infinity;
 
 const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder());
 
@@ -29,6 +37,11 @@ function toBytes(encoder: Encoder, value: unknown): Uint8Array<ArrayBuffer> {
   return encoder.out.copy();
 }
 
+function textToBytes({ out }: Encoder, text: unknown): Uint8Array<ArrayBuffer> {
+  out.verbatim(text as string);
+  return out.copy();
+}
+
 function toLine(encoder: Encoder, value: unknown): Uint8Array<ArrayBuffer> {
   encoder.text(value, true);
   return encoder.out.copy();
@@ -40,7 +53,10 @@ function toText(encoder: Encoder, value: unknown): string {
 }
 
 export function encodeWith(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {
-  return encoding(value, settings, toBytes);
+  const text = HAS_QUICK_STRINGIFY && lastSize > MAX_SMALL_SIZE ? stringifyNatively(value, settings) : undefined;
+  const bytes = text === undefined ? encoding(value, settings, toBytes) : encoding(text, settings, textToBytes);
+  lastSize = bytes.length;
+  return bytes;
 }
 
 /** One line of NDJSON, whatever `indent` says. */

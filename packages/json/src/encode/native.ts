@@ -1,4 +1,4 @@
-import { type Dictionary, elementAt } from "@freezethaw/codec-kit/shapes";
+import { type Dictionary, elementAt, MAX_SHAPE_KEYS } from "@freezethaw/codec-kit/shapes";
 import { readsTags, type Settings } from "../options.ts";
 
 /** No number, word or punctuation takes more bytes than this for one value. */
@@ -35,23 +35,34 @@ export function stringifyNatively(value: unknown, settings: Settings): string | 
 
 /** What is left of `budget` after the most that a value can take. It is negative if the value is not plain. */
 function spend(value: unknown, depth: number, budget: number): number {
-  let left = budget - MAX_VALUE_SIZE;
+  const left = budget - MAX_VALUE_SIZE;
   if (typeof value === "string") return left - MAX_UNIT_SIZE * value.length;
   if (typeof value === "number")
     return Math.abs(value) <= Number.MAX_SAFE_INTEGER && !Object.is(value, -0) ? left : NOT_PLAIN;
   if (typeof value === "boolean" || value === null) return left;
-  if (typeof value !== "object" || depth <= 0 || typeof (value as Dictionary).toJSON === "function") return NOT_PLAIN;
-  if (Array.isArray(value)) {
-    if (Object.getPrototypeOf(value) !== Array.prototype) return NOT_PLAIN;
-    for (let i = 0; i < value.length && left >= 0; i++) left = spend(elementAt(value, i), depth - 1, left);
+  return typeof value === "object" && depth > 0 ? spendInside(value, depth - 1, left) : NOT_PLAIN;
+}
+
+function spendInside(object: object, depth: number, budget: number): number {
+  let left = budget;
+  if (Array.isArray(object)) {
+    const { length } = object;
+    if (Object.getPrototypeOf(object) !== Array.prototype || "toJSON" in object) return NOT_PLAIN;
+    for (let i = 0; i < length && left >= 0; i++) left = spend(elementAt(object, i), depth, left);
     return left;
   }
-  if (Object.getPrototypeOf(value) !== Object.prototype) return NOT_PLAIN;
-  for (const key in value) {
-    const member = (value as Dictionary)[key];
+  if (Object.getPrototypeOf(object) !== Object.prototype || typeof (object as Dictionary).toJSON === "function")
+    return NOT_PLAIN;
+  const keys = Object.keys(object);
+  // Our encoder writes a hash table sooner than the engine does.
+  if (keys.length > MAX_SHAPE_KEYS) return NOT_PLAIN;
+  // Where shapes are many, this is several times quicker than a load for each key.
+  const values = Object.values(object);
+  for (let i = 0; i < keys.length && left >= 0; i++) {
+    const key = keys[i]!;
+    const member = values[i];
     left -= MAX_VALUE_SIZE + MAX_UNIT_SIZE * key.length;
-    if (member !== undefined) left = spend(member, depth - 1, left);
-    if (left < 0) break;
+    if (member !== undefined) left = spend(member, depth, left);
   }
   return left;
 }

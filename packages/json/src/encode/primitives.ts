@@ -1,6 +1,5 @@
 import { freezeBuiltin, inexact, noteForcedForm } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import { utf8Bytes } from "@freezethaw/codec-kit/text";
 import { MARKER, MAX_LITERAL_LENGTH } from "../syntax.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeFrozen } from "./tags.ts";
@@ -40,7 +39,7 @@ export function writeRawJson(encoder: Encoder, text: string): void {
     ? isFixed || !out.hasPlainStrings || !text.isWellFormed() || JSON.parse(text) === MARKER
     : isFixed;
   if (isRespelt) encoder.value(JSON.parse(text), 0, encoder.shapes.root);
-  else out.append(utf8Bytes(text));
+  else out.verbatim(text);
 }
 
 function writeBigInt({ out, settings }: Encoder, value: bigint): void {

@@ -189,9 +189,13 @@ export class Writer extends ByteWriter {
     }
     this.checkSize(this.pos + text.length);
     const quoted = JSON.stringify(text);
-    const escaped = this.escapes ? quoted.replace(this.escapes, escapeUnit) : quoted;
-    this.reserveText(escaped, this.pos);
-    this.pos += writeUtf8(this.bytes, this.pos, escaped);
+    this.verbatim(this.escapes ? quoted.replace(this.escapes, escapeUnit) : quoted);
+  }
+
+  /** Writes text that is JSON already, and has no lone surrogate. */
+  verbatim(text: string): void {
+    this.reserveText(text, this.pos);
+    this.pos += writeUtf8(this.bytes, this.pos, text);
   }
 
   /** Makes room for `text` as UTF-8 at `start`, and for a word after it. */

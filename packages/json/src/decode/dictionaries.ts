@@ -1,0 +1,98 @@
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { type Dictionary, MAX_SHAPE_KEYS } from "@freezethaw/codec-kit/shapes";
+import type { Settings } from "../options.ts";
+import { Char, isBare, specialBytes } from "../syntax.ts";
+import { isTameNumber, readsAsNatively } from "./native.ts";
+import type { Source } from "./source.ts";
+
+// An object whose keys never come again gains nothing from prediction, and the engine builds it twice as fast as keyed
+// stores can. So such an object goes to `JSON.parse`, once a pass over its bytes has proved that the result is ours.
+
+/** An object with fewer keys is not worth a call. */
+const MIN_KEYS = 16;
+/** So many such objects in a row, each with an unexpected first key, show what kind of text this is. */
+const TELLING_RUN = 3;
+/** Of every so many, one is still read here, so that a shape that has begun to repeat is learnt. */
+const PERIOD = 256;
+/** Longer members most likely hold records, which are read sooner here. */
+const MAX_MEMBER_SIZE = 64;
+
+/** Decides which objects of one text go to the engine. */
+export class Dictionaries {
+  private run = 0;
+  /** No object that starts before this offset is tried, so no byte is passed over twice. */
+  private from = Infinity;
+
+  /** Starts a text. */
+  begin(input: Source, settings: Settings): void {
+    this.run = 0;
+    // Each value takes at least a byte, so the values need no counting.
+    const isAllowed = readsAsNatively(settings) && !settings.relaxed && input.end - input.start <= settings.maxItems;
+    this.from = isAllowed ? 0 : input.end;
+  }
+
+  /** Notes an object that was read here. */
+  note(wasPredicted: boolean, count: number, size: number): void {
+    this.run = !wasPredicted && count >= MIN_KEYS && size <= MAX_MEMBER_SIZE * count ? this.run + 1 : 0;
+  }
+
+  /** Whether an object with an unexpected first key is likely to be a dictionary. */
+  expectsOne(): boolean {
+    return this.run >= TELLING_RUN && ++this.run % PERIOD !== 0;
+  }
+
+  /** Whether an object that has come to `count` keys in `size` bytes is worth starting again. */
+  isOne(count: number, size: number): boolean {
+    return count === MAX_SHAPE_KEYS && size <= MAX_MEMBER_SIZE * count;
+  }
+
+  /** Reads the object at `offset`, which may open `depth` levels. In doubt, it reads nothing and gives `undefined`. */
+  read(input: Source, offset: number, depth: number): Dictionary | undefined {
+    if (offset < this.from) return undefined;
+    const end = tameEnd(input, offset, depth);
+    try {
+      const text = end === UNFINISHED ? undefined : input.text(offset, end);
+      if (text !== undefined) {
+        const object: Dictionary = JSON.parse(text);
+        input.pos = end;
+        return object;
+      }
+    } catch {
+      // Our parser says what is wrong, and where.
+    }
+    this.from = input.end;
+    return undefined;
+  }
+}
+
+/** Where the object at `start` ends, if it is JSON at all, stays within `maxDepth`, and has no number that a double would change. */
+function tameEnd({ view, end }: Source, start: number, maxDepth: number): number {
+  let depth = 0;
+  let pos = start;
+  while (pos < end) {
+    let byte = view.getUint8(pos++);
+    if (byte === Char.Quote) {
+      for (byte = 0; byte !== Char.Quote; pos += byte === Char.Backslash ? 2 : 1) {
+        let special = 0;
+        while (special === 0 && pos + 4 <= end) {
+          special = specialBytes(view.getInt32(pos, true));
+          pos += special === 0 ? 4 : (31 - Math.clz32(special & -special)) >> 3;
+        }
+        if (pos >= end) return UNFINISHED;
+        byte = view.getUint8(pos);
+      }
+    } else if (byte >= Char.Zero && byte <= Char.Nine) {
+      const first = pos - 1;
+      while (pos < end && byte >= Char.Zero && byte <= Char.Nine) byte = view.getUint8(pos++);
+      const digits = --pos - first;
+      let exponent = end;
+      if (byte !== Char.Comma) {
+        for (; pos < end && isBare(view.getUint8(pos)); pos++) if (view.getUint8(pos) > Char.Nine) exponent = pos;
+      }
+      if (!isTameNumber(digits, pos - first, pos - 1 - exponent) || digits === 0) return UNFINISHED;
+    } else if (byte === Char.OpenBracket || byte === Char.OpenBrace) {
+      if (++depth > maxDepth) return UNFINISHED;
+    } else if ((byte === Char.CloseBracket || byte === Char.CloseBrace) && --depth === 0) return pos;
+  }
+  return UNFINISHED;
+}
