@@ -30,7 +30,8 @@ export class Decoder {
   readonly planner = newPlanner();
   /** The seats of thawers, by the hash of their heads. */
   readonly seatsByHead = new Uint16Array(1 << HEAD_BITS);
-  settings = settingsOf(undefined);
+  private readonly defaults = settingsOf(undefined);
+  settings = this.defaults;
   shared: SharedValues | undefined = undefined;
   strings: StringTable | undefined = undefined;
   /** Unlike the two tables above, it lasts from one item of a sequence to the next, as cbor-x's streams expect. */
@@ -57,7 +58,7 @@ export class Decoder {
   close(): void {
     this.input.close();
     this.planner.close();
-    this.settings = settingsOf(undefined);
+    this.settings = this.defaults;
     this.shared = undefined;
     this.strings = undefined;
     this.records = undefined;
@@ -99,7 +100,7 @@ export class Decoder {
       case Major.Text:
         return readText(this, initial);
       case Major.Unsigned:
-        return input.unsigned(initial);
+        return initial < Info.EightBytes ? input.smallArgument(initial) : input.unsigned(initial);
       case Major.Map:
         return this.map(initial, depth, context, slot);
       case Major.Array: {

@@ -89,6 +89,14 @@ export class Reader extends ByteReader {
     return info < Info.OneByte ? info : this.longArgument(initial);
   }
 
+  /** An argument of one, two or four bytes. */
+  smallArgument(initial: number): number {
+    const info = initial & Info.Mask;
+    const at = this.take(1 << (info - Info.OneByte));
+    const { view } = this;
+    return info === Info.OneByte ? view.getUint8(at) : info === Info.TwoBytes ? view.getUint16(at) : view.getUint32(at);
+  }
+
   private longArgument(initial: number): number {
     switch (initial & Info.Mask) {
       case Info.OneByte:

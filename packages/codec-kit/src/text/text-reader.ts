@@ -31,6 +31,17 @@ export class TextReader {
   read(bytes: Uint8Array, view: DataView, start: number, end: number, limit: number): string | undefined {
     if (end - start <= MAX_TINY && end > start && start + MAX_TINY <= limit)
       return this.tiny(bytes, view, start, end, limit);
+    if (end - start > MAX_TINY && end <= this.windowEnd && start >= this.windowStart) {
+      // This is `isAscii` and `ascii` for the commonest case, with no further call.
+      let bits = view.getInt32(end - 4, true);
+      for (let at = start; at < end - 4; at += 4) bits |= view.getInt32(at, true);
+      if (bits & HIGH_BITS) return readWideText(bytes, start, end);
+      return this.window.slice(start - this.windowStart, end - this.windowStart);
+    }
+    return this.readAny(bytes, view, start, end, limit);
+  }
+
+  private readAny(bytes: Uint8Array, view: DataView, start: number, end: number, limit: number): string | undefined {
     if (end - start > MAX_WINDOWED && isAscii(bytes, view, start, start + MAX_WINDOWED))
       return readLikelyAscii(bytes, start, end);
     if (!isAscii(bytes, view, start, end)) return readWideText(bytes, start, end);
