@@ -1,8 +1,12 @@
 import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { buildSync, type OutputFile } from "esbuild";
 import * as ecb from "freezethaw/ecb";
+import { table } from "../support/cli.ts";
 
 /** The output of a script beside this one, run in a fresh process. */
 function output(script: string, nodeFlags: string[], ...args: string[]): string {
@@ -24,6 +28,21 @@ function builder(): string {
   return `== JsonBuilder ==\n\n${["plain", "pretty", "compressed"].map((form) => output("builder.js", [], form)).join("\n")}`;
 }
 
+function peak(): string {
+  const folder = mkdtempSync(join(tmpdir(), "freezethaw-bench-"));
+  try {
+    const rows = ["cbor", "json", "msgpack"].map((format) => [
+      format,
+      ...["encode", "decode"].map(
+        (operation) => `${output("peak.js", [], format, operation, join(folder, format))} MB`,
+      ),
+    ]);
+    return `== Peak memory, on 700,000 small rows ==\n\n${table([["", "encode", "decode"], ...rows])}`;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
 function bundle(): string {
   const [{ contents }] = buildSync({
     stdin: {
@@ -43,6 +62,7 @@ export const MEASUREMENTS: Readonly<Record<string, () => string>> = {
   allocations,
   builder,
   bundle,
+  peak,
   scaling: () => output("scaling.js", ["--expose-gc"]),
   command: () => output("command.js", []),
   ipc: () => output("ipc/main.js", []),

@@ -1,14 +1,17 @@
-// Shows how time and memory per byte change with size, and what endless unique keys do to the caches.
+// Shows how time and memory per byte change with size, and what endless unique keys and classes do to the caches.
 import { Encoder } from "cbor-x";
+import { Registry } from "freezethaw";
 import * as cbor from "freezethaw/cbor";
 import * as json from "freezethaw/json";
 import { table } from "../support/cli.ts";
+import { Money, makeOrders, shopClasses } from "../support/shop.ts";
 import type { Contender } from "./contest.ts";
 import { nativeJson } from "./json-contests.ts";
 import { records } from "./workloads.ts";
 
 const BASE_RECORDS = 3000;
 const UNIQUE_KEYS = 3e6;
+const UNIQUE_CLASSES = 50_000;
 
 function heap(): number {
   gc!();
@@ -45,8 +48,23 @@ function flood(from: number): number {
   return heap();
 }
 
-function row(name: string, codec: Contender, factor: number): string[] {
-  const [value] = records(factor * BASE_RECORDS).values;
+/** Each class and each Registry is used once, and dropped. One Registry lasts, and meets them all. */
+function floodOfClasses(lasting: Registry): number {
+  for (let i = 0; i < UNIQUE_CLASSES; i++) {
+    const type = class extends Money {};
+    const name = `Class${Math.random()}`;
+    const own = { classes: [lasting, new Registry().register(type, { name })] };
+    cbor.decode(cbor.encode(new type(1, "EUR"), own), own);
+    cbor.encode(new type(1, "EUR"), { classes: lasting });
+  }
+  return heap();
+}
+
+const someRecords = (factor: number): unknown => records(factor * BASE_RECORDS).values[0];
+const someOrders = (factor: number): unknown => makeOrders(factor * BASE_RECORDS);
+
+function row(name: string, codec: Contender, make: (factor: number) => unknown, factor: number): string[] {
+  const value = make(factor);
   const bytes = Buffer.from(codec.encode(value));
   const before = heap();
   const decoded = codec.decode(bytes);
@@ -60,9 +78,12 @@ function row(name: string, codec: Contender, factor: number): string[] {
 const rows = Object.entries({
   CBOR: cbor,
   "cbor-x": new Encoder({ useRecords: false }),
+  "CBOR, instances": new cbor.Cbor({ classes: shopClasses() }),
   JSON: json,
   "native JSON": await nativeJson(),
-}).flatMap(([name, codec]) => [1, 10, 100].map((factor) => row(name, codec, factor)));
+}).flatMap(([name, codec]) =>
+  [1, 10, 100].map((factor) => row(name, codec, name.endsWith("instances") ? someOrders : someRecords, factor)),
+);
 console.log(`== Scaling ==\n\n${table([["per byte", "bytes of heap", "ns to encode", "ns to decode"], ...rows])}\n`);
 
 const cost = onNewShapes("early");
@@ -72,3 +93,10 @@ console.log(
   `The heap has grown by ${first} MB after ${UNIQUE_KEYS / 1e6} million unique keys, and by ${second} MB after twice as many.`,
 );
 console.log(`New shapes then decode at ${(cost / onNewShapes("later")).toFixed(2)} times their earlier speed.`);
+
+const lasting = shopClasses();
+const settled = heap();
+const [once, twice] = [0, 1].map(() => ((floodOfClasses(lasting) - settled) / 1e6).toFixed(1));
+console.log(
+  `The heap has grown by ${once} MB after ${UNIQUE_CLASSES} classes and Registries, and by ${twice} MB after twice as many.`,
+);

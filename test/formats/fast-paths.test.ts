@@ -51,6 +51,28 @@ describe.each(FORMATS)("$model with $objects", ({ Format, objects }) => {
     });
   });
 
+  it("tells the shortest texts apart, though it reuses their strings", () => {
+    const texts = ["a", "\0a", "\0\0a", "a\0", "\0", "\0\0", "", "abcd", "abce", "é", "aé", "abcde"];
+    const value = [...texts, ...upTo(3000).map((i) => i.toString(36)), ...texts];
+    same(through(value), value);
+  });
+
+  it("holds a class that it predicts to the limits, as it does one that it has not met", () => {
+    const bytes = codec.encode([[new Point(1, [2]), new Point(3, [4])]]);
+    for (const limit of [...upTo(5).map((maxDepth) => ({ maxDepth })), ...upTo(16).map((maxItems) => ({ maxItems }))]) {
+      const read = (classes) => {
+        try {
+          return codec.with({ classes, ...limit }).decode(bytes);
+        } catch (error) {
+          return error.message;
+        }
+      };
+      const warm = new Registry().register(Point);
+      codec.with({ classes: warm }).decode(bytes);
+      same(read(warm), read(new Registry().register(Point)));
+    }
+  });
+
   it("keeps a key and a class of one name apart", () => {
     const values = upTo(5).flatMap(() => [{ P: { x: 1 } }, new Frozen("P", [{ y: 2 }]), { P: 3, x: 4 }]);
     same(through(values), values);

@@ -86,3 +86,17 @@ describe("tags 26 and 27", () => {
     expect(encode(kept, { classes })).toEqual(bytes);
   });
 });
+
+it("follows a hook that one instance or one Date has, after many that had none", () => {
+  const hooked = (object, hook) => Object.assign(object, { [hook]: () => ["own"] });
+  const value = [
+    new Point(1, 2),
+    new Date(0),
+    hooked(new Point(), "TO_CBOR"),
+    hooked(new Date(0), "TO_CBOR"),
+    hooked(new Date(0), "FREEZE"),
+  ];
+  expect(shown(value)).toBe('[26(["Point", 1, 2]), 1(0), ["own"], ["own"], 26(["Date", "own"])]');
+  const classes = new Registry().register(Date, { name: "When", freeze: (date) => [date.getTime()] });
+  expect(shown(new Date(5), { classes })).toBe('26(["When", 5])');
+});

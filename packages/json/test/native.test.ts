@@ -5,7 +5,8 @@ import { damaged, finite, jsonLeaf, key, richValue, runs, treeOf } from "../../.
 import { failure, outcome, same } from "../../../test/support/checks.ts";
 import { SLOW } from "../../../test/support/slow.ts";
 
-// `parse` and `stringify` take the native route where they can. `decode` and `encode` are always our own code.
+// `parse` and `stringify` take the native route where they can. `decode` takes it only for dictionaries, and `encode`
+// only on newer engines.
 
 const textOf = (bytes) => Buffer.from(bytes).toString();
 const awkward = fc.string({
@@ -61,6 +62,64 @@ describe("both routes give the same result or the same error", () => {
       }),
       runs(5),
     );
+  });
+
+  it("when writing bytes on an engine whose own function is the quicker", async () => {
+    const onNode = async (node) => {
+      vi.resetModules();
+      vi.stubGlobal("process", Object.create(process, { versions: { value: { ...process.versions, node } } }));
+      return (await import("@freezethaw/json")).encode;
+    };
+    const [older, newer] = [await onNode("20.19.0"), await onNode("26.0.0")];
+    const writing = vi.spyOn(JSON, "stringify");
+    const padding = "x".repeat(600);
+    const property = fc.property(fc.oneof(plain, treeOf(finite), richValue), limits, (value, options) => {
+      newer(padding);
+      same(
+        result(() => newer(value, options)),
+        result(() => older(value, options)),
+      );
+    });
+    fc.assert(property);
+    expect(writing).toHaveBeenCalledWith(padding);
+  });
+
+  it("when reading dictionaries", () => {
+    let serial = 0;
+    const dictionary = (size, last) => `{${Array.from({ length: size }, () => `"k${serial++}":1`)},${last}}`;
+    const members = fc.constantFrom(
+      ...[
+        "1e999",
+        "1.5e-3",
+        "-9007199254740993",
+        "[[[[0]]]]",
+        '"\\"}"',
+        '"\\\\"',
+        '"é\\u0000"',
+        "01",
+        '"\t"',
+        "[1,]",
+      ].map((text) => `"a":${text}`),
+      '"a":1e999,"a":1',
+      '"__proto__":{},"1000":2',
+      '"a":"',
+    );
+    const parsing = vi.spyOn(JSON, "parse");
+    const property = fc.property(
+      members,
+      fc.boolean(),
+      fc.nat(3),
+      fc.integer({ min: 3, max: 7 }),
+      (last, isLarge, cut, maxDepth) => {
+        const list = isLarge ? [dictionary(140, last)] : [0, 1, 2, 3].map(() => dictionary(20, '"z":0'));
+        const bytes = Buffer.from(`[${list},${dictionary(20, last)}]`);
+        const read = (options) => result(() => decode(bytes.subarray(0, bytes.length - cut), { maxDepth, ...options }));
+        // A filter keeps the engine out.
+        same(read({}), read({ filterJsonObject: () => undefined }));
+      },
+    );
+    fc.assert(property, runs(1 / 2));
+    expect(parsing.mock.calls.filter(([text]) => text.startsWith("{")).length).toBeGreaterThan(20);
   });
 
   it("when reading", SLOW, () => {

@@ -1,6 +1,5 @@
 import { quote } from "@freezethaw/types-serialiser/internal";
 import { hasHiddenState } from "./fields/hidden-state.ts";
-import { hookOf } from "./forms.ts";
 import type { Plan } from "./plan.ts";
 import type { Catalogue } from "./registries/catalogue.ts";
 
@@ -24,10 +23,7 @@ export function adviceFor(instance: object, { prototype, name, catalogue }: Plan
   const holdsCode = Object.values(Object.getOwnPropertyDescriptors(instance)).some(
     ({ enumerable, value }) => enumerable && typeof value === "function",
   );
-  // A class with toJSON is most often a library's, whose fields are its own affair.
-  return holdsCode || hookOf(instance, "toJSON") || hasHiddenState(prototype, false)
-    ? `${usual} with freeze and thaw`
-    : usual;
+  return holdsCode || hasHiddenState(prototype, false) ? `${usual} with freeze and thaw` : usual;
 }
 
 /** A name without what bundlers add to one: esbuild gives `_Point` or `Point2`, and Rollup `Point$1`. */
