@@ -37,7 +37,9 @@ await checkEach({
   "installed from the root's tarball": () => useRoot(project("from-tarball", tarball)),
   "installed from a git URL": () => useRoot(project("from-git", `git+${pathToFileURL(root)}`)),
   "installed from each workspace's own tarball": () => {
-    const imports = readdirSync(join(root, "packages")).map((name) => `import "@freezethaw/${name}";`);
+    const imports = readdirSync(join(root, "packages")).map(
+      (name) => `import "@freezethaw/${name === "codec-kit" ? "codec-kit/classes" : name}";`,
+    );
     execute(project("from-workspaces", ...workspaces), "imports.mjs", imports.join("\n"));
   },
   "two installed copies work together": () =>
