@@ -9,6 +9,7 @@ const ENTRIES: Readonly<Record<string, string>> = {
   "freezethaw/store": "save",
   "freezethaw/ipc": "Channel",
   "freezethaw/ipc/nats": "serve",
+  "freezethaw/ipc/web": "rpc",
   "freezethaw/ecb": "ctz32",
 };
 

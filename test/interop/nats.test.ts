@@ -5,7 +5,8 @@ import { decode } from "@freezethaw/cbor";
 import { client, serve } from "@freezethaw/ipc/nats";
 import { Frozen } from "@freezethaw/types-serialiser";
 import { connect } from "@nats-io/transport-node";
-import { expect, it, onTestFinished } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { behaviour, rejection } from "../../packages/ipc/test/behaviour.ts";
 import { same } from "../support/checks.ts";
 import { Point } from "../support/classes.ts";
 import { freePort, newFolder, nodeArguments, started } from "../support/processes.ts";
@@ -20,14 +21,14 @@ const WORKER = `
   process.on("SIGTERM", () => service.close().then(() => connection.close()));
   console.log("serving");`;
 
-async function natsServer() {
+async function natsServer(more = "") {
   const servers = `127.0.0.1:${await freePort()}`;
   const config = join(newFolder(), "nats.conf");
-  writeFileSync(config, `listen: ${servers}\nmax_payload: 65536\n`);
-  await started("nats-server", ["--config", config], "Server is ready");
+  writeFileSync(config, `listen: ${servers}\nmax_payload: 65536\n${more}`);
+  const server = await started("nats-server", ["--config", config], "Server is ready");
   const connection = await connect({ servers });
   onTestFinished(() => connection.close());
-  return { servers, connection };
+  return { servers, connection, server };
 }
 
 it("shares the load among three workers, and loses no call when one stops midway", async () => {
@@ -71,4 +72,37 @@ it("fails each kind of call alone, and says why", async () => {
   await service.close();
   await connection.close();
   await expect(remote.text(1)).rejects.toMatchObject({ code: "CLOSED" });
+});
+
+describe("over NATS", () =>
+  behaviour(async (functions, { serving, calling } = {}) => {
+    const { servers, connection } = await natsServer();
+    const own = await connect({ servers });
+    onTestFinished(() => own.close());
+    await serve(connection, "api", functions, { heartbeat: 500, ...serving });
+    return { remote: client(own, "api", calling), cut: () => own.close() };
+  }));
+
+it("refuses a queue or a subject that cannot be served, and keeps the connection", async () => {
+  const user = '{ user: a, password: b, permissions: { subscribe: { deny: ["secret"] } } }';
+  const { connection } = await natsServer(`authorization { users: [${user}] }\nno_auth_user: a\n`);
+  for (const [subject, queue] of [["a", "two words"], ["a", ""], ["a..b"], ["a.>.b"], ["a b"]]) {
+    expect((await rejection(serve(connection, subject, {}, { queue }))).code).toBe("OPTION");
+  }
+  expect((await rejection(serve(connection, "secret", {}))).message).toMatch("Permissions Violation");
+  await serve(connection, "a", { ping: () => "pong" });
+  expect(await client(connection, "a").ping()).toBe("pong");
+});
+
+it("says LIMIT while it reconnects, and CLOSED while it closes", async () => {
+  const [lost, closing] = [await natsServer(), await natsServer()];
+  const remotes = [lost, closing].map(({ connection }) => client(connection, "a"));
+  const statuses = lost.connection.status();
+  lost.server.kill("SIGKILL");
+  for await (const { type } of statuses) if (type === "reconnecting") break;
+  expect((await rejection(remotes[0].put("x".repeat(70_000)))).code).toBe("LIMIT");
+  const service = await serve(closing.connection, "a", {});
+  const drained = closing.connection.drain();
+  expect((await rejection(remotes[1].ping())).code).toBe("CLOSED");
+  await Promise.all([service.close(), drained]);
 });

@@ -19,7 +19,8 @@ const NAMES = {
   "./json/builder": "JsonBuilder",
   "./msgpack": `${VERBS} Extension Msgpack`,
   "./store": "append keyvSerializer load loadAll save",
-  "./ipc": "Channel IpcError connect listen rpc",
+  "./ipc": "Channel IpcError connect dial listen rpc validated withOptions",
+  "./ipc/web": "Channel IpcError dial rpc validated withOptions",
   "./ipc/nats": "client serve",
   "./cli": "main",
   "./ecb": [

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { RELEASES } from "../../scripts/support/releases.ts";
 import { collect, same, sameGraph } from "../support/checks.ts";
@@ -66,6 +67,16 @@ describe.each(RELEASES)("with $commit", ({ checkout }) => {
       await expect(remote.unwritable()).rejects.toMatchObject({ name: "CodecError", code: "UNSUPPORTED" });
     });
 
+    it("a call that needs more fails alone, and a burst goes through", async () => {
+      const remote = await served({ echo: (value) => value, async *rows() {} });
+      await expect(remote.rows()).rejects.toMatchObject({ code: "UNSUPPORTED" });
+      await expect(remote.echo({ signal: new AbortController().signal })).rejects.toMatchObject({
+        code: "UNSUPPORTED",
+      });
+      const numbers = [...new Array(1000).keys()];
+      expect(await Promise.all(numbers.map((n) => remote.echo(n)))).toEqual(numbers);
+    });
+
     it("an abort's reason arrives as an error, wherever it stands", async () => {
       const { reason } = AbortSignal.abort();
       const remote = await served({ fail: () => Promise.reject(reason), echo: (value) => value });
@@ -74,5 +85,16 @@ describe.each(RELEASES)("with $commit", ({ checkout }) => {
         expect([arrived.name, arrived.message]).toEqual([reason.name, reason.message]);
       }
     });
+  });
+
+  it("a released server takes heartbeats, meta and cancelled calls, and its unknown errors arrive", async () => {
+    const [then, now] = [checkout, ROOT].map(peerAt);
+    const functions = { slow: () => sleep(400, "late"), fail: () => Promise.reject(new HttpError("gone")) };
+    const server = await then.listen({ port: 0 }, (channel) => then.rpc(channel, functions), then.options);
+    const service = now.dial(server.address, { heartbeat: 100 });
+    onTestFinished(() => service.close().then(server.close));
+    await expect(now.withOptions(service.remote, { timeout: 50 }).slow()).rejects.toMatchObject({ code: "TIMEOUT" });
+    expect(await now.withOptions(service.remote, { meta: { a: 1 } }).slow()).toBe("late");
+    await expect(service.remote.fail()).rejects.toMatchObject({ name: "HttpError", message: "gone", status: 404 });
   });
 });

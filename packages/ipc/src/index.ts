@@ -1,9 +1,15 @@
 /// <reference types="node" preserve="true" />
 /// <reference lib="esnext.disposable" preserve="true" />
-export type { ConnectAddress, ListenAddress } from "./address.ts";
-export { Channel, type ChannelOptions } from "./channel.ts";
-export type { CallOptions, Remote } from "./endpoint.ts";
+
+export type { Dialled, DialOptions } from "./calls/api/dial.ts";
+export { type RemoteOptions, withOptions } from "./calls/api/remote.ts";
+export type { Remote } from "./calls/api/remote-type.ts";
+export { rpc } from "./calls/api/rpc.ts";
+export { validated } from "./calls/api/validated.ts";
+export type { Call, CallOptions, Middleware, RpcOptions } from "./calls/options.ts";
+export type { ChannelOptions } from "./channel/settings.ts";
 export { IpcError, type IpcErrorCode } from "./ipc-error.ts";
-export { rpc } from "./rpc.ts";
-export { connect, type ListenOptions, listen, type Server } from "./sockets.ts";
-export type { Transport } from "./transports/streams.ts";
+export type { ConnectAddress, ListenAddress } from "./node/address.ts";
+export { Channel, type Transport } from "./node/channel.ts";
+export { connect, dial } from "./node/connect.ts";
+export { type ListenOptions, listen, type Server } from "./node/listen.ts";

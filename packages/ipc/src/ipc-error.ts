@@ -1,11 +1,20 @@
 import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
 
-/** `NOT_FOUND`: the other side has no such function. `PROTOCOL`: it sent something that is no call and no reply. */
-export type IpcErrorCode = "CLOSED" | "TIMEOUT" | "NOT_FOUND" | "NO_RESPONDERS" | "PROTOCOL";
+/** Why a channel or a call failed. The manual's table of errors explains each. */
+export type IpcErrorCode =
+  "CLOSED" | "TIMEOUT" | "NOT_FOUND" | "INVALID_ARGUMENTS" | "UNSUPPORTED" | "NO_RESPONDERS" | "BUSY" | "PROTOCOL";
+
+/** One thing that a schema found wrong. Its path starts with the index of the argument. */
+export interface ArgumentIssue {
+  readonly message: string;
+  readonly path: readonly (string | number)[];
+}
 
 /** A failure of a channel or a call itself. What cannot be encoded or decoded is a `CodecError`. */
 export class IpcError extends Error {
   readonly code: IpcErrorCode;
+  /** With `INVALID_ARGUMENTS`: what the schemas found wrong. */
+  declare readonly issues?: readonly ArgumentIssue[];
 
   constructor(code: IpcErrorCode, message: string, cause?: unknown) {
     super(message, cause === undefined ? undefined : { cause });
@@ -20,4 +29,9 @@ export class IpcError extends Error {
   static override [Symbol.hasInstance](value: unknown): value is IpcError {
     return isInstance(value, this, IpcError);
   }
+}
+
+/** A `CLOSED` error that says `what`, and then the cause if there is one. */
+export function closedError(cause?: Error, what = "The channel has closed"): IpcError {
+  return new IpcError("CLOSED", cause ? `${what}: ${cause.message}` : what, cause);
 }

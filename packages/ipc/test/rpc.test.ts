@@ -59,13 +59,13 @@ describe("a call fails alone", () => {
     ["an argument has an unknown class", (remote) => remote.ping(new Frozen("Stranger")), "UNKNOWN_CLASS", "Stranger"],
     ["its result has an unknown class", (remote) => remote.stranger(), "UNKNOWN_CLASS", "Stranger"],
     ["its result cannot be encoded", (remote) => remote.weak(), "UNSUPPORTED", "WeakMap"],
-    ["its error cannot be encoded", (remote) => remote.weakError(), "UNSUPPORTED", "heavy"],
+    ["it throws what is no error, and cannot be encoded", (remote) => remote.weakError(), "UNSUPPORTED", "WeakMap"],
     ["an argument cannot be thawed", (remote) => remote.ping(new Frozen("Link", [1])), "HOOK", "Link"],
   ])("if %s", async (_name, call, code, words) => {
     const { remote } = await served({
       stranger: () => new Frozen("Stranger"),
       weak: () => new Link(new WeakMap()),
-      weakError: () => raise(Object.assign(new Error("heavy"), { handle: new WeakMap() })),
+      weakError: () => raise({ handle: new WeakMap() }),
       slow: () => sleep(20, "late"),
     });
     const other = remote.slow();
@@ -87,17 +87,22 @@ describe("a call fails alone", () => {
 
 it.each([
   ["this side closes", ({ a }) => a.close()],
-  ["the other side closes", ({ b }) => b.close()],
   ["the other side is destroyed", ({ b }) => b.destroy()],
   ["the other side sends something else", ({ b }) => b.send("no message")],
-])("rejects every pending call when %s", async (_name, end) => {
+])("rejects every pending call when %s", (_name, end) => checkPendingCalls(end));
+
+it("rejects every pending call when the other side has closed, and its grace is over", SLOW, () =>
+  checkPendingCalls(({ b }) => b.close()),
+);
+
+async function checkPendingCalls(end) {
   const sides = await served({ never }, { timeout: Infinity });
   const calls = Promise.allSettled([sides.remote.never(), sides.remote.never(new Uint8Array(1e6))]);
   await sides.remote.ping();
   await end(sides);
   expect((await calls).map(({ reason }) => reason.code)).toEqual(["CLOSED", "CLOSED"]);
   await expect(sides.remote.ping()).rejects.toMatchObject({ code: "CLOSED" });
-});
+}
 
 it("does not deadlock when both sides call with large values at once", SLOW, async () => {
   const remotes = (await overSocket()).map((channel) => rpc(channel, { same: (value) => value }));

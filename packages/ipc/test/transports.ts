@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { Worker } from "node:worker_threads";
 import { Channel, connect, listen } from "@freezethaw/ipc";
+import { Channel as WebChannel } from "@freezethaw/ipc/web";
 import { onTestFinished } from "vitest";
 import { WebSocket, WebSocketServer } from "ws";
 import { newFolder, nodeArguments, ROOT } from "../../../test/support/processes.ts";
@@ -15,43 +16,54 @@ export async function serving(address, onChannel, options) {
 }
 
 /** Two channels that are connected through a server. */
-export async function overSocket(options, address = { port: 0 }, more = {}) {
+export async function overSocket(options, address = { port: 0 }, more = {}, theirs = options) {
   let accept = () => {};
   const accepted = new Promise((resolve) => {
     accept = resolve;
   });
-  const server = await serving(address, accept, options);
+  const server = await serving(address, accept, theirs);
   const client = await connect({ ...server.address, ...more }, options);
   onTestFinished(() => client.destroy());
   return [client, await accepted];
 }
 
-async function overWebSocket(options, canPause) {
-  const server = new WebSocketServer({ host: "127.0.0.1", port: 0 });
+/** A client's WebSocket, which is not open yet, and the server's end of it. */
+export async function webSockets(serverOptions) {
+  const server = new WebSocketServer({ host: "127.0.0.1", port: 0, ...serverOptions });
   await once(server, "listening");
-  const socket = new WebSocket(`ws://127.0.0.1:${server.address().port}`);
-  const client = new Channel(socket, options);
+  const socket = new WebSocket(`ws://127.0.0.1:${server.address().port}`).on("error", () => {});
   const [accepted] = await once(server, "connection");
   onTestFinished(() => {
     socket.terminate();
     accepted.terminate();
     server.close();
   });
-  // The standard WebSocket has no way to stop reading.
-  return [client, new Channel(canPause ? accepted : Object.assign(accepted, { pause: undefined }), options)];
+  return [socket, accepted];
 }
 
-/** Ways to make two channels that are connected. */
+const channelsOver =
+  (open, Kind = Channel) =>
+  async (ours, theirs = ours) =>
+    (await open()).map((transport, i) => new Kind(transport, i === 0 ? ours : theirs));
+const crossed = (a, b) => [
+  { readable: a.readable, writable: b.writable },
+  { readable: b.readable, writable: a.writable },
+];
+const nodePipe = (stream = new PassThrough()) => ({ readable: stream, writable: stream });
+
+/** Ways to make two channels that are connected. Each takes the options of the first, and of the second if they differ. */
 export const PAIRS = {
-  TCP: overSocket,
-  "a Unix socket": (options) => overSocket(options, { path: join(newFolder(), "s") }),
-  "a pair of streams": (options) => {
-    const [a, b] = [new PassThrough(), new PassThrough()];
-    return [new Channel({ readable: a, writable: b }, options), new Channel({ readable: b, writable: a }, options)];
-  },
-  "a MessagePort": (options) => Object.values(new MessageChannel()).map((port) => new Channel(port, options)),
-  "a WebSocket": (options) => overWebSocket(options, true),
-  "a standard WebSocket": (options) => overWebSocket(options, false),
+  TCP: (ours, theirs) => overSocket(ours, undefined, {}, theirs),
+  "a Unix socket": (ours, theirs) => overSocket(ours, { path: join(newFolder(), "s") }, {}, theirs),
+  "a pair of streams": channelsOver(() => crossed(nodePipe(), nodePipe())),
+  "a pair of web streams": channelsOver(() => crossed(new TransformStream(), new TransformStream()), WebChannel),
+  "a MessagePort": channelsOver(() => Object.values(new MessageChannel())),
+  "a WebSocket": channelsOver(webSockets),
+  // The standard WebSocket has no way to stop reading.
+  "a standard WebSocket": channelsOver(
+    async () => (await webSockets()).map((socket) => Object.assign(socket, { pause: undefined })),
+    WebChannel,
+  ),
 };
 
 const echo = (transport) => `

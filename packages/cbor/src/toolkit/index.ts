@@ -1,5 +1,6 @@
 // What ipc, the store and the command need beyond the public API. They pin this package's version.
 
+export { decodeWith } from "../decode/decode.ts";
 export type { Decoder } from "../decode/decoder.ts";
 export { CborParser } from "../decode/incremental.ts";
 export { annotateSequence, layOut } from "../diagnostic/annotate.ts";

@@ -1,17 +1,41 @@
+import { quote } from "@freezethaw/codec-kit/text";
+import { CodecError } from "@freezethaw/types-serialiser";
+
 /** What is used of a message of the official client. */
 export interface NatsMessage {
   readonly data: Uint8Array;
-  respond(data: Uint8Array): unknown;
+  readonly subject?: string;
+  readonly reply?: string | undefined;
+  respond(data: Uint8Array, options?: { reply: string }): unknown;
 }
 
 /** What is used of a connection of the official client, `@nats-io/transport-node`. This package imports none of it. */
 export interface NatsConnection {
   readonly info?: { readonly max_payload: number } | undefined;
+  readonly options?: { readonly inboxPrefix?: string | undefined };
   request(subject: string, data: Uint8Array, options: { timeout: number }): Promise<NatsMessage>;
+  /** Plain calls do without it. */
+  publish?(subject: string, data: Uint8Array, options?: { reply: string }): void;
   subscribe(
     subject: string,
     options: { queue: string; callback(error: Error | null, message: NatsMessage): void },
   ): { drain(): Promise<void> };
   flush(): Promise<void>;
   isClosed(): boolean;
+  closed?(): Promise<unknown>;
+}
+
+/** @throws CodecError `OPTION` unless given a connection, and a subject that NATS takes. */
+export function checkTarget(connection: NatsConnection, subject: string): void {
+  if (typeof connection?.request !== "function")
+    throw new CodecError("OPTION", "Expected a connection of the NATS client");
+  if (typeof subject !== "string" || !/^[^\s.]+(\.[^\s.]+)*$/.test(subject) || /(^|\.)>\./.test(subject)) {
+    const rule = "it needs words without spaces, joined by dots, and > only as the last";
+    throw new CodecError("OPTION", `${quote(String(subject))} is no NATS subject: ${rule}`);
+  }
+}
+
+/** Where every worker hears of cancelled calls, since a caller does not know which of them has its call. */
+export function cancelSubject(subject: string): string {
+  return `_INBOX.freezethaw.${subject}`;
 }

@@ -1,3 +1,4 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-export { type ClientOptions, client, type ServeOptions, type Service, serve } from "./calls.ts";
+export { type ClientOptions, client } from "./client.ts";
 export type { NatsConnection } from "./connection.ts";
+export { type ServeOptions, type Service, serve } from "./serve.ts";

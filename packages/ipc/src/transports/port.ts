@@ -1,92 +1,77 @@
-import { Duplex } from "node:stream";
-import { IpcError } from "../ipc-error.ts";
+import { closedError } from "../ipc-error.ts";
+import type { MailboxOpener } from "./mailbox.ts";
 
-/** A MessagePort, or a Worker seen from its parent. */
+/** A MessagePort, a Worker seen from its parent, or a web worker's `self`. */
 export interface Port {
   postMessage(message: unknown, transfer?: ArrayBuffer[]): void;
 }
 
-type NodePort = Port & NodeJS.EventEmitter & { close?(): void };
+type Subscribe = (event: string, listener: (detail: never) => void) => void;
 
-/** The bytes that may be on their way before the sender waits. */
-const WINDOW = 1 << 18;
+/** What Node's ports and the web's have between them. */
+interface AnyPort extends Port {
+  on?: Subscribe;
+  off?: Subscribe;
+  addEventListener?: Subscribe;
+  removeEventListener?: Subscribe;
+  start?(): void;
+  close?(): void;
+  ref?(): void;
+  hasRef?(): boolean;
+  readonly threadId?: number;
+}
 
-/**
- * A port as a stream. A port queues without bound, so there are three kinds of message: an ArrayBuffer of data,
- * a number of bytes that the reader has taken, and null for the end.
- */
-export class PortStream extends Duplex {
-  private readonly port: NodePort;
-  private unacknowledged = 0;
-  private owed = 0;
-  private resumeWriting: (() => void) | undefined;
-  private hasPeerEnded = false;
-
-  constructor(port: Port) {
-    super();
-    this.port = port as NodePort;
-    for (const [event, listener] of this.portListeners) this.port.on(event, listener);
-  }
-
-  private readonly receive = (message: unknown): void => {
-    if (message === null) this.endReading();
-    else if (typeof message === "number") {
-      this.unacknowledged -= message;
-      if (this.unacknowledged < WINDOW) this.takeCallback()?.();
-    } else if (message instanceof ArrayBuffer && !this.hasPeerEnded) {
-      this.owed += message.byteLength;
-      if (this.push(Buffer.from(message))) this._read();
-    } else this.destroy(new IpcError("PROTOCOL", "The port has carried a message that is not a channel's"));
+/** A port as a mailbox. Data travels as ArrayBuffers, which are transferred. */
+export function portMailbox(port: AnyPort): MailboxOpener {
+  return (receive, gone) => {
+    const take = (message: unknown): void =>
+      receive(message instanceof ArrayBuffer ? new Uint8Array(message) : message);
+    const listeners = Object.entries(port.on ? nodeListeners(take, gone) : webListeners(take, gone));
+    for (const [event, listener] of listeners) (port.on ?? port.addEventListener)?.call(port, event, listener);
+    port.start?.();
+    if (isDead(port)) queueMicrotask(gone);
+    return {
+      post(letter): void {
+        if (letter instanceof Uint8Array) {
+          const { buffer } = new Uint8Array(letter);
+          port.postMessage(buffer, [buffer]);
+        } else port.postMessage(letter);
+      },
+      close(): void {
+        for (const [event, listener] of listeners) (port.off ?? port.removeEventListener)?.call(port, event, listener);
+        port.close?.();
+      },
+    };
   };
+}
 
-  private readonly gone = (): void => {
-    this.endReading();
-    // What has arrived is still read, but nothing more can be written.
-    if (this.readableEnded) this.destroy();
-    else this.once("end", () => this.destroy());
+type Listeners = Record<string, (detail: never) => void>;
+
+function nodeListeners(take: (message: unknown) => void, gone: (error?: Error) => void): Listeners {
+  let failure: Error | undefined;
+  return {
+    message: take,
+    close: () => gone(),
+    // A Worker's error can overtake its last messages. They have all arrived by the time that it exits.
+    error(error: unknown): void {
+      failure = error instanceof Error ? error : new Error(`The worker threw ${String(error)}`, { cause: error });
+    },
+    exit: () => gone(failure),
   };
+}
 
-  private readonly portListeners = [
-    ["message", this.receive],
-    ["close", this.gone],
-    ["exit", this.gone],
-    ["error", (error: Error): unknown => this.destroy(error)],
-  ] as const;
+function webListeners(take: (message: unknown) => void, gone: (error?: Error) => void): Listeners {
+  return {
+    message: ({ data }: { data: unknown }) => take(data),
+    close: () => gone(),
+    error: ({ message }: { message?: string }) =>
+      gone(closedError(message ? new Error(message) : undefined, "The worker has failed")),
+  };
+}
 
-  private endReading(): void {
-    if (!this.hasPeerEnded) this.push(null);
-    this.hasPeerEnded = true;
-  }
-
-  private takeCallback(): (() => void) | undefined {
-    const callback = this.resumeWriting;
-    this.resumeWriting = undefined;
-    return callback;
-  }
-
-  override _read(): void {
-    if (this.owed < WINDOW / 4) return;
-    this.port.postMessage(this.owed);
-    this.owed = 0;
-  }
-
-  override _write(chunk: Uint8Array, _encoding: string, done: () => void): void {
-    const { buffer } = new Uint8Array(chunk);
-    this.unacknowledged += chunk.length;
-    this.port.postMessage(buffer, [buffer]);
-    if (this.unacknowledged < WINDOW) done();
-    else this.resumeWriting = done;
-  }
-
-  override _final(done: () => void): void {
-    this.port.postMessage(null);
-    done();
-  }
-
-  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    for (const [event, listener] of this.portListeners) this.port.off(event, listener);
-    if (!this.writableFinished) this.port.postMessage(null);
-    this.port.close?.();
-    done(error);
-  }
+/** In Node, a Worker that has exited has no thread, and a closed port can no longer keep the process alive. */
+function isDead(port: AnyPort): boolean {
+  if (port.hasRef === undefined || port.hasRef()) return port.threadId === -1;
+  port.ref?.();
+  return !port.hasRef();
 }

@@ -1,5 +1,7 @@
-import { Duplex } from "node:stream";
-import { IpcError } from "../ipc-error.ts";
+import { closedError, IpcError } from "../ipc-error.ts";
+import type { Timer } from "../scheduling.ts";
+import type { LinkListener } from "./link.ts";
+import { QueuedLink } from "./queued-link.ts";
 
 /** The standard WebSocket, or that of the `ws` package. */
 export interface WebSocketLike {
@@ -8,112 +10,114 @@ export interface WebSocketLike {
   binaryType: string;
   send(data: Uint8Array<ArrayBuffer> | string): void;
   close(code?: number): void;
-  addEventListener(type: "open" | "message" | "close" | "error", listener: (event: never) => void): void;
+  /** Each kind overloads this in its own way, and no narrower type fits them all. */
+  addEventListener(type: never, listener: never): void;
   pause?(): void;
   resume?(): void;
 }
 
 const CONNECTING = 0;
 const OPEN = 1;
-/** The codes for a normal closure, and for one that names no code. */
 const NORMAL = 1000;
-const NO_CODE = 1005;
+/** RFC 6455 section 7.4.1: a normal closure, a page or server that goes away, and a closure that names no code. */
+const ORDERLY_CODES = [NORMAL, 1001, 1005];
 const MAX_BUFFERED = 1 << 18;
 /** How much may still arrive after a peer has been asked to pause, beyond one whole message. */
 const MAX_IN_FLIGHT = 32 << 20;
 const POLL_MILLISECONDS = 2;
 
 /**
- * A WebSocket as a stream, whose binary messages join into one CBOR sequence. The standard kind cannot stop reading,
- * so it sends the text "pause" and "resume" instead, which either kind obeys.
+ * A link over a WebSocket, whose binary messages join into one sequence. The standard kind cannot stop reading, so
+ * it sends the text "pause" and "resume" instead, which either kind obeys.
  */
-export class WebSocketStream extends Duplex {
-  private hasPausedPeer = false;
+export class WebSocketLink extends QueuedLink {
+  /** The bytes that have arrived since the peer was asked to pause, while it is. */
+  private overrun: number | undefined;
   private isPausedByPeer = false;
+  private isFinishing = false;
+  private timer: Timer | undefined;
 
   constructor(
+    listener: LinkListener,
     private readonly socket: WebSocketLike,
     private readonly maxSize: number,
   ) {
-    super();
+    super(listener);
     socket.binaryType = "arraybuffer";
-    socket.addEventListener("message", ({ data }: { data: ArrayBuffer | string }) => this.receive(data));
-    socket.addEventListener("error", ({ error }: { error?: Error }) =>
-      this.destroy(error ?? new IpcError("CLOSED", "The WebSocket has failed")),
+    const on = (type: string, handle: (event: never) => void): void =>
+      socket.addEventListener(type as never, handle as never);
+    on("open", () => this.proceed());
+    on("message", ({ data }: { data: ArrayBuffer | string }) => this.receive(data));
+    on("error", ({ error }: { error?: Error }) =>
+      this.gone(error ?? closedError(undefined, "The WebSocket has failed")),
     );
-    socket.addEventListener("close", ({ code }: { code: number }) => this.closedWith(code));
-    if (socket.readyState > OPEN) this.closedWith(NORMAL);
+    on("close", ({ code }: { code: number }) =>
+      this.gone(
+        ORDERLY_CODES.includes(code) ? undefined : closedError(undefined, `The WebSocket has closed with code ${code}`),
+      ),
+    );
+    if (socket.readyState > OPEN) queueMicrotask(() => this.gone());
   }
 
   private receive(data: ArrayBuffer | string): void {
-    if (data === "pause" || data === "resume") this.isPausedByPeer = data === "pause";
-    else if (typeof data === "string")
-      this.destroy(new IpcError("PROTOCOL", "The WebSocket has carried text, and not CBOR"));
-    else if (this.readableLength > this.maxSize + MAX_IN_FLIGHT)
-      this.destroy(new IpcError("PROTOCOL", "The peer has not paused when asked to"));
-    else if (!this.push(Buffer.from(data))) this.throttle(true);
+    if (data === "pause" || data === "resume") {
+      this.isPausedByPeer = data === "pause";
+      this.proceed();
+    } else if (typeof data === "string") {
+      this.gone(new IpcError("PROTOCOL", "The WebSocket has carried text, where a channel's messages are binary"));
+    } else if ((this.overrun ?? 0) > this.maxSize + MAX_IN_FLIGHT) {
+      this.gone(new IpcError("PROTOCOL", "The peer has not paused when asked to"));
+    } else {
+      if (this.overrun !== undefined) this.overrun += data.byteLength;
+      this.listener.data(new Uint8Array(data));
+    }
   }
 
-  private throttle(isPausing: boolean): void {
+  throttle(isPausing: boolean): void {
     const { socket } = this;
-    if (this.hasPausedPeer === isPausing) return;
-    this.hasPausedPeer = isPausing;
+    if ((this.overrun !== undefined) === isPausing) return;
+    this.overrun = isPausing ? 0 : undefined;
     if (socket.pause && socket.resume) socket[isPausing ? "pause" : "resume"]!();
     else if (socket.readyState === OPEN) socket.send(isPausing ? "pause" : "resume");
   }
 
-  /** What has arrived is still read. */
-  private closedWith(code: number): void {
-    const error =
-      code === NORMAL || code === NO_CODE
-        ? undefined
-        : new IpcError("CLOSED", `The WebSocket has closed with code ${code}`);
-    const finish = (): unknown =>
-      this.readableLength === 0
-        ? error
-          ? this.destroy(error)
-          : this.push(null)
-        : this.once("data", () => setImmediate(finish));
-    finish();
+  protected isReady(): boolean {
+    if (this.socket.readyState !== OPEN || this.isPausedByPeer) return false;
+    if (this.socket.bufferedAmount < MAX_BUFFERED) return true;
+    this.poll();
+    return false;
   }
 
-  override _read(): void {
-    this.throttle(false);
+  protected transmit(chunk: Uint8Array<ArrayBuffer>): void {
+    this.socket.send(chunk);
   }
 
-  override _write(chunk: Uint8Array<ArrayBuffer>, _encoding: string, done: (error?: Error) => void): void {
-    this.when(
-      () => !this.isPausedByPeer && this.socket.bufferedAmount < MAX_BUFFERED,
-      done,
-      () => this.socket.send(chunk),
-    );
-  }
-
-  override _final(done: (error?: Error) => void): void {
-    if (this.socket.readyState > OPEN) done();
-    else
-      this.when(
-        () => this.socket.bufferedAmount === 0,
-        done,
-        () => this.socket.close(NORMAL),
-      );
-  }
-
-  /** Acts once the socket is open and ready. The standard has no event for a buffer that drains. */
-  private when(isReady: () => boolean, done: (error?: Error) => void, act: () => void): void {
-    const { readyState } = this.socket;
-    if (readyState > OPEN || this.destroyed) done(new IpcError("CLOSED", "The WebSocket has closed"));
-    else if (readyState === CONNECTING || !isReady())
-      setTimeout(() => this.when(isReady, done, act), POLL_MILLISECONDS);
+  protected finish(): void {
+    const { socket } = this;
+    this.isFinishing = socket.readyState === CONNECTING || (socket.readyState === OPEN && socket.bufferedAmount > 0);
+    if (this.isFinishing) this.poll();
     else {
-      act();
-      done();
+      if (socket.readyState === OPEN) socket.close(NORMAL);
+      queueMicrotask(() => this.listener.finished());
     }
   }
 
-  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+  protected release(): void {
+    clearTimeout(this.timer);
     this.throttle(false);
     if (this.socket.readyState <= OPEN) this.socket.close();
-    done(error);
+  }
+
+  /** The standard has no event for a buffer that drains. */
+  private poll(): void {
+    this.timer ??= setTimeout(() => {
+      this.timer = undefined;
+      this.proceed();
+    }, POLL_MILLISECONDS);
+  }
+
+  private proceed(): void {
+    if (this.isFinishing) this.finish();
+    else this.advance();
   }
 }

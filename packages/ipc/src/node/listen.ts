@@ -2,14 +2,18 @@ import { once } from "node:events";
 import { lstat, rm } from "node:fs/promises";
 import * as net from "node:net";
 import * as tls from "node:tls";
-import { checkOption, FUNCTION, ownOptions } from "@freezethaw/codec-kit/options";
-import { type ConnectAddress, type ListenAddress, resolved } from "./address.ts";
-import { Channel, type ChannelOptions, INTERNALS } from "./channel.ts";
-import { messageSettings } from "./settings.ts";
+import { checkOption, FUNCTION } from "@freezethaw/codec-kit/options";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { GRACE_MILLISECONDS } from "../calls/options.ts";
+import { checkChannelOptions } from "../channel/format.ts";
+import { type ChannelOptions, splitOptions } from "../channel/settings.ts";
+import { IpcError } from "../ipc-error.ts";
+import { type ListenAddress, resolved } from "./address.ts";
+import { Channel } from "./channel.ts";
 
 /** A channel's options, which apply to each client's, and `onError`. */
 export interface ListenOptions extends ChannelOptions {
-  /** Learns of each channel's fault and each handler's failure. By default a handler's own is a process warning. */
+  /** Learns of each channel's fault and each handler's failure. By default, bad input and a handler's own failure are process warnings. */
   onError?: ((error: Error) => void) | undefined;
 }
 
@@ -17,26 +21,8 @@ export interface ListenOptions extends ChannelOptions {
 export interface Server extends AsyncDisposable {
   /** Where it listens, in the form that `connect` takes. */
   readonly address: { readonly path?: string; readonly host?: string; readonly port?: number };
-  /** Stops listening and closes every channel. One whose peer does not take what is left in two seconds is destroyed. */
+  /** Stops listening and closes every channel. Calls get two seconds to finish, and peers to take what is left. */
   close(): Promise<void>;
-}
-
-const GRACE_MILLISECONDS = 2000;
-
-/**
- * A channel to a server: `{ path }` for a Unix socket, or `{ host, port }`, where the default host is loopback.
- *
- * @throws CodecError `OPTION` for a faulty option, or else the system's own error.
- */
-export async function connect<Incoming = unknown, Outgoing = unknown>(
-  address: ConnectAddress,
-  options?: ChannelOptions,
-): Promise<Channel<Incoming, Outgoing>> {
-  const settings = messageSettings(options);
-  const { options: target, isTls } = resolved(address);
-  const socket = isTls ? tls.connect(target) : net.connect(target as net.NetConnectOpts);
-  await once(socket, isTls ? "secureConnect" : "connect");
-  return new Channel(socket.setNoDelay(), settings);
 }
 
 /**
@@ -50,37 +36,37 @@ export async function listen<Incoming = unknown, Outgoing = unknown>(
   onChannel: (channel: Channel<Incoming, Outgoing>) => unknown,
   options: ListenOptions = {},
 ): Promise<Server> {
-  ownOptions(options);
-  const { onError, ...channelOptions } = options;
+  const [{ onError }, channelOptions] = splitOptions(options, ["onError"]);
   checkOption({ onChannel: FUNCTION }, "onChannel", onChannel ?? null);
   checkOption({ onError: FUNCTION }, "onError", onError);
-  const settings = messageSettings(channelOptions);
+  checkChannelOptions(channelOptions);
   const { options: target, isTls } = resolved(address);
   const channels = new Set<Channel<Incoming, Outgoing>>();
   const sockets = new Set<net.Socket>();
   let closing: Promise<void> | undefined;
 
   const accept = async (socket: net.Socket): Promise<void> => {
-    const channel = new Channel<Incoming, Outgoing>(socket.setNoDelay(), settings);
+    const channel = new Channel<Incoming, Outgoing>(socket.setNoDelay(target.noDelay ?? true), channelOptions);
     channels.add(channel);
     void channel.closed.then((error) => {
       channels.delete(channel);
-      if (error) onError?.(error);
+      if (error) (onError ?? warnOfBadInput)(error);
     });
     try {
       const handling = closing ? channel.close() : onChannel(channel);
       await handling;
-      if (handling instanceof Promise) closeAfterPeer(channel);
+      // A handler that has returned may have left values unread.
+      if (handling instanceof Promise) channel.closeAfterPeer();
     } catch (error) {
       // The channel's own fault, which the handler has let through, is reported above.
       const { code } = Object(error) as NodeJS.ErrnoException;
-      if (channel[INTERNALS].isClosing() && (code === "CLOSED" || error === (await channel.closed))) return;
+      if (channel.isClosing && (code === "CLOSED" || error === (await channel.closed))) return;
       (onError ?? process.emitWarning)(error instanceof Error ? error : new Error(String(error)));
       await Promise.allSettled([channel.close()]);
     }
   };
 
-  const server = isTls ? tls.createServer(target, accept) : net.createServer({ allowHalfOpen: true }, accept);
+  const server = isTls ? tls.createServer(target, accept) : net.createServer(target, accept);
   server.on("connection", (socket: net.Socket) => sockets.add(socket.on("close", () => sockets.delete(socket))));
   await bind(server, target);
   server.on("error", onError ?? process.emitWarning);
@@ -105,18 +91,10 @@ export async function listen<Incoming = unknown, Outgoing = unknown>(
   };
 }
 
-/** A handler that has returned may have left values unread. Its channel must close all the same when the peer has. */
-function closeAfterPeer(channel: Channel<unknown, never>): void {
-  const { inbox, lastWords } = channel[INTERNALS];
-  const closeIfIdle = (activity: number): void => {
-    const now = inbox.activity;
-    if (now === activity) channel.close().catch(() => {});
-    else setTimeout(() => closeIfIdle(now), GRACE_MILLISECONDS).unref();
-  };
-  // `rpc` goes on reading, and sees to this itself.
-  if (lastWords !== undefined) return;
-  if (inbox.hasEnded) closeIfIdle(-1);
-  else inbox.onEnd = () => closeIfIdle(-1);
+/** Connections come and go, but input that this side refuses points to a fault in a program. */
+function warnOfBadInput(error: Error): void {
+  if (error instanceof CodecError || (error instanceof IpcError && error.code === "PROTOCOL"))
+    process.emitWarning(error);
 }
 
 async function bind(server: net.Server, target: net.ListenOptions): Promise<void> {

@@ -1,5 +1,5 @@
-import type { Readable } from "node:stream";
-import { CborParser, type Settings } from "@freezethaw/cbor/toolkit";
+import type { Link } from "../transports/link.ts";
+import type { MessageParser } from "./format.ts";
 
 /** Reading stops while the values that wait came from more bytes than this. */
 const MAX_WAITING_SIZE = 1 << 17;
@@ -14,7 +14,6 @@ interface Reader {
 
 /** The receiving half of a channel: it decodes, keeps a bounded queue, and hands values to readers in order. */
 export class Inbox {
-  readonly parser: CborParser;
   /** Goes up with every chunk and every value, so that a caller can tell whether anything has happened. */
   activity = 0;
   /** Runs when no more will arrive, whether or not values still wait. */
@@ -29,14 +28,11 @@ export class Inbox {
 
   /** `onFault` learns of bytes that cannot be decoded, and `onDone` that the last value has been dealt with. */
   constructor(
-    private readonly stream: Readable,
-    settings: Settings,
+    private readonly link: Link,
+    private readonly parser: MessageParser,
     private readonly onFault: (error: Error) => void,
     private readonly onDone: () => void,
-  ) {
-    this.parser = new CborParser(settings);
-    stream.on("data", (chunk: Uint8Array) => this.receive(chunk)).resume();
-  }
+  ) {}
 
   get hasEnded(): boolean {
     return this.ending !== undefined;
@@ -47,24 +43,27 @@ export class Inbox {
     return this.ending === undefined && (this.readers.length > 0 || this.isHeld);
   }
 
-  private receive(chunk: Uint8Array): void {
+  receive(chunk: Uint8Array): void {
     if (this.ending) return;
     this.activity++;
     try {
-      const values = this.parser.push(chunk);
-      if (this.taken === this.values.length) {
-        this.values = values;
-        this.taken = 0;
-      } else for (const value of values) this.values.push(value);
-      if (this.taken === this.values.length) return;
-      this.waitingSize += chunk.length;
-      while (this.readers.length > 0 && this.taken < this.values.length) this.readers.shift()!.resolve(this.take());
-      if (this.waitingSize > MAX_WAITING_SIZE) this.stream.pause();
+      this.add(this.parser.push(chunk), chunk.length);
       // A fault behind these values is thrown now.
       this.parser.push(NOTHING);
     } catch (error) {
       this.onFault(error as Error);
     }
+  }
+
+  private add(values: unknown[], size: number): void {
+    if (this.taken === this.values.length) {
+      this.values = values;
+      this.taken = 0;
+    } else for (const value of values) this.values.push(value);
+    if (this.taken === this.values.length) return;
+    this.waitingSize += size;
+    while (this.readers.length > 0 && this.taken < this.values.length) this.readers.shift()!.resolve(this.take());
+    if (this.waitingSize > MAX_WAITING_SIZE) this.link.throttle(true);
   }
 
   private take(): Result {
@@ -73,7 +72,7 @@ export class Inbox {
     this.isHeld = true;
     this.activity++;
     if (this.taken === this.values.length) {
-      if (this.waitingSize > MAX_WAITING_SIZE) this.stream.resume();
+      if (this.waitingSize > MAX_WAITING_SIZE) this.link.throttle(false);
       this.waitingSize = 0;
     }
     return { value, done: false };
@@ -102,7 +101,7 @@ export class Inbox {
   /** The peer has sent all that it will. It is a fault if that ends inside a message. */
   endOfStream(): void {
     try {
-      if (!this.ending) this.parser.end();
+      if (!this.ending) this.add(this.parser.end(), 0);
       this.end(undefined);
     } catch (error) {
       this.onFault(error as Error);
@@ -114,7 +113,7 @@ export class Inbox {
     if (this.ending) return;
     this.ending = { error };
     this.parser.reset();
-    this.stream.resume();
+    this.link.throttle(false);
     this.onEnd?.();
     if (!this.isHeld || this.readers.length > 0) this.leave();
   }

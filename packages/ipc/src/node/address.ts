@@ -4,7 +4,7 @@ import { ownOptions } from "@freezethaw/codec-kit/options";
 import { quote } from "@freezethaw/codec-kit/text";
 import { CodecError } from "@freezethaw/types-serialiser";
 
-/** Node's own options for `listen`. Any of TLS's, such as `key` and `cert`, make it TLS. */
+/** Node's own options for `createServer` and `listen`. Any of TLS's, such as `key` and `cert`, make it TLS. */
 export type ListenAddress = net.ListenOptions & tls.TlsOptions & { tls?: boolean | tls.TlsOptions };
 
 /** Node's own options for `connect`. Any of TLS's, such as `ca`, make it TLS; with the system's roots, so does `tls: true`. */

@@ -1,0 +1,100 @@
+import { applyOptions, RECORD, type Rules } from "@freezethaw/codec-kit/options";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { watchSignals } from "../live/signals.ts";
+import { findLive } from "../live/values.ts";
+import { assignedSignal, callOf, runThrough } from "../middleware.ts";
+import { type Middleware, type RpcSettings, TIMEOUT } from "../options.ts";
+import { OutgoingCall, type Route, type Terms } from "../outgoing-call.ts";
+import type { Remote } from "./remote-type.ts";
+
+/** The options of `withOptions`. */
+export interface RemoteOptions {
+  /** Milliseconds until a call that has no result rejects with `TIMEOUT`, or `Infinity`. Default: as it was. */
+  timeout?: number | undefined;
+  /** Cancels the calls when it aborts. A signal that the remote had already still counts. */
+  signal?: AbortSignal | undefined;
+  /** Travels with each call, to the other side's `serving`. It is laid over what the remote had already. */
+  meta?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** What stands behind a remote. */
+interface Caller {
+  readonly route: Route;
+  readonly steps: readonly Middleware[];
+  readonly terms: Terms;
+}
+
+const RULES: Rules<RemoteOptions> = {
+  timeout: TIMEOUT,
+  signal: { expects: "an AbortSignal", accepts: (value) => value instanceof AbortSignal },
+  meta: RECORD,
+};
+
+/** Every name on a remote is a call, so it can have no property for this. */
+const callers: WeakMap<object, Caller> = /* @__PURE__ */ new WeakMap();
+
+/** An object whose every method calls the other side. */
+export function remoteOver<Functions>(route: Route, { calling, timeout }: RpcSettings): Remote<Functions> {
+  return proxyOf({ route, steps: calling, terms: { timeout } }) as Remote<Functions>;
+}
+
+/**
+ * The same functions as `remote`, whose calls have these options. `remote` itself stays as it is.
+ *
+ * @throws CodecError `OPTION` for a faulty option, or if `remote` is none.
+ */
+export function withOptions<Functions extends object>(remote: Functions, options: RemoteOptions): Functions {
+  const caller = callers.get(remote);
+  if (caller === undefined) throw new CodecError("OPTION", "withOptions takes a remote, as rpc, dial and client give");
+  const { terms } = caller;
+  const { timeout = terms.timeout, signal, meta } = applyOptions<RemoteOptions>(RULES, {}, options);
+  const signals = signal ? [...(terms.signals ?? []), signal] : terms.signals;
+  return proxyOf({
+    ...caller,
+    terms: { timeout, signals, meta: meta ? { ...terms.meta, ...meta } : terms.meta },
+  }) as Functions;
+}
+
+/** The names that JavaScript itself would call are no calls. */
+function proxyOf(caller: Caller): object {
+  const { route, steps, terms } = caller;
+  const get = (_target: object, name: string | symbol): unknown => {
+    if (name === Symbol.toPrimitive) return () => "[object Remote]";
+    if (typeof name === "symbol" || name === "then" || name === "toJSON") return undefined;
+    if (steps.length > 0) return (...args: unknown[]) => callThroughSteps(caller, name, args);
+    return (...args: unknown[]) => new OutgoingCall(route, name, args, terms).result;
+  };
+  const proxy = new Proxy({}, { get });
+  callers.set(proxy, caller);
+  return proxy;
+}
+
+/** An abort rejects at once, even while a step is busy. Each `next` makes a call of its own, with its own timeout. */
+function callThroughSteps({ route, steps, terms }: Caller, name: string, args: unknown[]): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const signals = [...(terms.signals ?? [])];
+    for (const { value } of findLive(args, route.format) ?? []) if (value instanceof AbortSignal) signals.push(value);
+    let joint: AbortController | undefined;
+    const jointSignal = (): AbortSignal => {
+      joint ??= new AbortController();
+      for (const signal of signals) if (signal.aborted) joint.abort(signal.reason);
+      return joint.signal;
+    };
+    const abort = (reason: unknown): void => {
+      reject(reason);
+      joint?.abort(reason);
+    };
+    const aborted = signals.find((signal) => signal.aborted);
+    if (aborted) abort(aborted.reason);
+    const unwatch = watchSignals(signals, abort);
+    const first = callOf(name, args, { ...terms.meta }, jointSignal);
+    runThrough(steps, first, (call) => {
+      const chosen = assignedSignal(call);
+      const all = chosen ? [...signals, chosen] : signals;
+      return new OutgoingCall(route, call.name, call.args, { timeout: terms.timeout, signals: all, meta: call.meta })
+        .result;
+    })
+      .then(resolve, reject)
+      .finally(unwatch);
+  });
+}

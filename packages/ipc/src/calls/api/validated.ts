@@ -1,0 +1,65 @@
+import { spellPath } from "@freezethaw/codec-kit/failures";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { type ArgumentIssue, IpcError } from "../../ipc-error.ts";
+import type { SchemaIssue, StandardSchema } from "./standard-schema.ts";
+
+type Side<Schemas, Name extends "input" | "output"> = {
+  -readonly [Index in keyof Schemas]: Schemas[Index] extends StandardSchema<infer Input, infer Output>
+    ? { input: Input; output: Output }[Name]
+    : never;
+};
+
+/** The same arguments, where those at the end that may be undefined may also be left out. */
+type Shortened<Args> = Args extends [...infer Others, infer Last]
+  ? undefined extends Last
+    ? Args | Shortened<Others>
+    : Args
+  : Args;
+
+/** A refusal names no more issues than this, so that it always fits in a message. */
+const MAX_ISSUES = 100;
+
+/**
+ * A function that checks each argument with its schema, and then calls `fn` with the schemas' outputs. It rejects
+ * with IpcError `INVALID_ARGUMENTS` and `issues` if a schema refuses, or if an argument has no schema.
+ *
+ * @throws CodecError `OPTION` unless given an array of Standard Schemas and a function.
+ */
+export function validated<const Schemas extends readonly StandardSchema[], Result>(
+  schemas: Schemas,
+  fn: (...args: Extract<Side<Schemas, "output">, unknown[]>) => Result,
+): (...args: Extract<Shortened<Side<Schemas, "input">>, unknown[]>) => Promise<Awaited<Result>> {
+  const isSchema = (schema: StandardSchema): boolean => typeof schema?.["~standard"]?.validate === "function";
+  if (!Array.isArray(schemas) || !schemas.every(isSchema) || typeof fn !== "function") {
+    throw new CodecError(
+      "OPTION",
+      "validated takes an array of Standard Schemas, one for each argument, and a function",
+    );
+  }
+  return async function (this: unknown, ...args: unknown[]): Promise<Awaited<Result>> {
+    const outputs: unknown[] = [];
+    const issues: ArgumentIssue[] = [];
+    for (const [index, schema] of (schemas as readonly StandardSchema[]).entries()) {
+      const result = await schema["~standard"].validate(args[index]);
+      if (result.issues === undefined) outputs.push(result.value);
+      else for (const issue of result.issues) issues.push(plainIssue(issue, index));
+    }
+    const extra = args.findIndex((value, index) => index >= schemas.length && value !== undefined);
+    if (extra >= 0) issues.push({ message: `Expected at most ${schemas.length} arguments`, path: [extra] });
+    if (issues.length > 0 || outputs.length < schemas.length) throw refusal(issues.slice(0, MAX_ISSUES));
+    return await Reflect.apply(fn, this, outputs);
+  };
+}
+
+/** A library's own issue may hold the input, or things that cannot travel. */
+function plainIssue({ message, path = [] }: SchemaIssue, index: number): ArgumentIssue {
+  const keys = Array.from(path, (step) => (typeof step === "object" ? step.key : step));
+  return { message, path: [index, ...keys.map((key) => (typeof key === "number" ? key : String(key)))] };
+}
+
+function refusal(issues: readonly ArgumentIssue[]): IpcError {
+  const [first, ...others] = issues;
+  const what = first ? ` at ${spellPath(["arguments", ...first.path])}: ${first.message}` : "";
+  const more = others.length > 0 ? ` (and ${others.length} more)` : "";
+  return Object.assign(new IpcError("INVALID_ARGUMENTS", `Invalid arguments${what}${more}`), { issues });
+}

@@ -1,0 +1,166 @@
+import { quote } from "@freezethaw/codec-kit/text";
+import { CodecError, Frozen } from "@freezethaw/types-serialiser";
+import type { Format } from "../channel/format.ts";
+import { IpcError } from "../ipc-error.ts";
+import type { Thrown } from "./messages.ts";
+
+// How what is thrown on one side becomes a rejection on the other.
+
+type Fields = Record<string, unknown>;
+
+/** What an error says through properties that are not enumerable. */
+const HIDDEN = ["name", "message", "stack", "cause", "errors"];
+
+function isError(value: unknown): value is Error {
+  return value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
+}
+
+/**
+ * The forms in which `thrown` may be sent, best first. Each gives up more, and the last is plain text.
+ * `canTravel` says whether a value can be encoded.
+ */
+export function* formsOf(thrown: unknown, stacks: boolean, canTravel: (value: unknown) => boolean): Generator<Thrown> {
+  // To a peer with only plain calls, a falsy error means success.
+  const error = thrown || new Error(`The function threw ${String(thrown)}`, { cause: thrown });
+  if (!isError(error)) {
+    yield { e: error };
+    return;
+  }
+  const d = { name: nameOf(error), message: String(error.message).toWellFormed() };
+  yield { e: stacks ? error : new Trimmer(stacks, () => true).trimmed(error), d };
+  const trimmer = new Trimmer(stacks, canTravel);
+  yield { e: trimmer.trimmed(error), d };
+  yield { e: trimmer.copy(error, bareError(d)), d };
+  const brief = { name: d.name, message: d.message.slice(0, 1000).toWellFormed() };
+  yield { e: bareError(brief), d: brief };
+  // A codec may have no form for errors at all.
+  yield { e: { ...new Trimmer(stacks, canTravel).copy(error, bareError(d)), ...d }, d };
+  yield { e: brief, d: brief };
+}
+
+/** An error's name, or its class's if it has only inherited `Error`. */
+function nameOf(error: Error): string {
+  return String(error.name === "Error" ? error.constructor?.name || error.name : error.name).toWellFormed();
+}
+
+function define(target: object, key: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}
+
+/** An Error with this name and message, and no stack. */
+function bareError({ name, message }: { name: string; message: string }): Error {
+  const error = new Error(message);
+  delete error.stack;
+  define(error, "name", name, false);
+  return error;
+}
+
+/** Copies errors, and the errors inside them, without their stacks or without what cannot travel. */
+class Trimmer {
+  private readonly copies = new Map<unknown, unknown>();
+
+  constructor(
+    private readonly stacks: boolean,
+    private readonly canTravel: (value: unknown) => boolean,
+  ) {}
+
+  trimmed(value: unknown): unknown {
+    if (typeof value === "string") return value.toWellFormed();
+    if (this.copies.has(value)) return this.copies.get(value);
+    // A hook decides for itself what is sent, and may read private fields, which no copy has.
+    if (isError(value)) return "FREEZE" in value ? value : this.copy(value, blankLike(value));
+    const isList = Array.isArray(value);
+    if (!isList && (typeof value !== "object" || !value || Object.getPrototypeOf(value) !== Object.prototype))
+      return value;
+    const copy = isList ? [] : {};
+    this.copies.set(value, copy);
+    for (const [key, member] of Object.entries(value)) define(copy, key, this.trimmed(member), true);
+    return copy;
+  }
+
+  /** Gives `blank` the properties of `error`. Hidden ones stay hidden. */
+  copy(error: Error, blank: Error): Error {
+    this.copies.set(error, blank);
+    for (const key of Object.getOwnPropertyNames(error)) {
+      if (key === "stack" && !this.stacks) continue;
+      const isField = Object.prototype.propertyIsEnumerable.call(error, key);
+      try {
+        const value = this.trimmed((error as object as Fields)[key]);
+        if (!(isField || HIDDEN.includes(key)) || this.canTravel(value)) define(blank, key, value, isField);
+      } catch {
+        // A getter that throws is one more field that cannot travel.
+      }
+    }
+    return blank;
+  }
+}
+
+/** An error of the same class, with no properties of its own. */
+function blankLike(error: Error): Error {
+  const blank = error instanceof DOMException ? new DOMException(error.message, error.name) : new Error();
+  delete blank.stack;
+  return Object.setPrototypeOf(blank, Object.getPrototypeOf(error));
+}
+
+/** The error that stands in for a value that cannot be sent. `what` names the value. */
+export function unsendable(what: string, failure: unknown): unknown {
+  if (!(failure instanceof CodecError)) return failure;
+  const error = new CodecError(failure.code, `${what} cannot be sent. ${failure.message}`);
+  delete error.stack;
+  return error;
+}
+
+/** What to reject with, given what has arrived. An error is an Error here, even if its class is unknown. */
+export function arrived({ e, d }: Partial<Thrown>): unknown {
+  const error = e instanceof Error ? e : rebuilt(e, d);
+  if (error === undefined) return e;
+  if (error.cause instanceof Frozen) define(error, "cause", rebuilt(error.cause, undefined) ?? error.cause, false);
+  // Our own errors travel as any unregistered error does, and get their classes back here.
+  const type = (error.name === "CodecError" && CodecError) || (error.name === "IpcError" && IpcError);
+  return type ? Object.setPrototypeOf(error, type.prototype) : error;
+}
+
+/** An Error from whatever the sender's was reduced to, if it was one. */
+function rebuilt(remains: unknown, description: unknown): Error | undefined {
+  // A class that is registered with `fields` freezes to its fields, and then its hidden properties.
+  const [fields, hidden] = remains instanceof Frozen ? remains.values.map(mapOf) : [mapOf(remains)];
+  const hasErrorForm = remains instanceof Frozen && hidden !== undefined && ("message" in hidden || "stack" in hidden);
+  const said =
+    mapOf(description) ?? (hasErrorForm ? { name: remains.name, message: "", ...hidden, ...fields } : undefined);
+  if (said === undefined) return undefined;
+  const error = bareError({ name: String(said.name), message: String(said.message) });
+  for (const [key, value] of Object.entries(hasErrorForm ? hidden : {})) define(error, key, value, false);
+  for (const [key, value] of Object.entries(fields ?? {})) define(error, key, value, !HIDDEN.includes(key));
+  return error;
+}
+
+function mapOf(value: unknown): Fields | undefined {
+  return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype
+    ? (value as Fields)
+    : undefined;
+}
+
+/** The error inside a message that could not be decoded, as far as it can be read. */
+export function salvagedError(format: Format, message: Uint8Array): Error | undefined {
+  const [e, d] = ["e", "d"].map((key) => {
+    try {
+      return format.salvage(message, key);
+    } catch {
+      return undefined;
+    }
+  });
+  const error = arrived({ e, d } as Thrown);
+  return error instanceof Error ? error : undefined;
+}
+
+/** `cause` is why the call had no connection, if it had none. */
+export function timeoutError(name: string, timeout: number, cause?: Error): IpcError {
+  const why = cause ? `, with no connection: ${cause.message}` : "";
+  return new IpcError("TIMEOUT", `The call of ${quote(name)} timed out after ${timeout} ms${why}`, cause);
+}
+
+/** The error for a call whose channel has closed. */
+export function unansweredError(name: string, cause: Error | undefined): IpcError {
+  const why = cause ? `: ${cause.message}` : "";
+  return new IpcError("CLOSED", `The channel has closed, so ${quote(name)} has no answer${why}`, cause);
+}

@@ -1,0 +1,178 @@
+import { closedError, IpcError } from "../../ipc-error.ts";
+import { type Deferred, deferred } from "../../scheduling.ts";
+import { arrived } from "../errors.ts";
+import type { Notice } from "../messages.ts";
+import { PAGE_VALUES, PAGES_AHEAD, type StreamEnd, type StreamOwner } from "./stream.ts";
+
+type Result = IteratorResult<unknown, undefined>;
+
+/** Stands among the values where a page ends. */
+const PAGE: unique symbol = /* @__PURE__ */ Symbol();
+
+/** Ends the streams that were dropped unfinished. */
+let dropped: FinalizationRegistry<Consumer> | undefined;
+
+/** What the user gets. Nothing of ours refers to it, except while a read waits. */
+class Reader implements AsyncIterableIterator<unknown> {
+  readonly #consumer: Consumer;
+
+  constructor(consumer: Consumer) {
+    this.#consumer = consumer;
+  }
+
+  next(): Promise<Result> {
+    return this.#consumer.next(this);
+  }
+
+  async return(): Promise<Result> {
+    this.#consumer.leave();
+    return { value: undefined, done: true };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return "RemoteStream";
+  }
+}
+
+/** The end of a stream that reads. It asks for a few pages at the first read, and for one more after each. */
+export class Consumer implements StreamEnd {
+  /** How many values have been asked for. */
+  reads = 0;
+  private values: unknown[] = [];
+  private taken = 0;
+  /** How many more values the producer may send. */
+  private allowance = 0;
+  private readonly waiting: (Deferred<Result> & { reader: Reader })[] = [];
+  /** Set once no more will arrive: to the error that follows the values, if there is one. */
+  private ending: { error?: unknown } | undefined;
+  private isReleased = false;
+
+  constructor(
+    private readonly owner: StreamOwner,
+    private readonly n: number,
+  ) {}
+
+  /** Whether a read is waiting for a value. */
+  get isWanted(): boolean {
+    return this.waiting.length > 0;
+  }
+
+  /** Makes the user's iterator. Call it once. */
+  reader(): AsyncIterableIterator<unknown> {
+    const reader = new Reader(this);
+    dropped ??= new FinalizationRegistry((consumer) => consumer.leave());
+    dropped.register(reader, this, this);
+    return reader;
+  }
+
+  next(reader: Reader): Promise<Result> {
+    if (this.reads++ === 0) for (let page = 0; page < PAGES_AHEAD; page++) this.pull();
+    if (this.hasValue()) return Promise.resolve(this.take());
+    const read = Object.assign(deferred<Result>(), { reader });
+    this.waiting.push(read);
+    this.serve();
+    return read.promise;
+  }
+
+  /** The reader wants no more. */
+  leave(): void {
+    this.stop({});
+  }
+
+  /** Ends the stream from this side, with an error for whoever reads on. */
+  abandon(why: string): void {
+    this.stop({ error: closedError(undefined, why) });
+  }
+
+  receive(notice: Notice): void {
+    if (this.ending) return;
+    if (notice.t === "end") this.ending = notice.e ? { error: arrived(notice) } : {};
+    else if (notice.t === "page") this.endPage();
+    else if (notice.t !== "value") return;
+    else if (this.allowance-- > 0) this.values.push(notice.v);
+    else this.refuse(new IpcError("PROTOCOL", "The peer has sent more of a stream than was asked for"));
+    this.serve();
+  }
+
+  /** Ends the stream after the values that have arrived, because the next is no good. */
+  refuse(error: unknown): void {
+    if (this.ending) return;
+    this.tell("stop");
+    this.ending = { error };
+    this.serve();
+  }
+
+  fail(reason: unknown, isUrgent: boolean): void {
+    if (isUrgent) this.clear();
+    if (isUrgent || !this.ending) this.ending = { error: reason };
+    this.release();
+    this.serve();
+  }
+
+  private endPage(): void {
+    // An empty page would cost memory, and no allowance.
+    if (this.values.at(-1) !== PAGE) this.values.push(PAGE);
+  }
+
+  private stop(ending: { error?: unknown }): void {
+    const isEarly = !this.ending;
+    if (isEarly) this.tell("stop");
+    this.clear();
+    this.ending = ending;
+    if (this.release()) this.owner.streamEnded(this.n, isEarly);
+    this.serve();
+  }
+
+  private pull(): void {
+    this.allowance += PAGE_VALUES;
+    // Pages that end early leave some over, which must not add up.
+    this.allowance = Math.min(this.allowance, PAGES_AHEAD * PAGE_VALUES);
+    if (!this.ending) this.tell("pull");
+  }
+
+  private tell(t: "pull" | "stop"): void {
+    this.owner.wire.tell({ t, i: this.owner.id as string, n: this.n });
+  }
+
+  private hasValue(): boolean {
+    if (this.taken < this.values.length && this.values[this.taken] === PAGE) {
+      this.values = this.values.slice(this.taken + 1);
+      this.taken = 0;
+      this.pull();
+    }
+    return this.taken < this.values.length;
+  }
+
+  private take(): Result {
+    const value = this.values[this.taken];
+    this.values[this.taken++] = undefined;
+    return { value, done: false };
+  }
+
+  private clear(): void {
+    this.values = [];
+    this.taken = 0;
+  }
+
+  /** Answers the reads that wait, as far as it can. An error is thrown once, as a generator's is. */
+  private serve(): void {
+    while (this.isWanted && this.hasValue()) this.waiting.shift()!.resolve(this.take());
+    if (!this.isWanted || !this.ending) return;
+    if ("error" in this.ending) this.waiting.shift()!.reject(this.ending.error);
+    this.ending = {};
+    for (const read of this.waiting.splice(0)) read.resolve({ value: undefined, done: true });
+    if (this.release()) this.owner.streamEnded(this.n, false);
+  }
+
+  /** Returns whether the stream still belonged to its call. */
+  private release(): boolean {
+    if (this.isReleased) return false;
+    this.isReleased = true;
+    dropped?.unregister(this);
+    return true;
+  }
+}

@@ -1,0 +1,81 @@
+import { type Deferred, deferred } from "../../scheduling.ts";
+import { unsendable } from "../errors.ts";
+import type { Notice } from "../messages.ts";
+import type { Source } from "./source.ts";
+import { PAGE_SIZE, PAGE_VALUES, type StreamEnd, type StreamOwner } from "./stream.ts";
+
+/** The end of a stream that has the values. It sends a page for each that the reader asks for. */
+export class Producer implements StreamEnd {
+  private pages = 0;
+  private isOver = false;
+  private wait: Deferred | undefined;
+
+  constructor(
+    private readonly owner: StreamOwner,
+    private readonly n: number,
+    private readonly source: Source,
+  ) {}
+
+  /** Sends the values as they are asked for. The source is read in the async context that calls this. */
+  async run(): Promise<void> {
+    const { owner, n } = this;
+    try {
+      await this.sendValues();
+      if (!this.isOver) owner.wire.tell({ t: "end", i: owner.id as string, n });
+    } catch (error) {
+      if (!this.isOver) owner.wire.tellThrown({ t: "end", i: owner.id as string, n }, error);
+    }
+    if (this.isOver) return;
+    this.isOver = true;
+    owner.streamEnded(n, false);
+  }
+
+  private async sendValues(): Promise<void> {
+    const { owner, n } = this;
+    const i = owner.id as string;
+    for (let count = 0, size = 0; !this.isOver; ) {
+      if (this.pages === 0) await this.pulled();
+      else if (owner.wire.isBlocked) await owner.wire.room();
+      else {
+        const next = await this.source.next();
+        if (next.done || this.isOver) return;
+        size += this.send({ t: "value", i, n, v: next.value });
+        if (++count < PAGE_VALUES && size < PAGE_SIZE) continue;
+        owner.wire.tell({ t: "page", i, n });
+        this.pages--;
+        count = size = 0;
+      }
+    }
+  }
+
+  private pulled(): Promise<void> {
+    this.wait = deferred();
+    return this.wait.promise;
+  }
+
+  private send(value: Notice): number {
+    try {
+      return this.owner.wire.send(value);
+    } catch (error) {
+      this.source.close();
+      throw unsendable("A value of the stream", error);
+    }
+  }
+
+  receive({ t }: Notice): void {
+    if (t === "pull") {
+      this.pages++;
+      this.wait?.resolve();
+    } else if (t === "stop") {
+      this.fail();
+      this.owner.streamEnded(this.n, true);
+    }
+  }
+
+  fail(): void {
+    if (this.isOver) return;
+    this.isOver = true;
+    this.wait?.resolve();
+    this.source.close();
+  }
+}

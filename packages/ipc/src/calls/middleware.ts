@@ -1,0 +1,28 @@
+import type { Call, Middleware } from "./options.ts";
+
+/** Passes `call` through each step in turn, and then to `last`. */
+export function runThrough(steps: readonly Middleware[], call: Call, last: (call: Call) => unknown): Promise<unknown> {
+  const from = async (index: number, current: Call): Promise<unknown> =>
+    index === steps.length ? last(current) : steps[index]!(current, (changed = current) => from(index + 1, changed));
+  return from(0, call);
+}
+
+/** A call whose signal is made only when it is asked for, since making one takes as long as a whole call. */
+export function callOf(name: string, args: unknown[], meta: Call["meta"], makeSignal: () => AbortSignal): Call {
+  return {
+    name,
+    args,
+    meta,
+    get signal(): AbortSignal {
+      return makeSignal();
+    },
+    set signal(value) {
+      Object.defineProperty(this, "signal", { value, writable: true });
+    },
+  };
+}
+
+/** The signal that a step has put in a call, if one has. */
+export function assignedSignal(call: Call): AbortSignal | undefined {
+  return Object.getOwnPropertyDescriptor(call, "signal")?.value;
+}

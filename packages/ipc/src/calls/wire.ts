@@ -1,0 +1,94 @@
+import { CodecError } from "@freezethaw/types-serialiser";
+import type { Format } from "../channel/format.ts";
+import { type Deferred, deferred } from "../scheduling.ts";
+import { formsOf, unsendable } from "./errors.ts";
+import { isMarked, type Message, type Notice, type Reply } from "./messages.ts";
+
+/** What carries the messages between two peers, whole and in order: a channel, or NATS. */
+export interface Carrier {
+  readonly format: Format;
+  /** Whether messages can still be sent. */
+  readonly isOpen: boolean;
+  /** Whether sending should wait. The peer's `room` is called when that ends. */
+  readonly isBlocked: boolean;
+  /** Whether a `cancel` is safe to send before the other side is known. */
+  readonly takesCancel?: boolean;
+  /** Encodes and sends a message, and returns its length. It throws a CodecError, or an IpcError if it has closed. */
+  send(message: Message): number;
+  /** Sends a call that is encoded already. */
+  write(message: Uint8Array<ArrayBuffer>): void;
+}
+
+/** The sending side of a peer, which its calls and streams share. */
+export class Wire {
+  private wait: Deferred | undefined;
+  private isClosed = false;
+
+  constructor(
+    readonly carrier: Carrier,
+    private readonly stacks: boolean,
+  ) {}
+
+  get isBlocked(): boolean {
+    return !this.isClosed && this.carrier.isBlocked;
+  }
+
+  /** Resolves when sending may go on, or never can. */
+  room(): Promise<void> {
+    this.wait ??= deferred();
+    return this.wait.promise;
+  }
+
+  makeRoom(): void {
+    this.wait?.resolve();
+    this.wait = undefined;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.makeRoom();
+  }
+
+  /** As a carrier's. */
+  send(message: Message): number {
+    return this.carrier.send(message);
+  }
+
+  /** Sends a message if it can. It returns the CodecError if it cannot be encoded. A carrier that has closed says so itself. */
+  tell(message: Message): CodecError | undefined {
+    try {
+      this.carrier.send(message);
+    } catch (error) {
+      if (error instanceof CodecError) return error;
+    }
+    return undefined;
+  }
+
+  /** Sends a message with as much of `thrown` as can travel. */
+  tellThrown(message: Reply | Notice, thrown: unknown): void {
+    const failure = this.tellForms(message, thrown);
+    if (failure) this.tellForms(message, unsendable("What was thrown", failure));
+  }
+
+  private tellForms(message: Reply | Notice, thrown: unknown): unknown {
+    let failure: unknown;
+    try {
+      for (const { e, d } of formsOf(thrown, this.stacks, (value) => this.canTravel(value))) {
+        failure = this.tell(d && isMarked(message.i) ? { ...message, e, d } : { ...message, e });
+        if (failure === undefined) break;
+      }
+    } catch (error) {
+      return new CodecError("HOOK", "Reading it has failed", { cause: error });
+    }
+    return failure;
+  }
+
+  private canTravel(value: unknown): boolean {
+    try {
+      this.carrier.format.check(value);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,131 @@
+import { DEFAULT_LIMITS } from "@freezethaw/codec-kit/failures";
+import type { Codec, CodecError, IncrementalParser } from "@freezethaw/types-serialiser";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
+import type { Encoded, Format, MessageParser } from "./format.ts";
+
+const LINE_FEED = 0x0a;
+
+/** Messages in the format of any codec. */
+export class CodecFormat implements Format {
+  /** Reads every well-formed message, and runs no hook. */
+  private readonly framing: Codec;
+
+  constructor(private readonly codec: Codec) {
+    this.framing = codec.with({ classes: undefined, unknownClass: "keep" });
+  }
+
+  get maxSize(): number {
+    return this.codec.options.maxSize ?? DEFAULT_LIMITS.maxSize;
+  }
+
+  lend<Result>(message: unknown, deliver: (bytes: Encoded) => Result): Result {
+    const bytes = this.codec.encode(message);
+    // JSON's items do not all delimit themselves, so each ends its line.
+    return deliver(lendable(brandOf(this.codec) === "Json" ? joined([bytes, Uint8Array.of(LINE_FEED)]) : bytes));
+  }
+
+  check(value: unknown): void {
+    this.codec.encode(value);
+  }
+
+  decode(bytes: Uint8Array): unknown {
+    return this.codec.decode(bytes);
+  }
+
+  parser(): MessageParser {
+    return new CodecParser(this.codec, this.framing);
+  }
+
+  salvage(message: Uint8Array, key: string): unknown {
+    try {
+      return Object(this.codec.with({ unknownClass: "keep" }).decode(message))[key];
+    } catch {
+      return Object(this.framing.decode(message))[key];
+    }
+  }
+}
+
+/** Bytes that are encoded already, in the form that a format lends them in. */
+export function lendable(bytes: Uint8Array<ArrayBuffer>): Encoded {
+  return {
+    pos: bytes.length,
+    copy: () => bytes,
+    copyTo(target, offset): number {
+      target.set(bytes, offset);
+      return bytes.length;
+    },
+  };
+}
+
+function joined(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+/**
+ * A codec's own parser cannot go on after a class that it does not know. So a lenient one counts the whole messages,
+ * and each is then decoded by itself.
+ */
+class CodecParser implements MessageParser {
+  recover: MessageParser["recover"];
+  private readonly counter: IncrementalParser;
+  private chunks: Uint8Array[] = [];
+  private fault: { error: unknown } | undefined;
+
+  constructor(
+    private readonly codec: Codec,
+    private readonly framing: Codec,
+  ) {
+    this.counter = framing.incremental();
+  }
+
+  push(chunk: Uint8Array): unknown[] {
+    if (this.fault) throw this.fault.error;
+    if (chunk.length > 0) this.chunks.push(chunk);
+    return this.decode(this.counter.push(chunk).length);
+  }
+
+  end(): unknown[] {
+    if (this.fault) throw this.fault.error;
+    return this.decode(this.counter.end().length);
+  }
+
+  reset(): void {
+    this.counter.reset();
+    this.chunks = [];
+    this.fault = undefined;
+  }
+
+  private decode(count: number): unknown[] {
+    const values: unknown[] = [];
+    if (count === 0) return values;
+    let rest = joined(this.chunks);
+    try {
+      while (values.length < count) rest = rest.subarray(this.decodeFirst(rest, values));
+    } catch (error) {
+      this.fault = { error };
+      if (values.length === 0) throw error;
+    }
+    this.chunks = [rest];
+    return values;
+  }
+
+  /** Adds the first message of `bytes` to `values`, and returns its length. */
+  private decodeFirst(bytes: Uint8Array, values: unknown[]): number {
+    try {
+      const { value, length } = this.codec.decodePrefix(bytes);
+      values.push(value);
+      return length;
+    } catch (error) {
+      if (this.recover === undefined) throw error;
+      const { length } = this.framing.decodePrefix(bytes);
+      values.push(this.recover(error as CodecError, bytes.subarray(0, length)));
+      return length;
+    }
+  }
+}

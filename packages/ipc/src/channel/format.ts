@@ -1,0 +1,103 @@
+import { type CborOptions, pick } from "@freezethaw/cbor";
+import { CborParser, decodeWith, type Settings, withEncoded } from "@freezethaw/cbor/toolkit";
+import { checkOption } from "@freezethaw/codec-kit/options";
+import type { CodecError } from "@freezethaw/types-serialiser";
+import { CodecFormat } from "./codec-format.ts";
+import {
+  type ChannelOptions,
+  CODEC,
+  channelSettings,
+  type FormatOptions,
+  messageOptions,
+  messageSettings,
+  splitOptions,
+} from "./settings.ts";
+
+/** The bytes of a message, which last only as long as the call that they are lent to. */
+export interface Encoded {
+  /** Their length. */
+  readonly pos: number;
+  copyTo(target: Uint8Array, offset: number): number;
+  copy(): Uint8Array<ArrayBuffer>;
+}
+
+/** Decodes messages from chunks, as an `IncrementalParser` does. */
+export interface MessageParser {
+  /** If set, gives the value for a message that is whole but cannot be decoded, and the sequence goes on. */
+  recover: ((error: CodecError, message: Uint8Array) => unknown) | undefined;
+  push(chunk: Uint8Array): unknown[];
+  end(): unknown[];
+  reset(): void;
+}
+
+/** How messages become bytes and back. Each method throws a CodecError if it fails. */
+export interface Format {
+  readonly maxSize: number;
+  /** Encodes a message, and lends the bytes to `deliver`. */
+  lend<Result>(message: unknown, deliver: (bytes: Encoded) => Result): Result;
+  /** Encodes a value only to see that it has a form of its own. */
+  check(value: unknown): void;
+  /** Decodes the one message that `bytes` hold. */
+  decode(bytes: Uint8Array): unknown;
+  parser(): MessageParser;
+  /** One member of a message that could not be decoded as a whole, with unknown classes as `Frozen`. */
+  salvage(message: Uint8Array, key: string): unknown;
+}
+
+/** @throws CodecError `OPTION` for a faulty option. */
+export function formatOf(options: FormatOptions): Format {
+  const [{ codec }, others] = splitOptions(options, ["codec"]);
+  checkOption({ codec: CODEC }, "codec", codec);
+  if (codec === undefined) return new CborFormat(others);
+  const changes = Object.entries(others).filter(([, value]) => value !== undefined);
+  return new CodecFormat(changes.length > 0 ? codec.with(Object.fromEntries(changes)) : codec);
+}
+
+/** @throws CodecError `OPTION` for a faulty option, before there is a channel to refuse it. */
+export function checkChannelOptions(options: ChannelOptions | undefined): void {
+  formatOf(channelSettings(options)[1]);
+}
+
+/** The bytes of a message, in a buffer of their own. */
+export function encodeMessage(format: Format, message: unknown): Uint8Array<ArrayBuffer> {
+  return format.lend(message, (bytes) => bytes.copy());
+}
+
+/** The default, which encodes straight into a batch. */
+class CborFormat implements Format {
+  private readonly settings: Settings;
+
+  constructor(private readonly options: CborOptions) {
+    this.settings = messageSettings(options);
+  }
+
+  get maxSize(): number {
+    return this.settings.maxSize;
+  }
+
+  lend<Result>(message: unknown, deliver: (bytes: Encoded) => Result): Result {
+    return withEncoded(message, this.settings, deliver);
+  }
+
+  check(value: unknown): void {
+    const { settings } = this;
+    withEncoded(value, settings.allowUnknown ? { ...settings, allowUnknown: false } : settings, () => {});
+  }
+
+  decode(bytes: Uint8Array): unknown {
+    return decodeWith(bytes, this.settings);
+  }
+
+  parser(): MessageParser {
+    return new CborParser(this.settings);
+  }
+
+  salvage(message: Uint8Array, key: string): unknown {
+    return pick(message, [key], { ...messageOptions(this.options), unknownClass: "keep", byteStrings: this.copying });
+  }
+
+  /** A view would show a buffer that the next chunk overwrites. */
+  private get copying(): CborOptions["byteStrings"] {
+    return this.options.byteStrings === "view" ? "copy" : this.options.byteStrings;
+  }
+}

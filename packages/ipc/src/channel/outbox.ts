@@ -1,0 +1,131 @@
+import { atEndOfTick, type Deferred, deferred, handled, nextTurn } from "../scheduling.ts";
+import type { Link } from "../transports/link.ts";
+import type { Encoded } from "./format.ts";
+
+const FIRST_SLAB_SIZE = 4096;
+const MAX_SLAB_SIZE = 1 << 16;
+const EMPTY: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
+const NOW: Promise<void> = /* @__PURE__ */ Promise.resolve();
+
+const MAX_SPARES = 2;
+const MAX_SPARE_SIZE = 2 << 20;
+
+/** Buffers that large messages have been written from. Fresh memory would cost a fifth of what encoding does. */
+const spares: Uint8Array<ArrayBuffer>[] = [];
+
+/** The sending half of a channel: it gathers one tick's messages into one write, and says when to wait. */
+export class Outbox {
+  private slab: Uint8Array<ArrayBuffer> = EMPTY;
+  /** The part of the slab that has not been written yet. What lies before it belongs to the link. */
+  private start = 0;
+  private end = 0;
+  private isScheduled = false;
+  /** The bytes written since the event loop last had a turn, as far as this knows. */
+  private burst = 0;
+  private wait: Deferred | undefined;
+
+  /** `onRoom` runs when senders may go on. */
+  constructor(
+    private readonly link: Link,
+    private readonly maxBatchSize: number,
+    private readonly onRoom: () => void,
+  ) {}
+
+  get isBlocked(): boolean {
+    return this.wait !== undefined;
+  }
+
+  get hasUnwritten(): boolean {
+    return this.start < this.end || this.link.hasUnwritten;
+  }
+
+  /** Settles when there is room for more. */
+  get room(): Promise<void> {
+    return this.wait?.promise ?? NOW;
+  }
+
+  /** Takes a copy of a message, and returns its length. */
+  readonly put = (message: Encoded): number => {
+    const length = message.pos;
+    if (this.end - this.start + length > this.maxBatchSize) this.writeBatch();
+    if (length > MAX_SLAB_SIZE) this.writeLarge(message);
+    else {
+      if (length > this.slab.length - this.end) this.grow(length);
+      this.end += message.copyTo(this.slab, this.end);
+    }
+    // Even if the link is never full, the sender waits a turn now and then, or nothing else would get one.
+    this.burst += length;
+    if (this.burst > MAX_SLAB_SIZE) this.block();
+    if (!this.isScheduled) {
+      this.isScheduled = true;
+      // So sends that are awaited in turn go together.
+      atEndOfTick(this.flush);
+    }
+    return length;
+  };
+
+  /** Writes what has been gathered. */
+  readonly flush = (): void => {
+    this.isScheduled = false;
+    this.burst = 0;
+    this.writeBatch();
+  };
+
+  /** A quiet channel keeps a small slab. */
+  private grow(room: number): void {
+    const pending = this.slab.subarray(this.start, this.end);
+    const size = Math.min(MAX_SLAB_SIZE, 4 * this.slab.length + FIRST_SLAB_SIZE);
+    this.slab = allocate(Math.max(size, pending.length + room));
+    this.slab.set(pending);
+    this.start = 0;
+    this.end = pending.length;
+  }
+
+  private writeBatch(): void {
+    const { start, end, link } = this;
+    if (start === end) return;
+    this.start = end;
+    link.write(this.slab.subarray(start, end));
+    if (link.isFull) this.block();
+  }
+
+  private writeLarge(message: Encoded): void {
+    const fits = spares.length > 0 && spares.at(-1)!.length >= message.pos;
+    const buffer = fits ? spares.pop()! : allocate(message.pos + (message.pos >> 3));
+    const recycle = (): void => {
+      if (buffer.length <= MAX_SPARE_SIZE && spares.push(buffer) > MAX_SPARES) spares.shift();
+    };
+    this.link.write(buffer.subarray(0, message.copyTo(buffer, 0)), recycle);
+  }
+
+  private block(): void {
+    if (this.wait !== undefined) return;
+    this.wait = deferred();
+    // A peer's death must not end the process through a send that nobody awaited.
+    handled(this.wait.promise);
+    if (!this.link.isFull) this.drained();
+  }
+
+  /** Lets senders go on in the next turn, unless the link is full again by then. */
+  drained(): void {
+    nextTurn(this.release);
+  }
+
+  private readonly release = (): void => {
+    if (!this.link.isFull) this.onRoom();
+  };
+
+  /** Lets waiting senders go on, or with an error, fails them. */
+  settle(error?: Error): void {
+    if (error === undefined) this.wait?.resolve();
+    else this.wait?.reject(error);
+    this.wait = undefined;
+  }
+}
+
+/** Node can skip the clearing. No byte leaves before it has been overwritten. */
+function allocate(size: number): Uint8Array<ArrayBuffer> {
+  return typeof Buffer === "function"
+    ? (Buffer.allocUnsafeSlow(size) as Uint8Array<ArrayBuffer>)
+    : new Uint8Array(size);
+}

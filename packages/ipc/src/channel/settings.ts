@@ -1,0 +1,64 @@
+import type { CborOptions } from "@freezethaw/cbor";
+import { type Settings, settingsOf } from "@freezethaw/cbor/toolkit";
+import { applyOptions, ownOptions, type Rule } from "@freezethaw/codec-kit/options";
+import type { Codec } from "@freezethaw/types-serialiser";
+import { hasMethods } from "../transports/portable.ts";
+
+/** How messages are encoded. `preserveTypes`, `allowSharing` and `allowCycles` are on by default, and `maxSize` is 64 MiB. */
+export interface FormatOptions extends CborOptions {
+  /** A codec to use in place of CBOR. It keeps its own defaults, and any other option is passed to its `with`. */
+  codec?: Codec | undefined;
+}
+
+/** CBOR's options, `codec` and `maxBatchSize`. */
+export interface ChannelOptions extends FormatOptions {
+  /** The most bytes that small messages are gathered into, for one write. A larger message goes alone. Default: 65,536. */
+  maxBatchSize?: number | undefined;
+}
+
+const MAX_SIZE = 64 * 1024 * 1024;
+const MAX_BATCH_SIZE = 1 << 16;
+
+/** The rule for the option `codec`. */
+export const CODEC: Rule = {
+  expects: "a codec, such as new Json()",
+  accepts: (value) => hasMethods(value, "encode", "decode", "decodePrefix", "incremental", "with"),
+};
+
+const BATCH_SIZE: Rule = {
+  expects: `an integer from 0 to ${MAX_BATCH_SIZE}`,
+  accepts: (value) => Number.isInteger(value) && (value as number) >= 0 && (value as number) <= MAX_BATCH_SIZE,
+};
+
+/** The options with these names, and the others. */
+export function splitOptions<Options extends object, Name extends keyof Options>(
+  options: Options,
+  names: readonly Name[],
+): [Pick<Options, Name>, Omit<Options, Name>] {
+  const [named, others]: [Partial<Options>, Partial<Options>] = [{}, {}];
+  for (const name of ownOptions(options)) (names.includes(name as Name) ? named : others)[name] = options[name];
+  return [named as Pick<Options, Name>, others as Omit<Options, Name>];
+}
+
+/** A channel's `maxBatchSize`, and the options of its format. */
+export function channelSettings(options: ChannelOptions = {}): [maxBatchSize: number, FormatOptions] {
+  const [own, others] = splitOptions(options, ["maxBatchSize"]);
+  return [applyOptions({ maxBatchSize: BATCH_SIZE }, { maxBatchSize: MAX_BATCH_SIZE }, own).maxBatchSize, others];
+}
+
+/** CBOR's options, with the defaults for messages. One gives way to a canonical form that would contradict it. */
+export function messageOptions(options: CborOptions): CborOptions {
+  const {
+    canonical,
+    preserveTypes = canonical !== "dcbor",
+    allowSharing = !canonical,
+    allowCycles = true,
+    maxSize = MAX_SIZE,
+  } = options;
+  return { ...options, preserveTypes, allowSharing, allowCycles, maxSize };
+}
+
+/** The settings that messages are encoded and decoded with, when no `codec` is given. */
+export function messageSettings(options: CborOptions): Settings {
+  return settingsOf(messageOptions(options));
+}

@@ -1,0 +1,120 @@
+import { quote } from "@freezethaw/codec-kit/text";
+import { remoteOver } from "../calls/api/remote.ts";
+import type { AnyFunctions, Remote } from "../calls/api/remote-type.ts";
+import { timeoutError } from "../calls/errors.ts";
+import { Gate } from "../calls/gate.ts";
+import type { Host } from "../calls/inbound.ts";
+import { HELLO_ID, type Message } from "../calls/messages.ts";
+import {
+  CALL_OPTIONS,
+  type CallOptions,
+  DEFAULT_HEARTBEAT,
+  DEFAULT_MAX_CALLS,
+  type PeerOptions,
+  rpcSettings,
+} from "../calls/options.ts";
+import type { OutgoingCall } from "../calls/outgoing-call.ts";
+import { Undecodable } from "../calls/peer.ts";
+import { formatOf } from "../channel/format.ts";
+import { type FormatOptions, splitOptions } from "../channel/settings.ts";
+import { closedError, IpcError } from "../ipc-error.ts";
+import { MAX_DELAY } from "../scheduling.ts";
+import { cancelSubject, checkTarget, type NatsConnection, type NatsMessage } from "./connection.ts";
+import { Conversation } from "./conversation.ts";
+import { Switchboard } from "./switchboard.ts";
+
+/** A channel's options for encoding, and those of `rpc` that concern a caller. */
+export interface ClientOptions extends FormatOptions, CallOptions, PeerOptions {}
+
+/** A request outlasts its call by this long, so that the call's own timeout comes first and cancels it. */
+const REQUEST_MARGIN = 1000;
+
+/**
+ * The functions that are served on a subject. A call is made at most once, and rejects as one over a channel does,
+ * or with `NO_RESPONDERS` if no worker is there.
+ *
+ * @throws CodecError `OPTION` for a faulty option or subject.
+ */
+export function client<Functions = AnyFunctions>(
+  connection: NatsConnection,
+  subject: string,
+  options: ClientOptions = {},
+): Remote<Functions> {
+  const [callOptions, formatOptions] = splitOptions(options, CALL_OPTIONS);
+  const host: Host = { functions: new Map(), settings: rpcSettings(callOptions, DEFAULT_HEARTBEAT) };
+  checkTarget(connection, subject);
+  const board = new Switchboard(connection, formatOf(formatOptions));
+  const start = (call: OutgoingCall): void => {
+    const conversation = new Asking(board, host, subject, call);
+    call.onEnd = () => {
+      conversation.close();
+      gate.exit();
+    };
+    conversation.peer.outbound.submit(call);
+  };
+  // NATS cannot slow a sender, so a burst waits here.
+  const gate = new Gate<OutgoingCall>(DEFAULT_MAX_CALLS, { isOpen: () => true, admit: start });
+  const submit = (call: OutgoingCall): void => {
+    if (gate.tryEnter(call)) start(call);
+    else if (call.hold(board.format)) gate.wait(call);
+  };
+  return remoteOver({ format: board.format, submit }, host.settings);
+}
+
+/** The caller's side. A call with live arguments greets first, and then goes to the worker that has answered. */
+class Asking extends Conversation {
+  readonly takesCancel = true;
+
+  constructor(
+    board: Switchboard,
+    host: Host,
+    private readonly subject: string,
+    private readonly call: OutgoingCall,
+  ) {
+    super(board, host);
+  }
+
+  protected sendFirst(bytes: Uint8Array, message: Message | undefined): void {
+    const { connection } = this.board;
+    if (message?.t === "cancel") {
+      connection.publish?.(cancelSubject(this.subject), bytes);
+      return;
+    }
+    const timeout = Math.min(this.call.terms.timeout + REQUEST_MARGIN, MAX_DELAY);
+    connection
+      .request(this.subject, bytes, { timeout })
+      .then(
+        (response) => this.take(response, message?.i === HELLO_ID ? HELLO_ID : this.call.id),
+        (error) => this.call.fail(this.explained(error)),
+      )
+      .catch((error) => this.call.fail(error));
+  }
+
+  /** NATS matches a response to its request, so the id inside it counts for nothing. */
+  private take({ data, reply }: NatsMessage, i: string): void {
+    if (!this.isOpen) {
+      if (reply) this.board.connection.publish?.(`${reply}.0`, new Uint8Array(0));
+      return;
+    }
+    const message = this.decode(data);
+    const envelope = (message instanceof Undecodable ? message.envelope : message) as Record<string, unknown>;
+    if (envelope.t !== "s") throw new IpcError("PROTOCOL", "The worker's answer is no reply");
+    envelope.i = i;
+    if (reply) {
+      this.becomeDirect();
+      this.otherAddress = reply;
+      // The worker learns this side's address from its first message.
+      if (i !== HELLO_ID) this.peer.outbound.greet();
+    }
+    this.peer.receive(message);
+  }
+
+  private explained(error: Error & { isNoResponders?(): boolean; code?: string }): Error {
+    const { name, terms } = this.call;
+    if (error.isNoResponders?.() || error.code === "503") {
+      return new IpcError("NO_RESPONDERS", `No worker serves ${quote(this.subject)}`, error);
+    }
+    if (error.name === "TimeoutError" || error.code === "TIMEOUT") return timeoutError(name, terms.timeout);
+    return closedError(error, `The call of ${quote(name)} has failed`);
+  }
+}

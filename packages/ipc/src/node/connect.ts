@@ -1,0 +1,64 @@
+import { once } from "node:events";
+import * as net from "node:net";
+import * as tls from "node:tls";
+import { type Dialled, type DialOptions, dialWith } from "../calls/api/dial.ts";
+import type { AnyFunctions } from "../calls/api/remote-type.ts";
+import { checkChannelOptions } from "../channel/format.ts";
+import type { ChannelOptions } from "../channel/settings.ts";
+import { IpcError } from "../ipc-error.ts";
+import { type ConnectAddress, resolved } from "./address.ts";
+import { Channel, type Transport } from "./channel.ts";
+
+/** How long `dial` waits for one connection, unless the address has a `timeout`. */
+const ATTEMPT_MILLISECONDS = 10_000;
+
+/**
+ * A channel to a server: `{ path }` for a Unix socket, or `{ host, port }`, where the default host is loopback.
+ *
+ * @throws CodecError `OPTION` for a faulty option, IpcError `TIMEOUT` if connecting takes longer than the address's
+ * `timeout`, or else the system's own error.
+ */
+export async function connect<Incoming = unknown, Outgoing = unknown>(
+  address: ConnectAddress,
+  options?: ChannelOptions,
+): Promise<Channel<Incoming, Outgoing>> {
+  checkChannelOptions(options);
+  return new Channel(await connectedSocket(address), options);
+}
+
+/**
+ * Calls a service, and connects when the first call is made and again after each loss. A call waits for a connection
+ * within its timeout. One that was sent rejects with `CLOSED` if its connection is lost, and is never sent twice.
+ * In place of an address it takes a function that opens a transport, such as a WebSocket.
+ *
+ * @throws CodecError `OPTION` for a faulty address or option.
+ */
+export function dial<Functions = AnyFunctions>(
+  address: ConnectAddress | (() => Transport | Promise<Transport>),
+  options?: DialOptions,
+): Dialled<Functions> {
+  if (typeof address === "function") return dialWith(async (given) => new Channel(await address(), given), options);
+  resolved(address);
+  const target = { ...address, timeout: address.timeout ?? ATTEMPT_MILLISECONDS };
+  return dialWith(async (given, signal) => new Channel(await connectedSocket(target, signal), given), options);
+}
+
+async function connectedSocket(address: ConnectAddress, signal?: AbortSignal): Promise<net.Socket> {
+  const { options, isTls } = resolved(address);
+  const { timeout, noDelay = true, keepAlive, keepAliveInitialDelay } = options;
+  const socket = isTls ? tls.connect(options) : net.connect(options as net.NetConnectOpts);
+  const expire = (): unknown => socket.destroy(new IpcError("TIMEOUT", `Connecting has timed out after ${timeout} ms`));
+  // Node's own `timeout` only emits an event.
+  const timer = timeout ? setTimeout(expire, timeout) : undefined;
+  try {
+    await once(socket, isTls ? "secureConnect" : "connect", { signal });
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  } finally {
+    clearTimeout(timer);
+  }
+  // `tls.connect` passes neither of these on.
+  if (keepAlive) socket.setKeepAlive(true, keepAliveInitialDelay);
+  return socket.setNoDelay(noDelay);
+}

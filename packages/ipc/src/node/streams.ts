@@ -1,0 +1,62 @@
+import { Socket } from "node:net";
+import { finished, type Readable, type Writable } from "node:stream";
+import type { Link, LinkListener } from "../transports/link.ts";
+
+/** A link over Node's streams, which may be the two sides of one. */
+export class StreamLink implements Link {
+  constructor(
+    listener: LinkListener,
+    private readonly readable: Readable,
+    protected readonly writable: Writable,
+  ) {
+    const take = (chunk: Uint8Array): void => listener.data(chunk);
+    readable.on("data", take).resume();
+    finished(readable, { writable: false }, (error) => {
+      // A stream that fails while it is paused still holds what had arrived.
+      readable.off("data", take);
+      for (let rest = readable.read(); rest !== null; rest = readable.read()) take(rest);
+      listener.readingEnded(faultOf(error));
+    });
+    writable.on("drain", () => listener.drained());
+    finished(writable, { readable: false }, (error) => (error ? listener.broken(faultOf(error)) : listener.finished()));
+  }
+
+  get isFull(): boolean {
+    return this.writable.writableNeedDrain;
+  }
+
+  get hasUnwritten(): boolean {
+    return this.writable.writableLength > 0;
+  }
+
+  write(chunk: Uint8Array, recycle?: () => void): void {
+    // A socket is done with a chunk once it calls back, where another stream may have passed it on.
+    if (this.writable.writable) this.put(chunk, this.writable instanceof Socket ? recycle : undefined);
+  }
+
+  protected put(chunk: Uint8Array, done: (() => void) | undefined): void {
+    this.writable.write(chunk, done);
+  }
+
+  end(): void {
+    this.writable.end();
+  }
+
+  throttle(isPausing: boolean): void {
+    this.readable[isPausing ? "pause" : "resume"]();
+  }
+
+  keepAlive(keeps: boolean): void {
+    (this.readable as Partial<Socket>)[keeps ? "ref" : "unref"]?.();
+  }
+
+  destroy(): void {
+    this.readable.destroy();
+    this.writable.destroy();
+  }
+}
+
+/** A stream that was destroyed without an error has merely ended early. */
+function faultOf(error: NodeJS.ErrnoException | null | undefined): Error | undefined {
+  return error?.code === "ERR_STREAM_PREMATURE_CLOSE" ? undefined : (error ?? undefined);
+}

@@ -1,0 +1,32 @@
+import { CodecError } from "@freezethaw/types-serialiser";
+import type { LinkOpener } from "./link.ts";
+import { MailboxLink } from "./mailbox.ts";
+import { type Port, portMailbox } from "./port.ts";
+import { type WebSocketLike, WebSocketLink } from "./web-socket.ts";
+import { type WebStreams, WebStreamsLink } from "./web-streams.ts";
+
+/** What a channel runs over anywhere: a WebSocket, a MessagePort or Worker, or a pair of web streams. */
+export type Transport = WebSocketLike | Port | WebStreams;
+
+/** Whether `value` has all of these methods. */
+export function hasMethods(value: unknown, ...names: string[]): boolean {
+  return names.every((name) => typeof (Object(value) as Record<string, unknown>)[name] === "function");
+}
+
+/**
+ * How to open a transport that needs nothing of Node's.
+ *
+ * @throws CodecError `OPTION` if it is of no known kind. The message begins its list with `others`.
+ */
+export function portableOpener(transport: unknown, maxSize: number, others = ""): LinkOpener {
+  if (hasMethods(transport, "postMessage"))
+    return (listener) => new MailboxLink(listener, portMailbox(transport as Port));
+  if (hasMethods(transport, "send", "addEventListener")) {
+    return (listener) => new WebSocketLink(listener, transport as WebSocketLike, maxSize);
+  }
+  const streams: WebStreams = Object(transport);
+  if (hasMethods(streams.readable, "getReader") && hasMethods(streams.writable, "getWriter")) {
+    return (listener) => new WebStreamsLink(listener, streams);
+  }
+  throw new CodecError("OPTION", `A transport is ${others}a pair of streams, a MessagePort, a Worker or a WebSocket`);
+}

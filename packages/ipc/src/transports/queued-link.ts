@@ -1,0 +1,63 @@
+import { closedError } from "../ipc-error.ts";
+import type { Link, LinkListener } from "./link.ts";
+
+/** The writing side of a transport that would queue without bound: chunks wait here until it is ready for them. */
+export abstract class QueuedLink implements Link {
+  private queue: Uint8Array<ArrayBuffer>[] = [];
+  private state: "open" | "ending" | "over" = "open";
+
+  constructor(protected readonly listener: LinkListener) {}
+
+  /** Whether the transport takes another chunk now. Call `advance` when that may have changed. */
+  protected abstract isReady(): boolean;
+  protected abstract transmit(chunk: Uint8Array<ArrayBuffer>): void;
+  /** Ends the writing, and then tells the listener. */
+  protected abstract finish(): void;
+  protected abstract release(): void;
+  abstract throttle(isPausing: boolean): void;
+
+  get isFull(): boolean {
+    return this.state !== "over" && (this.queue.length > 0 || !this.isReady());
+  }
+
+  get hasUnwritten(): boolean {
+    return this.queue.length > 0;
+  }
+
+  write(chunk: Uint8Array<ArrayBuffer>): void {
+    if (this.isFull) this.queue.push(chunk);
+    else if (this.state === "open") this.transmit(chunk);
+  }
+
+  end(): void {
+    if (this.state === "open") this.state = "ending";
+    this.advance();
+  }
+
+  destroy(): void {
+    this.release();
+    this.stop();
+  }
+
+  /** Writes what waits, as far as the transport takes it. */
+  protected advance(): void {
+    while (this.queue.length > 0 && this.isReady()) this.transmit(this.queue.shift()!);
+    if (this.state === "ending" && this.queue.length === 0) {
+      this.state = "over";
+      this.finish();
+    } else if (this.state === "open" && !this.isFull) this.listener.drained();
+  }
+
+  /** The transport has gone, in both directions. */
+  protected gone(error?: Error): void {
+    const loss = this.hasUnwritten ? closedError(error, "The peer has gone before all was written") : error;
+    this.stop();
+    this.listener.readingEnded(error);
+    this.listener.broken(loss);
+  }
+
+  private stop(): void {
+    this.state = "over";
+    this.queue = [];
+  }
+}
