@@ -1,10 +1,10 @@
 // A service that calls the pricing service: node examples/services/checkout.js [port]
-import { connect, rpc } from "freezethaw/ipc";
+import { dial, withOptions } from "freezethaw/ipc";
 import { classes, Money, NotStocked } from "./classes/index.js";
 
-const channel = await connect({ port: Number(process.argv[2] ?? 7070) }, { classes });
-/** @type {import("freezethaw/ipc").Remote<typeof import("./pricing.js").pricing>} */
-const pricing = rpc(channel);
+/** @type {import("freezethaw/ipc").Dialled<typeof import("./pricing.js").pricing>} */
+const service = dial({ port: Number(process.argv[2] ?? 7070) }, { classes });
+const pricing = withOptions(service.remote, { timeout: 10_000 });
 
 console.log(`Two kettles cost ${await pricing.quote("kettle", 2, new Money(500, "EUR"))}`);
 try {
@@ -13,4 +13,9 @@ try {
   if (!(error instanceof NotStocked)) throw error;
   console.log(`The shop has no ${error.product}`);
 }
-await channel.close();
+for await (const price of await pricing.sale("kettle")) {
+  if (price.cents > 2000) continue;
+  console.log(`In the sale, a kettle costs ${price}`);
+  break;
+}
+await service.close();

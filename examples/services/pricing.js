@@ -16,7 +16,19 @@ export const pricing = {
     if (price === undefined) throw new NotStocked(product);
     return new Money(count * price.cents - discount.cents, price.currency);
   },
+
+  /**
+   * A stream of a product's price as a sale goes on, which ends when its reader leaves.
+   * @param {string} product
+   * @returns {AsyncGenerator<Money>}
+   */
+  async *sale(product) {
+    for (let off = 0; ; off += 100) yield this.quote(product, 1, new Money(off, "EUR"));
+  },
 };
 
-const server = await listen({ port: Number(process.argv[2] ?? 7070) }, (channel) => rpc(channel, pricing), { classes });
+const address = { port: Number(process.argv[2] ?? 7070) };
+const server = await listen(address, (channel) => rpc(channel, pricing, { stacks: false }), { classes });
+// The calls that are running are answered first.
+process.once("SIGTERM", () => server.close());
 console.log(`Pricing listens on port ${server.address.port}`);

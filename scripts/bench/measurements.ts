@@ -65,5 +65,6 @@ export const MEASUREMENTS: Readonly<Record<string, () => string>> = {
   peak,
   scaling: () => output("scaling.js", ["--expose-gc"]),
   command: () => output("command.js", []),
+  calls: () => output("ipc/calls.js", []),
   ipc: () => output("ipc/main.js", []),
 };

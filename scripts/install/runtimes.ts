@@ -7,6 +7,7 @@ import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { chromium } from "playwright-core";
+import { callFromChromium } from "./calls-in-chromium.ts";
 import { checkEach, pack, project, run } from "./projects.ts";
 
 const PASSED = /^smoke: \d+ checks hold/;
@@ -60,6 +61,7 @@ async function runInChromium(): Promise<void> {
 
 await checkEach({
   "Chromium, with no eval and no Buffer": runInChromium,
+  "Chromium calls a Node server": () => callFromChromium(folder),
   Bun: () => runIn("bun"),
   Deno: () => runIn("deno", "run", "--no-prompt"),
   "the newest Node": () => runIn("node"),

@@ -7,6 +7,7 @@ import { Frozen } from "@freezethaw/types-serialiser";
 import { connect } from "@nats-io/transport-node";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { behaviour, rejection } from "../../packages/ipc/test/behaviour.ts";
+import { latestRelease } from "../../scripts/support/releases.ts";
 import { same } from "../support/checks.ts";
 import { Point } from "../support/classes.ts";
 import { freePort, newFolder, nodeArguments, started } from "../support/processes.ts";
@@ -105,4 +106,15 @@ it("says LIMIT while it reconnects, and CLOSED while it closes", async () => {
   const drained = closing.connection.drain();
   expect((await rejection(remotes[1].ping())).code).toBe("CLOSED");
   await Promise.all([service.close(), drained]);
+});
+
+it("makes plain calls with a released peer, in both roles, and refuses the others", async () => {
+  const { connection } = await natsServer();
+  const released = latestRelease("ipc/nats");
+  const functions = { same: (value) => value, async *rows() {} };
+  await Promise.all([released.serve(connection, "then", functions), serve(connection, "now", functions)]);
+  const [ours, theirs] = [client(connection, "then"), released.client(connection, "now")];
+  expect([await ours.same(1n), await theirs.same(2n)]).toEqual([1n, 2n]);
+  for (const call of [() => ours.same(() => {}), () => theirs.rows()])
+    expect((await rejection(call())).code).toBe("UNSUPPORTED");
 });

@@ -100,7 +100,7 @@ export function behaviour(link) {
   });
 
   it("calls back in order, with results and errors, until the call has ended", async () => {
-    let kept;
+    let kept = () => {};
     const { remote } = await link({
       async build(ask, { onProgress }) {
         kept = ask;
@@ -144,6 +144,18 @@ export function behaviour(link) {
     else controller.abort(new IpcError("CLOSED", "enough"));
     expect((await rejection(collect(values))).code).toBe("CLOSED");
     await until(() => expect(stream.isEnded).toBe(true));
+  });
+
+  it("ends a stream that answers a call which has been given up", async () => {
+    const [stream, controller] = [Readable.from([1]), new AbortController()];
+    const { remote } = await link({
+      values() {
+        controller.abort();
+        return stream;
+      },
+    });
+    expect((await rejection(withOptions(remote, { signal: controller.signal }).values())).name).toBe("AbortError");
+    await until(() => expect(stream.destroyed).toBe(true));
   });
 
   it("never sends a call that is aborted in the tick that made it", async () => {

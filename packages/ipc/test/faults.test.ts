@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import * as net from "node:net";
 import { join } from "node:path";
-import { PassThrough } from "node:stream";
+import { PassThrough, Readable } from "node:stream";
 import { Worker } from "node:worker_threads";
 import { Channel, connect } from "@freezethaw/ipc";
 import { Frozen } from "@freezethaw/types-serialiser";
@@ -71,9 +71,9 @@ it.each([
   [
     "a stream",
     () => {
-      const readable = new PassThrough();
+      const readable = new Readable({ read() {} });
       setImmediate(() => {
-        for (let i = 0; i < 30; i++) readable.write(new Uint8Array(10_000));
+        for (let i = 0; i < 30; i++) readable.push(new Uint8Array(10_000));
         readable.destroy(new Error("broken"));
       });
       return { readable, writable: new PassThrough() };

@@ -4,7 +4,7 @@ import { IpcError } from "../ipc-error.ts";
 import { atEndOfTick } from "../scheduling.ts";
 import { unansweredError } from "./errors.ts";
 import { type Entrant, Gate } from "./gate.ts";
-import { greeting, type Hello, isMarked, type Reply } from "./messages.ts";
+import { greeting, type Hello, isMarked, RESULT, type Reply } from "./messages.ts";
 import type { OutgoingCall, Route, Sender } from "./outgoing-call.ts";
 import type { Wire } from "./wire.ts";
 
@@ -137,7 +137,11 @@ export class Outbound implements Route, Sender {
   receive(reply: Reply): void {
     const call = this.calls.get(reply.i);
     if (call) call.receive(reply);
-    else this.forget(reply.i as string);
+    else {
+      // The answer has overtaken the `cancel`, which may now never be sent.
+      if (reply.live === "stream") this.wire.tell({ t: "stop", i: reply.i as string, n: RESULT });
+      this.forget(reply.i as string);
+    }
   }
 
   private forget(id: string): void {

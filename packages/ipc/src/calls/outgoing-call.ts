@@ -142,11 +142,13 @@ export class OutgoingCall extends Exchange {
 
   receive(reply: Reply): void {
     if (this.isSettled) return;
+    this.isSettled = true;
     if (reply.e) {
-      this.fail(arrived(reply));
+      // If the error stands for a result that could not be decoded, the other side may still be reading the streams.
+      if (this.streams?.size) this.cancel(arrived(reply));
+      else this.fail(arrived(reply));
       return;
     }
-    this.isSettled = true;
     clearTimeout(this.timer);
     this.resolve(reply.live === "stream" ? this.addStream(RESULT, new Consumer(this, RESULT)).reader() : reply.r);
     this.endIfDone();

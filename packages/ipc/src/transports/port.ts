@@ -3,7 +3,7 @@ import type { MailboxOpener } from "./mailbox.ts";
 
 /** A MessagePort, a Worker seen from its parent, or a web worker's `self`. */
 export interface Port {
-  postMessage(message: unknown, transfer?: ArrayBuffer[]): void;
+  postMessage(message: unknown, transfer: ArrayBuffer[]): void;
 }
 
 type Subscribe = (event: string, listener: (detail: never) => void) => void;
@@ -35,7 +35,7 @@ export function portMailbox(port: AnyPort): MailboxOpener {
         if (letter instanceof Uint8Array) {
           const { buffer } = new Uint8Array(letter);
           port.postMessage(buffer, [buffer]);
-        } else port.postMessage(letter);
+        } else port.postMessage(letter, []);
       },
       close(): void {
         for (const [event, listener] of listeners) (port.off ?? port.removeEventListener)?.call(port, event, listener);

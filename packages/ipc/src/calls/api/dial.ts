@@ -59,10 +59,10 @@ export function dialWith<Functions>(connect: Connector, options: DialOptions = {
 
 /** A route that connects when it is first needed, and again after each loss. */
 class Dialler implements Route {
-  obstacle: Error | undefined;
   private readonly gate: Gate<OutgoingCall>;
   private connection: { readonly channel: Channel; readonly session: Session } | undefined;
   private attempt: AbortController | undefined;
+  private lastFailure: Error | undefined;
   private hasStarted = false;
   private failures = 0;
   private timer: Timer | undefined;
@@ -78,6 +78,10 @@ class Dialler implements Route {
       isOpen: () => this.connection?.session.takesCalls ?? false,
       admit: (call) => this.connection!.session.route.submit(call),
     });
+  }
+
+  get obstacle(): Error | undefined {
+    return this.connection?.session.hasHeard ? undefined : this.lastFailure;
   }
 
   submit(call: OutgoingCall): void {
@@ -112,9 +116,9 @@ class Dialler implements Route {
     this.hasStarted = true;
     this.timer = undefined;
     try {
-      this.obstacle = (await this.converse()) ?? closedError();
+      this.lastFailure = (await this.converse()) ?? closedError();
     } catch (error) {
-      this.obstacle = error as Error;
+      this.lastFailure = error as Error;
       // No other attempt would fare better.
       if (error instanceof CodecError) for (const call of this.gate.dismiss()) call.fail(error);
     }

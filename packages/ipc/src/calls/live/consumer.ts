@@ -49,6 +49,8 @@ export class Consumer implements StreamEnd {
   private readonly waiting: (Deferred<Result> & { reader: Reader })[] = [];
   /** Set once no more will arrive: to the error that follows the values, if there is one. */
   private ending: { error?: unknown } | undefined;
+  /** Whether this side has stopped the producer. */
+  private isCut = false;
   private isReleased = false;
 
   constructor(
@@ -101,7 +103,7 @@ export class Consumer implements StreamEnd {
   /** Ends the stream after the values that have arrived, because the next is no good. */
   refuse(error: unknown): void {
     if (this.ending) return;
-    this.tell("stop");
+    this.cut();
     this.ending = { error };
     this.serve();
   }
@@ -119,18 +121,21 @@ export class Consumer implements StreamEnd {
   }
 
   private stop(ending: { error?: unknown }): void {
-    const isEarly = !this.ending;
-    if (isEarly) this.tell("stop");
+    if (!this.ending) this.cut();
     this.clear();
     this.ending = ending;
-    if (this.release()) this.owner.streamEnded(this.n, isEarly);
+    if (this.release()) this.owner.streamEnded(this.n, this.isCut);
     this.serve();
   }
 
+  private cut(): void {
+    this.isCut = true;
+    this.tell("stop");
+  }
+
   private pull(): void {
-    this.allowance += PAGE_VALUES;
     // Pages that end early leave some over, which must not add up.
-    this.allowance = Math.min(this.allowance, PAGES_AHEAD * PAGE_VALUES);
+    this.allowance = Math.min(this.allowance + PAGE_VALUES, PAGES_AHEAD * PAGE_VALUES);
     if (!this.ending) this.tell("pull");
   }
 
@@ -165,7 +170,7 @@ export class Consumer implements StreamEnd {
     if ("error" in this.ending) this.waiting.shift()!.reject(this.ending.error);
     this.ending = {};
     for (const read of this.waiting.splice(0)) read.resolve({ value: undefined, done: true });
-    if (this.release()) this.owner.streamEnded(this.n, false);
+    if (this.release()) this.owner.streamEnded(this.n, this.isCut);
   }
 
   /** Returns whether the stream still belonged to its call. */
