@@ -12,6 +12,8 @@ import type { Wire } from "./wire.ts";
 export const FIRST_LIMIT = 64;
 /** How long the calls stand still before a deadlock is suspected, in milliseconds. */
 const PATIENCE = 10;
+/** With a whole burst in one write, each side sits idle while the other works on it. */
+const CALLS_PER_WRITE = 32;
 
 /** The calls that one peer makes. They wait here, where waiting costs the other side nothing and can be undone. */
 export class Outbound implements Route, Sender {
@@ -22,6 +24,7 @@ export class Outbound implements Route, Sender {
   private readonly gate: Gate<OutgoingCall>;
   /** Whether the other side knows the whole protocol, or only plain calls. */
   private other: "unknown" | "asked" | "plain" | "whole" = "unknown";
+  private sent = 0;
   private isScheduled = false;
   private closure: { cause: Error | undefined } | undefined;
 
@@ -96,6 +99,7 @@ export class Outbound implements Route, Sender {
     }
     this.calls.set(call.id, call);
     if (call.send(this) && isBeyondLimit && this.other === "whole") this.wire.tell({ t: "urge", i: call.id });
+    if (++this.sent % CALLS_PER_WRITE === 0) this.wire.carrier.flush?.();
     // This call may be needed by the others, and may have to wait behind them on the other side.
     if (!this.isKnown && this.calls.size > 1 && !call.terms.callback && isMarked(this.served().keys().next().value))
       this.ask();

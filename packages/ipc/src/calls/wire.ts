@@ -15,6 +15,8 @@ export interface Carrier {
   readonly takesCancel?: boolean;
   /** Encodes and sends a message, and returns its length. It throws a CodecError, or an IpcError if it has closed. */
   send(message: Message): number;
+  /** Writes what it has gathered now, and not at the end of the tick. */
+  flush?(): void;
   /** Sends a call that is encoded already. */
   write(message: Uint8Array<ArrayBuffer>): void;
 }

@@ -90,6 +90,10 @@ export class Line implements Lease {
     this.outbox.put(lendable(message));
   }
 
+  flush(): void {
+    this.outbox.writeBatch();
+  }
+
   next(): Promise<IteratorResult<unknown, undefined>> {
     return this.inbox.next();
   }

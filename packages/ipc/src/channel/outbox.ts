@@ -64,7 +64,7 @@ export class Outbox {
     return length;
   };
 
-  /** Writes what has been gathered. */
+  /** Ends this tick's batch. */
   readonly flush = (): void => {
     this.isScheduled = false;
     this.burst = 0;
@@ -81,7 +81,8 @@ export class Outbox {
     this.end = pending.length;
   }
 
-  private writeBatch(): void {
+  /** Writes what has been gathered. */
+  writeBatch(): void {
     const { start, end, link } = this;
     if (start === end) return;
     this.start = end;

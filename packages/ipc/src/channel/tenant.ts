@@ -24,6 +24,8 @@ export interface Lease {
   send(message: unknown): number;
   /** Sends a message that is encoded already. */
   write(message: Uint8Array<ArrayBuffer>): void;
+  /** Writes what has been gathered now, and not at the end of the tick. */
+  flush(): void;
   /** The next message. A tenant that does not ask slows the peer. */
   next(): Promise<IteratorResult<unknown, undefined>>;
   /** Ends the channel because the peer has sent something that makes no sense. */
