@@ -17,11 +17,23 @@ import { serving, webSockets } from "./transports.ts";
 
 const CHILD = `import { Channel } from "freezethaw/ipc"; const channel = new Channel(process);`;
 
-it.each([[false], [true]])("talks to a forked child that prints, with silent %s", async (silent) => {
+// A parent that cannot be found in /proc is what a child sees outside Linux.
+const HIDE_PARENT = 'Object.defineProperty(process, "ppid", { value: -1 });';
+
+it.each([
+  [false, ""],
+  [true, ""],
+])("talks to a forked child that prints, with silent %s", checkFork);
+it.each([
+  [false, HIDE_PARENT],
+  [true, HIDE_PARENT],
+])("does so outside Linux too, with silent %s", SLOW, checkFork);
+
+async function checkFork(silent, prelude) {
   const file = join(project(), "child.mjs");
   writeFileSync(
     file,
-    `${CHILD} if (${silent}) console.log("42"); await channel.send("first"); for await (const value of channel) await channel.send(value);`,
+    `${prelude} ${CHILD} if (${silent}) console.log("42"); await channel.send("first"); for await (const value of channel) await channel.send(value);`,
   );
   const child = fork(file, { silent, execArgv: [] });
   const channel = new Channel(child);
@@ -37,7 +49,7 @@ it.each([[false], [true]])("talks to a forked child that prints, with silent %s"
     0,
     silent ? "42\n" : "false",
   ]);
-});
+}
 
 it("names console.log when a child has printed before making its channel", async () => {
   const child = spawn(process.execPath, ["--eval", 'console.log("ready to serve")']);

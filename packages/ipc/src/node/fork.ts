@@ -1,7 +1,7 @@
 import { fstatSync, statSync } from "node:fs";
 import type { Link, LinkListener, LinkOpener } from "../transports/link.ts";
 import { MailboxLink, type MailboxOpener } from "../transports/mailbox.ts";
-import { ownStdio } from "./stdio.ts";
+import { divertStdout, ownStdio } from "./stdio.ts";
 
 /** Either end of the channel that `fork` makes: the child in its parent, or `process` in the child. */
 export interface ForkEnd extends NodeJS.EventEmitter {
@@ -88,7 +88,9 @@ class UndecidedLink implements Link {
   private readonly notes: ((link: Link) => void)[] = [];
 
   constructor(listener: LinkListener, fork: LinkOpener) {
+    const restoreStdout = divertStdout();
     const choose = (open: LinkOpener): void => {
+      restoreStdout();
       clearTimeout(timer);
       const link = open(listener);
       process.off("message", greeted);

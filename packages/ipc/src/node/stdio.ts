@@ -26,14 +26,10 @@ export function ownStdio(listener: LinkListener): Link {
 
 class OwnStdioLink extends StreamLink {
   constructor(listener: LinkListener) {
-    const { stdin, stdout, stderr } = process;
+    const { stdin, stdout } = process;
     super(listener, stdin, stdout);
     if (stdout.bytesWritten > 0) process.emitWarning(`Standard output has been written to already. ${ADVICE}`);
-    stdout.write = (...args: unknown[]): boolean => {
-      Reflect.apply(stderr.write, stderr, args);
-      // Whoever is told to wait would wait for the wrong stream to drain.
-      return true;
-    };
+    divertStdout();
     stdout.once("finish", closePipe);
   }
 
@@ -45,6 +41,20 @@ class OwnStdioLink extends StreamLink {
     super.destroy();
     if (!this.hasUnwritten) closePipe();
   }
+}
+
+/** Sends what anyone prints to standard error, until the function that this returns is called. */
+export function divertStdout(): () => void {
+  const { stdout, stderr } = process;
+  const { write } = stdout;
+  stdout.write = (...args: unknown[]): boolean => {
+    Reflect.apply(stderr.write, stderr, args);
+    // Whoever is told to wait would wait for the wrong stream to drain.
+    return true;
+  };
+  return () => {
+    stdout.write = write;
+  };
 }
 
 /** Node never closes its standard output, and closing is the only way to tell the reader of a pipe that it has ended. */
