@@ -19,10 +19,12 @@ const PRELUDE = `
   const heap = async () => { await sleep(100); gc(); await sleep(100); gc(); return process.memoryUsage().heapUsed / 1e6; };`;
 
 const SERVER = `${PRELUDE}
-  let [running, most] = [0, 0];
+  let [running, most, ended] = [0, 0, 0];
   const functions = {
     peak, heap, most: () => most, same: (value) => value,
     async *blocks(count) { for (let i = 0; i < count; i++) yield new Uint8Array(50_000).fill(i); },
+    ended: () => ended,
+    async *endless() { try { while (true) yield 0; } finally { ended++; } },
     async *count() { for (let i = 0; i < 3; i++) yield i; },
     async sum(values) { let sum = 0; for await (const value of values) sum += value; return sum; },
     twice: async (ask) => 2 * (await ask()),
@@ -96,6 +98,14 @@ it("leaves the heap where it began after a million calls, with streams, callback
     return { right, growth: [(await heap()) - before[0], (await remote.heap()) - before[1]] };`);
   expect(right).toBe(1e6);
   expect(Math.max(...growth)).toBeLessThan(1);
+});
+
+it("ends the streams that their readers have dropped", async () => {
+  const ended = await measured(`
+    await Promise.all(Array.from({ length: 100 }, async () => void (await (await remote.endless()).next())));
+    for (let turn = 0; turn < 50 && (await remote.ended()) < 100; turn++) await heap();
+    return remote.ended();`);
+  expect(ended).toBe(100);
 });
 
 it("drops the calls that a stopped server could not take", async () => {

@@ -1,5 +1,5 @@
 import { encodeMessage, type Format } from "../channel/format.ts";
-import { inBackground, MAX_DELAY, type Timer } from "../scheduling.ts";
+import { type Deferred, deferred, inBackground, MAX_DELAY, type Timer } from "../scheduling.ts";
 import { arrived, timeoutError } from "./errors.ts";
 import { Exchange } from "./exchange.ts";
 import type { Served } from "./functions.ts";
@@ -40,7 +40,6 @@ export interface Sender {
 /** The caller's side of a call. */
 export class OutgoingCall extends Exchange {
   readonly id: string = newId();
-  readonly result: Promise<unknown>;
   /** Its live arguments. Only a peer that knows the whole protocol takes them. */
   live: readonly Live[] | undefined;
   /** Whether a signal could stop it before it is written. */
@@ -49,8 +48,7 @@ export class OutgoingCall extends Exchange {
   onEnd: (() => void) | undefined;
   private request: Request | Uint8Array<ArrayBuffer> | undefined;
   private sender: Sender | undefined;
-  private resolve!: (value: unknown) => void;
-  private reject!: (error: unknown) => void;
+  private outcome: Deferred<unknown> | undefined = deferred();
   private timer: Timer | undefined;
   private unwatch: (() => void) | undefined;
   private isOver = false;
@@ -63,10 +61,6 @@ export class OutgoingCall extends Exchange {
     readonly terms: Terms,
   ) {
     super();
-    this.result = new Promise((resolve, reject) => {
-      this.resolve = resolve;
-      this.reject = reject;
-    });
     try {
       this.request = this.requestFor(args, route.format);
       if (this.live !== undefined || terms.signals !== undefined) this.watch();
@@ -80,6 +74,11 @@ export class OutgoingCall extends Exchange {
       this.timer = inBackground(setTimeout(expire, timeout));
     }
     route.submit(this);
+  }
+
+  /** What the caller awaits. Take it as soon as the call is made. */
+  get result(): Promise<unknown> {
+    return this.outcome!.promise;
   }
 
   get wire(): Wire {
@@ -150,7 +149,11 @@ export class OutgoingCall extends Exchange {
       return;
     }
     clearTimeout(this.timer);
-    this.resolve(reply.live === "stream" ? this.addStream(RESULT, new Consumer(this, RESULT)).reader() : reply.r);
+    this.outcome!.resolve(
+      reply.live === "stream" ? this.addStream(RESULT, new Consumer(this, RESULT)).reader() : reply.r,
+    );
+    // The promise holds a stream's reader, which must be free to be collected when the caller drops it.
+    this.outcome = undefined;
     this.endIfDone();
   }
 
@@ -176,7 +179,7 @@ export class OutgoingCall extends Exchange {
 
   private settleWith(error: unknown, isUrgent: boolean): void {
     this.isSettled = true;
-    this.reject(error);
+    this.outcome?.reject(error);
     this.failStreams(error, isUrgent);
   }
 
