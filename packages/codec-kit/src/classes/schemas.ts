@@ -1,4 +1,10 @@
-import { quote, type Schema, type SchemaIssue, type SchemaResult } from "@freezethaw/types-serialiser/internal";
+import {
+  pathOfIssue,
+  quote,
+  type Schema,
+  type SchemaIssue,
+  type SchemaResult,
+} from "@freezethaw/types-serialiser/internal";
 import { Failure, hookFailure } from "../failures/failure.ts";
 import { spellPath } from "../failures/paths.ts";
 
@@ -20,8 +26,7 @@ export function applySchema(schema: Schema, input: unknown, name: string, offset
   if (!result.issues) return result.value;
   // The issues' own messages may quote the data, so only the place is told.
   const [first, ...others] = result.issues;
-  const steps = Array.from(first?.path ?? [], (step) => (typeof step === "object" ? step.key : step));
-  const place = spellPath(steps.map((step) => (typeof step === "number" ? step : String(step))));
+  const place = first && spellPath(pathOfIssue(first));
   const more = others.length > 0 ? ` and ${others.length} more` : "";
   throw refusal(`${subject} refuses ${place || "its values"}${more}: see the issues`, [...result.issues], offset);
 }

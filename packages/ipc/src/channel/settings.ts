@@ -1,5 +1,6 @@
 import type { CborOptions } from "@freezethaw/cbor";
 import { type Settings, settingsOf } from "@freezethaw/cbor/toolkit";
+import { FOR_ANY_PEER } from "@freezethaw/codec-kit/builtins";
 import { applyOptions, ownOptions, type Rule } from "@freezethaw/codec-kit/options";
 import type { Codec } from "@freezethaw/types-serialiser";
 import { hasMethods } from "../transports/portable.ts";
@@ -60,5 +61,5 @@ export function messageOptions(options: CborOptions): CborOptions {
 
 /** The settings that messages are encoded and decoded with, when no `codec` is given. */
 export function messageSettings(options: CborOptions): Settings {
-  return settingsOf(messageOptions(options));
+  return { ...settingsOf(messageOptions(options)), [FOR_ANY_PEER]: true };
 }

@@ -1,7 +1,7 @@
 // What codec-kit and the formats need beyond the public API. They pin this package's version.
 
 export type { CodecErrorDetails } from "../codec-error.ts";
-export type { Schema, SchemaIssue, SchemaResult } from "../schema.ts";
+export { isSchema, pathOfIssue, type Schema, type SchemaIssue, type SchemaResult } from "../schema.ts";
 export { BRAND, brandOf, isInstance } from "./brand.ts";
 export {
   DECLARATIONS,

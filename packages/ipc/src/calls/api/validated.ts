@@ -1,10 +1,10 @@
 import { spellPath } from "@freezethaw/codec-kit/failures";
 import { CodecError } from "@freezethaw/types-serialiser";
+import { isSchema, pathOfIssue, type Schema, type SchemaIssue } from "@freezethaw/types-serialiser/internal";
 import { type ArgumentIssue, IpcError } from "../../ipc-error.ts";
-import type { SchemaIssue, StandardSchema } from "./standard-schema.ts";
 
 type Side<Schemas, Name extends "input" | "output"> = {
-  -readonly [Index in keyof Schemas]: Schemas[Index] extends StandardSchema<infer Input, infer Output>
+  -readonly [Index in keyof Schemas]: Schemas[Index] extends Schema<infer Output, infer Input>
     ? { input: Input; output: Output }[Name]
     : never;
 };
@@ -25,11 +25,10 @@ const MAX_ISSUES = 100;
  *
  * @throws CodecError `OPTION` unless given an array of Standard Schemas and a function.
  */
-export function validated<const Schemas extends readonly StandardSchema[], Result>(
+export function validated<const Schemas extends readonly Schema[], Result>(
   schemas: Schemas,
   fn: (...args: Extract<Side<Schemas, "output">, unknown[]>) => Result,
 ): (...args: Extract<Shortened<Side<Schemas, "input">>, unknown[]>) => Promise<Awaited<Result>> {
-  const isSchema = (schema: StandardSchema): boolean => typeof schema?.["~standard"]?.validate === "function";
   if (!Array.isArray(schemas) || !schemas.every(isSchema) || typeof fn !== "function") {
     throw new CodecError(
       "OPTION",
@@ -39,7 +38,7 @@ export function validated<const Schemas extends readonly StandardSchema[], Resul
   return async function (this: unknown, ...args: unknown[]): Promise<Awaited<Result>> {
     const outputs: unknown[] = [];
     const issues: ArgumentIssue[] = [];
-    for (const [index, schema] of (schemas as readonly StandardSchema[]).entries()) {
+    for (const [index, schema] of (schemas as readonly Schema[]).entries()) {
       const result = await schema["~standard"].validate(args[index]);
       if (result.issues === undefined) outputs.push(result.value);
       else for (const issue of result.issues) issues.push(plainIssue(issue, index));
@@ -52,9 +51,8 @@ export function validated<const Schemas extends readonly StandardSchema[], Resul
 }
 
 /** A library's own issue may hold the input, or things that cannot travel. */
-function plainIssue({ message, path = [] }: SchemaIssue, index: number): ArgumentIssue {
-  const keys = Array.from(path, (step) => (typeof step === "object" ? step.key : step));
-  return { message, path: [index, ...keys.map((key) => (typeof key === "number" ? key : String(key)))] };
+function plainIssue(issue: SchemaIssue, index: number): ArgumentIssue {
+  return { message: issue.message, path: [index, ...pathOfIssue(issue)] };
 }
 
 function refusal(issues: readonly ArgumentIssue[]): IpcError {
