@@ -1,3 +1,6 @@
+import { execFileSync } from "node:child_process";
+import { createRequire } from "node:module";
+import { join } from "node:path";
 import { keyvSerializer } from "@freezethaw/store";
 import KeyvRedis from "@keyv/redis";
 import Keyv from "keyv";
@@ -33,4 +36,24 @@ it("keeps every type in Redis through Keyv, in each format, and lets entries exp
   } finally {
     await Promise.all(caches.map((cache) => cache.disconnect()));
   }
+});
+
+it("keeps every type through Keyv 6", async () => {
+  // It asks for a newer Node than we do, so as a dependency it would make every install of the project warn.
+  const folder = newFolder();
+  execFileSync("npm", [
+    "install",
+    "--prefix",
+    folder,
+    "--ignore-scripts",
+    "--no-audit",
+    "--loglevel=error",
+    "keyv@6.1.0",
+  ]);
+  const { Keyv: Keyv6 } = createRequire(join(folder, "package.json"))("keyv");
+  const store = new Map();
+  const cache = new Keyv6({ store, ...keyvSerializer({ classes: testClasses() }) });
+  await cache.set("all", PRESERVED);
+  same(await cache.get("all"), PRESERVED);
+  expect(JSON.stringify([...store.values()])).toContain(Buffer.from("d9d9f7", "hex").toString("base64"));
 });

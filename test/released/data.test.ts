@@ -1,3 +1,4 @@
+import { statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
@@ -78,6 +79,24 @@ describe.each(RELEASES)("of $commit", ({ checkout }) => {
       await append(path, record, { classes });
     }
     for (const { loadAll, classes } of [now, then]) same(await collect(loadAll(path, { classes })), records);
+  });
+
+  it.each(["log.cbor", "log.ndjson"])("%s that it left torn is salvaged, and mended", async (name) => {
+    const path = join(newFolder(), name);
+    for (const record of [VALUE, "torn record"]) await then.append(path, record, { classes: then.classes });
+    truncateSync(path, statSync(path).size - 5);
+    const codes = [];
+    const onDamage = ({ error }) => codes.push(error.code);
+    same([await collect(now.loadAll(path, { classes: now.classes, onDamage })), codes], [[VALUE], ["TRUNCATED"]]);
+    await now.append(path, 1);
+    same(await collect(then.loadAll(path, { classes: then.classes })), [VALUE, 1]);
+  });
+
+  it.each(["log.cbor.gz", "log.json.gz"])("%s that it saved is continued, and it reads the result", async (name) => {
+    const path = join(newFolder(), name);
+    await then.save(path, VALUE, { classes: then.classes });
+    for (const record of [1, VALUE]) await now.append(path, record, { classes: now.classes });
+    for (const { loadAll, classes } of [now, then]) same(await collect(loadAll(path, { classes })), [VALUE, 1, VALUE]);
   });
 
   it.each(["cbor", "json", "msgpack"])("its entries for Keyv in %s are read", (format) => {

@@ -8,6 +8,7 @@ export interface Flags extends Limits {
   readonly output?: string;
   readonly verbose?: boolean;
   readonly preserveTypes?: boolean;
+  readonly salvage?: boolean;
   readonly bytes?: "base64url" | "hex" | "text";
   readonly canonical?: boolean;
   readonly relaxed?: boolean;

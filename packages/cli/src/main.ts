@@ -15,6 +15,7 @@ Examples:
   freezethaw data.json -o data.cbor.gz        convert it
   freezethaw -t none data.json                only check it
   freezethaw -t cbor-seq <log.ndjson >log.cbors
+  freezethaw --salvage log.cbor -o new.cbor   copy what can be read
   freezethaw --bytes text from-perl.cbor
   echo 'a1 61 61 01' | freezethaw inspect
   freezethaw get /users/0/name data.msgpack
@@ -61,6 +62,7 @@ function program(): Command {
     .option("-o, --output <file>", "write this file atomically; it may be the input")
     .option("-v, --verbose", "report the formats and the sizes")
     .option("--preserve-types", "convert without loss, or refuse")
+    .option("--salvage", "read past damage in a sequence, and report each stretch")
     .addOption(
       new Option("--bytes <form>", "how to show byte strings; text is Latin-1").choices(["base64url", "hex", "text"]),
     )

@@ -30,7 +30,8 @@ const IN_FLAGS: readonly [RegExp, string][] = [
 
 const EXCERPT_WIDTH = 100;
 
-function causeOf({ message }: CodecError): string {
+/** An error's reason in the command's words, without its place. */
+export function causeOf({ message }: CodecError): string {
   const worded = IN_FLAGS.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), message);
   return worded
     .replace(/^Cannot decode .*? at (offset \d+|line \d+, column \d+): /, "")

@@ -1,5 +1,3 @@
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
 import { CodecError } from "@freezethaw/types-serialiser";
 
 export type Chunks = AsyncIterable<Uint8Array>;
@@ -7,10 +5,18 @@ export type Chunks = AsyncIterable<Uint8Array>;
 /** How much of an input is looked at to tell its format. */
 export const SAMPLE_SIZE: number = 1 << 16;
 
-/** The first `size` bytes or more, or all if there are fewer, and the chunks again from their start. */
-export async function peek(chunks: Chunks, size: number): Promise<{ head: Buffer; isAll: boolean; chunks: Chunks }> {
+/** The start of a stream, and the stream again from that start. */
+export interface Sample<Piece> {
+  readonly head: Buffer;
+  readonly isAll: boolean;
+  readonly chunks: AsyncIterable<Piece>;
+}
+
+/** The first `size` bytes or more, or all if there are fewer. Pieces that are not bytes are left out of the head. */
+export async function peek<Piece>(chunks: AsyncIterable<Piece>, size: number): Promise<Sample<Piece>> {
   const iterator = chunks[Symbol.asyncIterator]();
-  const taken: Uint8Array[] = [];
+  const taken: Piece[] = [];
+  const bytes: Uint8Array[] = [];
   let isAll = false;
   let fault: { error: unknown } | undefined;
   for (let length = 0; length < size && !isAll; ) {
@@ -21,38 +27,16 @@ export async function peek(chunks: Chunks, size: number): Promise<{ head: Buffer
     // What lies ahead of a fault is still read.
     if (!next) break;
     isAll = next.done === true;
-    if (!next.done) length += taken[taken.push(next.value) - 1]!.length;
+    if (!next.done) taken.push(next.value);
+    if (next.value instanceof Uint8Array) length += bytes[bytes.push(next.value) - 1]!.length;
   }
-  const replay: AsyncIterator<Uint8Array> = {
+  const hasGaps = bytes.length < taken.length;
+  const replay: AsyncIterator<Piece> = {
     next: async () =>
       taken.length > 0 ? { value: taken.shift()! } : fault ? Promise.reject(fault.error) : iterator.next(),
     return: async () => (await iterator.return?.()) ?? { done: true, value: undefined },
   };
-  return { head: Buffer.concat(taken), isAll, chunks: { [Symbol.asyncIterator]: () => replay } };
-}
-
-export function isGzip(head: Uint8Array): boolean {
-  return head[0] === 0x1f && head[1] === 0x8b;
-}
-
-/** The chunks, decompressed if they are gzip. No more is inflated than the reader has asked for. */
-export async function* gunzipped(source: Chunks): AsyncGenerator<Uint8Array, void, undefined> {
-  const { head, chunks } = await peek(source, 2);
-  if (!isGzip(head)) return yield* chunks;
-  const gunzip = createGunzip({ chunkSize: 1 << 16 });
-  let offset = 0;
-  try {
-    for await (const chunk of pipeline(chunks, gunzip, () => {}) as AsyncIterable<Uint8Array>) {
-      offset += chunk.length;
-      yield chunk;
-    }
-  } catch (cause) {
-    const { code } = cause as NodeJS.ErrnoException;
-    if (!code?.startsWith("Z_")) throw cause;
-    const [kind, reason] =
-      code === "Z_BUF_ERROR" ? (["TRUNCATED", "ends early"] as const) : (["SYNTAX", "is damaged"] as const);
-    throw new CodecError(kind, `Cannot decompress past offset ${offset}: the gzip data ${reason}`, { offset, cause });
-  }
+  return { head: Buffer.concat(bytes), isAll: isAll && !hasGaps, chunks: { [Symbol.asyncIterator]: () => replay } };
 }
 
 /** All the bytes, unless there are more than `maxSize`. */
@@ -61,12 +45,14 @@ export async function readWhole(chunks: Chunks, maxSize: number): Promise<Buffer
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > maxSize) {
-      throw new CodecError("LIMIT", `Cannot read past offset ${maxSize}: it takes more bytes than maxSize allows`, {
-        offset: maxSize,
-      });
-    }
+    if (size > maxSize) throw sizeError(maxSize);
     parts.push(chunk);
   }
   return Buffer.concat(parts, size);
+}
+
+export function sizeError(offset: number): CodecError {
+  return new CodecError("LIMIT", `Cannot read past offset ${offset}: it takes more bytes than maxSize allows`, {
+    offset,
+  });
 }

@@ -1,4 +1,5 @@
 export { append } from "./append.ts";
+export type { Damage } from "./damage.ts";
 export { type KeyvSerializer, keyvSerializer } from "./keyv.ts";
 export { load, loadAll } from "./load.ts";
 export type { Format } from "./names.ts";

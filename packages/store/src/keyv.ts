@@ -6,10 +6,11 @@ import { Choices, type StoreOptions } from "./options.ts";
 /** What Keyv stores for each key. Unlike an interface, a user's declarations can spell it out. */
 type Entry<Value> = { value?: Value; expires?: number | undefined };
 
-/** The two options by which Keyv takes a serialiser. */
+/** The options by which Keyv takes a serialiser: two functions for Keyv 5, and the same two as an object for Keyv 6. */
 export interface KeyvSerializer {
   serialize<Value>(entry: Entry<Value>): string;
   deserialize<Value>(text: string): Entry<Value>;
+  serialization?: { stringify(entry: unknown): string; parse<Parsed>(text: string): Parsed };
 }
 
 /** A byte from 0x80 to 0x8f, which starts a small map in MessagePack, starts so in base64. CBOR's map or magic does not. */
@@ -21,25 +22,22 @@ const MSGPACK_MAP = /^[g-j]/;
  *
  * @throws CodecError `OPTION` for an unknown option or a wrong value.
  */
-export function keyvSerializer(options?: StoreOptions): KeyvSerializer {
+export function keyvSerializer(options?: StoreOptions): Required<KeyvSerializer> {
   const choices = new Choices(options);
   const format = choices.format ?? "cbor";
   const write = choices.writer(format);
   const codecs: Partial<Record<Format, Codec>> = {};
-  return {
-    serialize(entry): string {
-      const { buffer, length } = write(entry);
-      return Buffer.from(buffer, 0, length).toString(format === "json" ? "utf8" : "base64");
-    },
-    deserialize<Value>(text: string): Entry<Value> {
-      if (typeof text !== "string") throw new CodecError("UNSUPPORTED", "Expected the text that serialize gave");
-      const stored = /^[[{(]/.test(text) ? "json" : MSGPACK_MAP.test(text) ? "msgpack" : "cbor";
-      codecs[stored] ??= choices.codec(stored);
-      const codec = codecs[stored];
-      // JSON is read as the string that it is, so no code page applies.
-      return (
-        stored === "json" ? (codec as Json).decode(text) : codec.decode(Buffer.from(text, "base64"))
-      ) as Entry<Value>;
-    },
+  const stringify = (entry: unknown): string => {
+    const { buffer, byteOffset, length } = write(entry);
+    return Buffer.from(buffer, byteOffset, length).toString(format === "json" ? "utf8" : "base64");
   };
+  const parse = <Parsed>(text: string): Parsed => {
+    if (typeof text !== "string") throw new CodecError("UNSUPPORTED", "Expected the text that serialize gave");
+    const stored = /^[[{(]/.test(text) ? "json" : MSGPACK_MAP.test(text) ? "msgpack" : "cbor";
+    codecs[stored] ??= choices.codec(stored);
+    const codec = codecs[stored];
+    // JSON is read as the string that it is, so no code page applies.
+    return (stored === "json" ? (codec as Json).decode(text) : codec.decode(Buffer.from(text, "base64"))) as Parsed;
+  };
+  return { serialize: stringify, deserialize: parse, serialization: { stringify, parse } };
 }

@@ -1,16 +1,14 @@
 import { createReadStream } from "node:fs";
-import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import { readUtf8 } from "@freezethaw/codec-kit/text";
 import type { Json } from "@freezethaw/json";
-import { type Codec, CodecError } from "@freezethaw/types-serialiser";
-import { type Chunks, gunzipped, peek, readWhole, SAMPLE_SIZE } from "./chunks.ts";
-import { detectFormat } from "./detection/detection.ts";
-import { kindOfName, pathOf } from "./names.ts";
+import { peek, readWhole, SAMPLE_SIZE } from "./chunks.ts";
+import { type Pieces, Stretch } from "./damage.ts";
+import { detectFormat, fits } from "./detection/detection.ts";
+import { expanded, holesLast, unbroken } from "./gzip/expand.ts";
+import { type Format, isCompressedName, isYamlName, kindOfName, pathOf, yamlError } from "./names.ts";
 import { Choices, type StoreOptions } from "./options.ts";
-import { damageError, endOfCborRecords, isTornLine } from "./tails.ts";
-
-function chunksOf(path: string): Chunks {
-  return gunzipped(createReadStream(path));
-}
+import { isWide, strictLines } from "./records/lines.ts";
+import { type Reading, salvage, strictCbor } from "./records/read.ts";
 
 /**
  * The value in a file of CBOR, JSON or MessagePack, compressed with gzip or not.
@@ -20,73 +18,58 @@ function chunksOf(path: string): Chunks {
 export async function load(path: string | URL, options?: StoreOptions): Promise<unknown> {
   const name = pathOf(path);
   const choices = new Choices(options);
-  const bytes = await readWhole(chunksOf(name), choices.limits.maxSize);
-  const format =
-    choices.format ?? detectFormat(bytes, { named: kindOfName(name)?.format, isSequence: false, isPartial: false });
-  return choices.codec(format).decode(bytes);
+  const bytes = await readWhole(unbroken(piecesOf(name, choices)), choices.limits.maxSize);
+  return choices.codec(choices.format ?? formatOf(name, bytes, false, false)).decode(bytes);
 }
 
 /**
- * The records of a file that `append` wrote, or of any other sequence, one at a time.
+ * The records of a file that `append` wrote, or of any other sequence, one at a time. With `onDamage`, it reports
+ * what it cannot read and goes on.
  *
  * @throws CodecError after the last whole record: `TRUNCATED` for a torn end, and another code for damage.
  */
 export async function* loadAll(path: string | URL, options?: StoreOptions): AsyncGenerator<unknown, void, undefined> {
   const name = pathOf(path);
   const choices = new Choices(options);
-  const { head, isAll, chunks } = await peek(chunksOf(name), SAMPLE_SIZE);
+  const { onDamage } = choices;
+  const pieces = piecesOf(name, choices);
+  const { head, isAll, chunks } = await peek(onDamage ? pieces : holesLast(pieces), SAMPLE_SIZE);
   try {
-    if (head.length === 0) return;
-    const format =
-      choices.format ?? detectFormat(head, { named: kindOfName(name)?.format, isSequence: true, isPartial: !isAll });
-    const codec = choices.codec(format);
-    if (format === "json") yield* lines(codec as Json, chunks);
-    else yield* format === "cbor" ? cborRecords(codec, chunks, name) : codec.decodeStream(chunks);
+    // With no content, there may still be damaged gzip to report.
+    const format = choices.format ?? (head.length === 0 ? "json" : formatOf(name, head, true, !isAll));
+    const batches = onDamage
+      ? salvage(chunks, { format, newParser: () => choices.codec(format).incremental() } as Reading, choices.limits)
+      : strictly(chunks, head, format, choices);
+    for await (const entries of batches) {
+      for (const entry of entries) {
+        if (!(entry instanceof Stretch)) yield entry;
+        else if (onDamage) await onDamage({ offset: entry.offset, length: entry.length, error: entry.error });
+        else throw entry.error;
+      }
+    }
   } finally {
     await chunks[Symbol.asyncIterator]().return?.();
   }
 }
 
-async function* cborRecords(codec: Codec, chunks: Chunks, path: string): AsyncGenerator<unknown, void, undefined> {
-  try {
-    yield* codec.decodeStream(chunks);
-  } catch (error) {
-    if (!isTruncation(error)) throw error;
-    throw tearError(await endOfCborRecords(chunksOf(path), 0, codec.options as FilledLimits));
-  }
+function piecesOf(name: string, { limits }: Choices): Pieces {
+  return expanded(createReadStream(name), { maxSize: limits.maxSize, isCompressedName: isCompressedName(name) });
 }
 
-async function* lines(json: Json, chunks: Chunks): AsyncGenerator<unknown, void, undefined> {
-  const parser = json.incremental();
-  let size = 0;
-  let lastLine = 0;
-  for await (const chunk of chunks) {
-    const lineFeed = chunk.lastIndexOf(0x0a);
-    if (lineFeed >= 0) lastLine = size + lineFeed + 1;
-    size += chunk.length;
-    for (const value of parser.push(chunk)) yield value;
-    parser.push("");
-  }
-  const rest = parser.text.trimStart();
-  let last: unknown[];
-  try {
-    last = parser.end();
-  } catch (error) {
-    if (!isTruncation(error)) throw error;
-    throw rest.includes("\n")
-      ? damageError(size - Buffer.byteLength(rest), "its line ends before it does")
-      : tearError(lastLine);
-  }
-  if (rest !== "" && isTornLine(rest, lastLine)) throw tearError(lastLine);
-  for (const value of last) yield value;
+function formatOf(name: string, bytes: Buffer, isSequence: boolean, isPartial: boolean): Format {
+  const evidence = { named: kindOfName(name)?.format, isSequence, isPartial };
+  // Some YAML is also JSON, and much of it happens to be a sequence of CBOR or MessagePack.
+  if (isYamlName(name) && isText(bytes) && !fits("json", bytes, evidence)) throw yamlError("read");
+  return detectFormat(bytes, evidence);
 }
 
-function isTruncation(error: unknown): boolean {
-  return error instanceof CodecError && error.code === "TRUNCATED";
+function isText(bytes: Buffer): boolean {
+  return isWide(bytes) || readUtf8(bytes.subarray(0, bytes.findLastIndex((byte) => byte < 0x80) + 1)) !== undefined;
 }
 
-function tearError(offset: number): CodecError {
-  return new CodecError("TRUNCATED", `The last record, at offset ${offset}, is torn. All before it were whole`, {
-    offset,
-  });
+async function* strictly(pieces: Pieces, head: Buffer, format: Format, choices: Choices): AsyncGenerator<unknown[]> {
+  const codec = choices.codec(format);
+  if (format === "json") yield* strictLines(codec as Json, unbroken(pieces), !isWide(head));
+  else if (format === "msgpack") for await (const value of codec.decodeStream(unbroken(pieces))) yield [value];
+  else yield* strictCbor(pieces, codec.incremental(), choices.limits);
 }

@@ -1,5 +1,5 @@
-import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { absolutePath } from "@freezethaw/codec-kit/files";
 import { CodecError } from "@freezethaw/types-serialiser";
 
 /** The formats that a value can be stored in. */
@@ -35,8 +35,18 @@ export function isCompressedName(path: string): boolean {
   return /\.gz$/i.test(path);
 }
 
+/** The command reads and writes YAML, so its files get here by mistake. */
+export function isYamlName(path: string): boolean {
+  return ["yaml", "yml"].includes(extensionOf(path));
+}
+
+export function yamlError(verb: "read" | "write"): CodecError {
+  const message = `The store does not ${verb} YAML: use JSON, and convert it with the freezethaw command`;
+  return verb === "read" ? new CodecError("UNSUPPORTED", message, { offset: 0 }) : new CodecError("OPTION", message);
+}
+
 export function pathOf(path: string | URL): string {
   if (path instanceof URL) return fileURLToPath(path);
   if (typeof path !== "string" || path === "") throw new CodecError("OPTION", "A path is a string or a file URL");
-  return resolve(path);
+  return absolutePath(path);
 }

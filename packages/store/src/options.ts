@@ -2,12 +2,21 @@ import { basename } from "node:path";
 import { Cbor, type CborOptions } from "@freezethaw/cbor";
 import { forcedFormsSoFar } from "@freezethaw/codec-kit/classes";
 import { DEFAULT_LIMITS, type FilledLimits } from "@freezethaw/codec-kit/failures";
-import { applyOptions, checkOption, FLAG, LIMIT_RULES, oneOf, ownOptions } from "@freezethaw/codec-kit/options";
+import {
+  applyOptions,
+  checkOption,
+  FLAG,
+  FUNCTION,
+  LIMIT_RULES,
+  oneOf,
+  ownOptions,
+} from "@freezethaw/codec-kit/options";
 import { quote } from "@freezethaw/codec-kit/text";
 import { Json, type JsonOptions } from "@freezethaw/json";
 import { Msgpack } from "@freezethaw/msgpack";
 import { type Codec, CodecError } from "@freezethaw/types-serialiser";
-import { FORMATS, type Format, kindOfName } from "./names.ts";
+import type { Damage } from "./damage.ts";
+import { FORMATS, type Format, isYamlName, kindOfName, yamlError } from "./names.ts";
 
 /**
  * The options of any codec, each of which applies where the format has it. `preserveTypes`, `allowSharing` and
@@ -19,6 +28,11 @@ export interface StoreOptions extends Omit<CborOptions, "canonical">, Omit<JsonO
   format?: Format | undefined;
   /** Has `append` wait for the disk, so that a record outlasts a loss of power too. `save` always does. Default: off. */
   sync?: boolean | undefined;
+  /**
+   * Has `loadAll` report each stretch that it cannot read, and go on at the next record. It waits for a promise that
+   * this returns, and ends with any error that this throws. Default: `loadAll` throws at the first such stretch.
+   */
+  onDamage?: ((damage: Damage) => unknown) | undefined;
 }
 
 const CODECS = { cbor: Cbor, json: Json, msgpack: Msgpack };
@@ -29,15 +43,20 @@ let optionNames: Record<Format, string[]> | undefined;
 export class Choices {
   readonly format: Format | undefined;
   readonly sync: boolean;
+  readonly onDamage: StoreOptions["onDamage"];
+  readonly codePage: string | undefined;
   readonly limits: FilledLimits;
   private readonly forCodecs: StoreOptions;
 
   /** @throws CodecError `OPTION` for an option that no format has. */
   constructor(options: StoreOptions = {}) {
     const names = ownOptions(options);
-    const { format, sync = false, ...forCodecs } = options;
+    const { format, sync = false, onDamage, ...forCodecs } = options;
     checkOption({ format: oneOf(...FORMATS) }, "format", format);
     checkOption({ sync: FLAG }, "sync", sync);
+    checkOption({ onDamage: FUNCTION }, "onDamage", onDamage);
+    this.onDamage = onDamage;
+    this.codePage = options.codePage;
     this.format = format;
     this.sync = sync;
     const { maxDepth, maxSize, maxItems } = options;
@@ -48,7 +67,7 @@ export class Choices {
       json: Object.keys(new Json().options),
       msgpack: Object.keys(new Msgpack().options),
     };
-    const known = [...optionNames.cbor, ...optionNames.json, "format", "sync"];
+    const known = [...optionNames.cbor, ...optionNames.json, "format", "sync", "onDamage"];
     const unknown = names.find((name) => !known.includes(name));
     // This throws, with the name that was perhaps meant.
     if (unknown) checkOption(Object.fromEntries(known.map((name) => [name, FLAG])), unknown, true);
@@ -104,6 +123,7 @@ export class Choices {
   formatFor(path: string): Format {
     const format = this.format ?? kindOfName(path)?.format;
     if (format !== undefined) return format;
+    if (isYamlName(path)) throw yamlError("write");
     throw new CodecError(
       "OPTION",
       `Cannot tell a format from the name ${quote(basename(path))}: end it in .cbor, .json or .msgpack, or set format`,

@@ -1,6 +1,6 @@
 import { promisify } from "node:util";
 import { gzip } from "node:zlib";
-import { AtomicFile } from "@freezethaw/codec-kit/files";
+import { createAtomicFile, realPath } from "@freezethaw/codec-kit/files";
 import { isCompressedName, kindOfName, pathOf } from "./names.ts";
 import { Choices, type StoreOptions } from "./options.ts";
 import { inTurn } from "./turns.ts";
@@ -16,9 +16,9 @@ export async function save(path: string | URL, value: unknown, options?: StoreOp
   const choices = new Choices(options);
   const format = choices.formatFor(name);
   const bytes = format === "json" ? jsonFile(value, name, choices) : choices.writer(format)(value);
-  await inTurn(name, async () => {
+  await inTurn(realPath(name), async () => {
     const content = isCompressedName(name) ? await promisify(gzip)(bytes) : bytes;
-    const file = await AtomicFile.create(name);
+    const file = await createAtomicFile(name);
     try {
       await file.write(content);
       await file.commit();

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import {
   chmodSync,
   lstatSync,
+  mkdirSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -13,9 +14,9 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
 import * as cbor from "@freezethaw/cbor";
-import { load, save } from "@freezethaw/store";
+import { append, load, loadAll, save } from "@freezethaw/store";
 import { describe, expect, it } from "vitest";
-import { nested, same, sameGraph, toHex } from "../../../test/support/checks.ts";
+import { collect, nested, same, sameGraph, toHex } from "../../../test/support/checks.ts";
 import { testClasses } from "../../../test/support/classes.ts";
 import { PRESERVED, storedGraph } from "../../../test/support/preserved.ts";
 import { newFolder, withSmallDisk } from "../../../test/support/processes.ts";
@@ -70,6 +71,7 @@ describe("save", () => {
 
   it.each([
     ["a.txt", {}, "Cannot tell a format"],
+    ["a.yml", {}, "does not write YAML"],
     ["a.cbor", { format: "yaml" }, "format must be"],
     ["a.cbor", { prety: true }, "did you mean pretty"],
     ["a.cbor", { maxSize: -1 }, "maxSize must be"],
@@ -95,6 +97,22 @@ describe("save", () => {
       0o640,
       2,
     ]);
+  });
+
+  it("takes link/.. as the system does, in a path and in a link", async () => {
+    const folder = newFolder();
+    mkdirSync(join(folder, "far/inner"), { recursive: true });
+    symlinkSync("far/inner", join(folder, "link"));
+    symlinkSync("link/../c.cbor", join(folder, "alias.cbor"));
+    await save(`${folder}/link/../a.cbor`, 1);
+    await append(`${folder}/link/../b.cbor`, 2);
+    await save(join(folder, "alias.cbor"), 3);
+    expect(readdirSync(join(folder, "far"))).toEqual(["a.cbor", "b.cbor", "c.cbor", "inner"]);
+    expect([await load(`${folder}/link/../a.cbor`), await collect(loadAll(`${folder}/link/../b.cbor`))]).toEqual([
+      1,
+      [2],
+    ]);
+    await expect(save(`${folder}/absent/../d.cbor`, 4)).rejects.toMatchObject({ code: "ENOENT" });
   });
 
   it("leaves the old file whole when the value or the disk fails", async () => {
@@ -133,6 +151,7 @@ describe("load", () => {
     ["CBOR with no magic", "a", cbor.encode({ a: "text" }), { a: "text" }],
     ["CBOR with its magic, under another name", "a.json", cbor.encode(1, { magic: true }), 1],
     ["JSON under another name", "a.cbor", "[1]", [1]],
+    ["JSON under YAML's name", "a.yaml", "[1]", [1]],
     ["gzip under no such name", "a.json", gzipSync("[1]"), [1]],
   ])("reads %s", async (_name, name, bytes, value) => expect(await loaded(name, bytes)).toEqual(value));
 
@@ -140,6 +159,9 @@ describe("load", () => {
     ["a", "", "UNSUPPORTED", "it is empty"],
     ["a", "some prose, and no data", "UNSUPPORTED", "Cannot tell the format"],
     ["a", Uint8Array.of(0x80), "UNSUPPORTED", "could be CBOR or MessagePack"],
+    ["a.yaml", "a: 1\n", "UNSUPPORTED", "does not read YAML"],
+    ["a.YML.gz", gzipSync("a:"), "UNSUPPORTED", "does not read YAML"],
+    ["a.yaml", "[a, b]", "UNSUPPORTED", "does not read YAML"],
     ["a", '{"a": 1,}', "SYNTAX", "trailing comma"],
     ["a.json.gz", gzipSync("[1]").subarray(0, -4), "TRUNCATED", "gzip"],
     ["a.json.gz", gzipSync("[1]").fill(0xff, 10), "SYNTAX", "gzip"],

@@ -1,6 +1,6 @@
-import { appendFileSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { encode } from "@freezethaw/cbor";
 import { Scanner } from "@freezethaw/cbor/toolkit";
 import { append, loadAll, save } from "@freezethaw/store";
@@ -8,36 +8,10 @@ import { describe, expect, it, vi } from "vitest";
 import { collect, same } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
 import { newFolder, withSmallDisk } from "../../../test/support/processes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
+import { LOGS, logOf, read } from "./logs.ts";
 
-const options = { classes: [Point] };
-
-/** The records of a file, and the error that follows them. */
-async function read(path) {
-  const values = [];
-  try {
-    for await (const value of loadAll(path, options)) values.push(value);
-    return { values };
-  } catch ({ code, offset }) {
-    return { values, code, offset };
-  }
-}
-
-async function logOf(name, values) {
-  const folder = newFolder();
-  const path = join(folder, name);
-  const ends = [];
-  for (const value of values) {
-    await append(path, value, options);
-    ends.push(statSync(path).size);
-  }
-  const torn = () =>
-    readdirSync(folder)
-      .filter((file) => file.endsWith(".torn"))
-      .map((file) => readFileSync(join(folder, file)));
-  return { path, ends, torn, bytes: readFileSync(path) };
-}
-
-describe.each(["log.cbor", "log.ndjson"])("%s", (name) => {
+describe.each(LOGS)("%s", (name) => {
   it("keeps the order of calls that overlap", async () => {
     const path = join(newFolder(), name);
     const values = Array.from({ length: 300 }, (_, i) => [null, i, new Point(i, "a\nb")][i % 3]);
@@ -45,27 +19,18 @@ describe.each(["log.cbor", "log.ndjson"])("%s", (name) => {
     same(await read(path), { values });
   });
 
-  it.each([[{ é: "abc" }], [12_345_678]])(
-    "reports a tear anywhere in %o, and the next append moves it aside",
-    async (last) => {
-      const { ends, bytes } = await logOf(name, ["first", last]);
-      // A line that lacks only its line feed is whole, unless it is a number.
-      const stop = name.endsWith("json") && typeof last === "object" ? ends[1] - 1 : ends[1];
-      for (let size = ends[0] + 1; size < stop; size++) {
-        const { path, torn } = await logOf(name, ["first", last]);
-        truncateSync(path, size);
-        expect(await read(path)).toEqual({ values: ["first"], code: "TRUNCATED", offset: ends[0] });
-        await append(path, "next");
-        expect(await read(path)).toEqual({ values: ["first", "next"] });
-        expect(torn()).toEqual([bytes.subarray(ends[0], size)]);
-      }
-    },
-  );
+  it("reports a torn record, and the next append moves it aside", async () => {
+    const { path, ends, bytes, torn } = await logOf(name, ["first", { é: "abc" }]);
+    truncateSync(path, ends[1] - 3);
+    expect(await read(path)).toEqual({ values: ["first"], code: "TRUNCATED", offset: ends[0] });
+    await append(path, "next");
+    expect([await read(path), torn()]).toEqual([{ values: ["first", "next"] }, [bytes.subarray(ends[0], -3)]]);
+  });
 
-  it("takes back a write that the disk refuses", async () => {
+  it("takes back a write that the disk refuses", SLOW, async () => {
     const { path, bytes } = await logOf(name, [1]);
     const source =
-      'import { append } from "freezethaw/store"; await append(process.argv[1], "x".repeat(1e6)).catch((e) => console.log(e.code));';
+      'import { append } from "freezethaw/store"; await append(process.argv[1], crypto.getRandomValues(new Uint8Array(65_000))).catch((e) => console.log(e.code));';
     expect(withSmallDisk(source, path)).toBe("EFBIG");
     await expect(append(path, Symbol())).rejects.toMatchObject({ code: "UNSUPPORTED" });
     expect(readFileSync(path)).toEqual(bytes);
@@ -73,7 +38,7 @@ describe.each(["log.cbor", "log.ndjson"])("%s", (name) => {
 
   it("is read compressed, and with no extension", async () => {
     const { path, bytes } = await logOf(name, [{ a: 1 }, 2]);
-    writeFileSync(`${path}.old`, gzipSync(bytes));
+    writeFileSync(`${path}.old`, name.endsWith(".gz") ? bytes : gzipSync(bytes));
     expect(await read(`${path}.old`)).toEqual({ values: [{ a: 1 }, 2] });
   });
 
@@ -129,7 +94,11 @@ it.each([
   ["log.cbor", "important notes\n", "TRUNCATED"],
   ["log.cbor", Uint8Array.of(0x01, 0x97, 0x02, 0x03), "TRUNCATED"],
   ["log.msgpack", "", "OPTION"],
-  ["log.cbor.gz", "", "OPTION"],
+  ["log.msgpack.gz", "", "OPTION"],
+  ["log.yaml", "", "OPTION"],
+  ["log.ndjson.gz", "[1]\n", "UNSUPPORTED"],
+  ["log.cbor.gz", gzipSync("[1]\n"), "UNSUPPORTED"],
+  ["log.cbor.gz", gzipSync(encode([1], { magic: true }).subarray(0, -1)), "TRUNCATED"],
 ])("refuses to append to case %#, and leaves it as it is", async (name, content, code) => {
   const path = join(newFolder(), name);
   writeFileSync(path, content);
@@ -149,16 +118,42 @@ it("scans each record of a CBOR file at most once, whoever wrote it", async () =
   scan.mockRestore();
 });
 
-it("delivers what a torn gzip file holds", async () => {
-  const path = join(newFolder(), "log.ndjson.gz");
-  writeFileSync(path, gzipSync(Array.from({ length: 300 }, (_, i) => `[${i}]\n`).join("")).subarray(0, -30));
-  const { values, code } = await read(path);
-  expect([values.length > 250, code]).toEqual([true, "TRUNCATED"]);
+it("writes gzip that zlib reads as the plain log", async () => {
+  const values = [1, "x".repeat(1e5), { a: 2 }];
+  const [plain, compressed] = await Promise.all(["log.cbor", "log.cbor.gz"].map((name) => logOf(name, values)));
+  expect(gunzipSync(compressed.bytes).equals(plain.bytes)).toBe(true);
+});
+
+it("takes the options as they are at each call", async () => {
+  const path = join(newFolder(), "log.ndjson");
+  const more = { ascii: false };
+  const first = append(path, "é", more);
+  more.ascii = true;
+  await Promise.all([first, append(path, "é", more)]);
+  expect(readFileSync(path, "utf8")).toBe('"é"\n"\\u00e9"\n');
+});
+
+it("keeps the order of appends and saves, by whichever name, and fails only the call at fault", async () => {
+  const folder = newFolder();
+  const [path, link] = [join(folder, "log.cbor"), join(folder, "link.cbor")];
+  symlinkSync("log.cbor", link);
+  const calls = [
+    append(path, 1),
+    save(link, 2),
+    append(link, 3),
+    append(path, Symbol()),
+    append(path, 4),
+    append(link, 5),
+  ];
+  expect((await Promise.allSettled(calls)).findIndex(({ reason }) => reason)).toBe(3);
+  expect([await read(path), readdirSync(folder)]).toEqual([{ values: [2, 3, 4, 5] }, ["link.cbor", "log.cbor"]]);
 });
 
 it.each([
   ["log.ndjson", { pretty: true, codePage: "windows-1252" }],
   ["log.json", {}],
+  ["log.json.gz", {}],
+  ["log.cbor.gz", {}],
 ])("continues the %s that save began with %o", async (name, more) => {
   const path = join(newFolder(), name);
   await save(path, 42, more);

@@ -10,7 +10,7 @@ import { grouped, harmless, note } from "../terminal.ts";
 
 /** Converts the input. `select` picks the part of each item to write. */
 export async function convert(file: string | undefined, flags: Flags, select?: (item: Item) => Item): Promise<void> {
-  const chosen = flags.to ?? formatOfName(outputPath(flags));
+  const chosen = flags.to ?? formatOfOutput(flags);
   const to = chosen ?? "json-pretty";
   if (isBinary(to) && goesToTerminal(flags)) {
     throw new Problem(
@@ -25,6 +25,7 @@ export async function convert(file: string | undefined, flags: Flags, select?: (
 
   await Input.using(file, flags, async (input) => {
     const encoder = await encoderFor(to, input.format, flags);
+    const { losses } = encoder.lowering;
     const needsReadings = to === "msgpack" || to === "none" || (flags.preserveTypes === true && !isCbor(to));
     let batches = readItems(input, !needsReadings);
     if (select) batches = mapped(batches, select);
@@ -34,7 +35,10 @@ export async function convert(file: string | undefined, flags: Flags, select?: (
       for await (const items of batches) {
         const parts: Uint8Array[] = [];
         try {
-          for (const item of items) parts.push(encoder.encode(item));
+          for (const item of items) {
+            if (item.losses && to !== "none") for (const loss of item.losses) losses.add(loss);
+            parts.push(encoder.encode(item));
+          }
         } finally {
           // What lies ahead of a fault is still written.
           const chunk = guarded(Buffer.concat(parts), to, flags);
@@ -45,10 +49,16 @@ export async function convert(file: string | undefined, flags: Flags, select?: (
     }
     await writeOutput(chunks(), flags);
     input.endProgress();
-    if (encoder.lowering.summary) note(encoder.lowering.summary);
+    if (losses.summary) note(losses.summary);
     if (flags.verbose)
       note(`read ${grouped(input.size)} bytes of ${input.format}, and wrote ${grouped(written)} bytes of ${to}`);
   });
+}
+
+/** What is salvaged from a log is to be a log again, whose name may end in `.cbor`. */
+function formatOfOutput(flags: Flags): Format | undefined {
+  const format = formatOfName(outputPath(flags));
+  return flags.salvage && format === "cbor" ? "cbor-seq" : format;
 }
 
 function holdsOneItem(format: Format): boolean {
@@ -70,15 +80,17 @@ async function* mapped(batches: Batches, select: (item: Item) => Item): Batches 
 async function* gathered(batches: Batches, input: Input): Batches {
   const all: Item[] = [];
   for await (const items of batches) {
-    for (const item of items) all.push(all.length === 0 ? item : { value: item.value });
-    if (all.length > 1 && input.expandedSize > input.maxSize) {
+    for (const item of items) all.push(all.length === 0 ? item : { value: item.value, losses: item.losses });
+    if (all.length > 1 && input.expandedSize > input.limits.maxSize) {
       throw new Problem(
         1,
         `${input.name}: as one array, the items take more bytes than --max-size allows: use -t ndjson or -t cbor-seq`,
       );
     }
   }
-  yield all.length === 1 ? all : [{ value: all.map(({ value }) => value) }];
+  if (all.length === 1) return yield all;
+  const losses = all.flatMap((item, i) => item.losses?.map((loss) => ({ ...loss, path: [i, ...loss.path] })) ?? []);
+  yield [{ value: all.map(({ value }) => value), losses }];
 }
 
 /** Text for standard output, with what could act on a terminal escaped. In JSON and YAML the escapes mean the same. */

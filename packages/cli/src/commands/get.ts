@@ -16,14 +16,19 @@ export async function get(pointer: string, file: string | undefined, flags: Flag
   }
   const steps = pointer.split("/").slice(1);
   await convert(file, flags, (item) => {
-    let { value } = item;
+    let { value, losses } = item;
+    let isPlain = true;
     for (const [i, step] of steps.entries()) {
-      const found = member(value, step.replaceAll("~1", "/").replaceAll("~0", "~"));
+      const key = step.replaceAll("~1", "/").replaceAll("~0", "~");
+      const found = member(value, key);
       if (found === undefined)
         throw new CodecError("UNSUPPORTED", `there is nothing at ${quote(`/${steps.slice(0, i + 1).join("/")}`)}`);
+      // A loss has the path that the input spells. Inside anything but an array or an object, ours may differ.
+      isPlain &&= Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+      if (isPlain) losses = losses?.filter(({ path }) => i >= path.length || String(path[i]) === key);
       [value] = found;
     }
-    return { value };
+    return { value, losses };
   });
 }
 

@@ -7,12 +7,14 @@ import { Input } from "../input/input.ts";
 import { readItems } from "../input/read.ts";
 import { encoderFor } from "../output/encoders.ts";
 import { goesToTerminal, writeOutput } from "../output/write.ts";
+import { Problem } from "../problems.ts";
 import { note, type Paint, paintFor } from "../terminal.ts";
 
 const LINES_PER_WRITE = 1000;
 
 /** Shows CBOR as annotated hex, up to any fault. Other formats are shown as the CBOR that they convert to. */
 export function inspect(file: string | undefined, flags: Flags): Promise<void> {
+  if (flags.salvage) throw new Problem(2, "inspect stops at the first fault, so it takes no --salvage");
   const run = async (input: Input): Promise<void> => {
     const bytes = await cborOf(input);
     const limits = limitsOf(flags);
@@ -44,7 +46,14 @@ async function cborOf(input: Input): Promise<Uint8Array> {
   if (isCbor(input.format)) return input.format.startsWith("cbor") ? input.whole() : (await spelledBytes(input)).bytes;
   const encoder = await encoderFor("cbor-seq", input.format, input.flags);
   const parts: Uint8Array[] = [];
-  for await (const items of readItems(input)) for (const item of items) parts.push(encoder.encode(item));
+  const { losses } = encoder.lowering;
+  for await (const items of readItems(input)) {
+    for (const item of items) {
+      for (const loss of item.losses ?? []) losses.add(loss);
+      parts.push(encoder.encode(item));
+    }
+  }
+  if (losses.summary) note(losses.summary);
   note(`${input.name} is ${input.format}, and is shown as CBOR`);
   return Buffer.concat(parts);
 }

@@ -1,17 +1,27 @@
-import { decode, encode, fromDiagnostic, type TagReader, tag, validate } from "@freezethaw/cbor";
-import { CborParser, type Decoder, hasMagic, settingsOf, Tag } from "@freezethaw/cbor/toolkit";
+import { fromDiagnostic, validate } from "@freezethaw/cbor";
+import { CborParser, type Decoder, hasMagic, type Settings, settingsOf } from "@freezethaw/cbor/toolkit";
+import { Stretch } from "@freezethaw/store/toolkit";
 import { CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
 import { limitsOf } from "../flags.ts";
 import { fromBase64, fromHex } from "./armour.ts";
+import { exactTags, keptTags } from "./cbor-tags.ts";
 import type { Batches, Input, Item } from "./input.ts";
 
-/** Gives each item with its bytes. One that is well-formed but invalid fails only when its value is asked for. */
+/** Gives each item with its bytes. If it `defers`, one that is well-formed but invalid fails only when its value is asked for. */
 class ItemParser extends CborParser {
+  constructor(
+    settings: Settings,
+    private readonly defers: boolean,
+  ) {
+    super(settings);
+  }
+
   protected override read(decoder: Decoder, start: number, end: number, base: number): Item {
-    const cbor = decoder.input.bytes.slice(start, end);
+    const cbor = new Uint8Array(decoder.input.bytes.subarray(start, end));
     try {
       return { cbor, value: super.read(decoder, start, end, base) };
     } catch (error) {
+      if (!this.defers) throw error;
       return {
         cbor,
         get value(): never {
@@ -20,26 +30,6 @@ class ItemParser extends CborParser {
       };
     }
   }
-}
-
-/** The tags whose content, and not their reading, is what RFC 8949 section 6.1 turns into JSON. */
-function keptTags(): Record<number, TagReader> {
-  const typedArrays = Array.from(
-    { length: Tag.LastTypedArray - Tag.FirstTypedArray + 1 },
-    (_, i) => Tag.FirstTypedArray + i,
-  );
-  const keep: TagReader = (content, number) => tag(number, content);
-  return Object.fromEntries([Tag.DateText, Tag.DateSeconds, Tag.Uri, ...typedArrays].map((number) => [number, keep]));
-}
-
-/** A time that is finer than a Date stays a tag, so that its loss is noticed. */
-function exactDate(content: unknown, number: number | bigint): unknown {
-  const date = decode(encode(tag(number, content)));
-  const isFiner =
-    typeof content === "string"
-      ? /\.\d{3}0*[1-9]/.test(content)
-      : date instanceof Date && !Object.is(date.getTime() / 1000, content);
-  return isFiner ? tag(number, content) : date;
 }
 
 /** The bytes that hex, base64 or diagnostic notation spells. If the text is not one item but each line is, it is a sequence. */
@@ -68,22 +58,31 @@ export async function spelledBytes(input: Input): Promise<{ bytes: Uint8Array; i
   });
 }
 
+export function cborItemParser({ flags }: Input, options: CommonOptions, keepsTags: boolean): CborParser {
+  const byteStrings = flags.bytes === "text" ? "text" : "copy";
+  const tags = keepsTags ? keptTags() : exactTags();
+  return new ItemParser(settingsOf({ ...options, allowCycles: true, byteStrings, tags }), !flags.salvage);
+}
+
+async function* parsed(parser: CborParser, chunks: AsyncIterable<Uint8Array> | Uint8Array[]): AsyncIterable<unknown[]> {
+  for await (const chunk of chunks) yield parser.push(chunk);
+  parser.end();
+}
+
 export async function* readCbor(input: Input, options: CommonOptions, keepsTags: boolean): Batches {
-  const byteStrings = input.flags.bytes === "text" ? "text" : "copy";
-  const parser = new ItemParser(
-    settingsOf({
-      ...options,
-      allowCycles: true,
-      byteStrings,
-      tags: keepsTags ? keptTags() : { [Tag.DateText]: exactDate, [Tag.DateSeconds]: exactDate },
-    }),
-  );
+  const parser = cborItemParser(input, options, keepsTags);
   const spelled = input.format.startsWith("cbor") ? undefined : await spelledBytes(input);
+  // What starts with the magic may be a log, whose zeros are no records.
+  const batches =
+    !spelled && hasMagic(input.head)
+      ? (await import("@freezethaw/store/records")).strictCbor(input.pieces, parser, input.limits)
+      : parsed(parser, spelled ? [spelled.bytes] : input.chunks);
   let isSequence = spelled?.isSequence ?? input.format === "cbor-seq";
   /** An item is held back until it is clear that no rubbish follows it. */
   let held: Item[] = [];
-  for await (const chunk of spelled ? [spelled.bytes] : input.chunks) {
-    held = held.concat(parser.push(chunk) as Item[]);
+  for await (const entries of batches) {
+    const damage = entries.find((entry) => entry instanceof Stretch);
+    held = held.concat((damage ? entries.slice(0, entries.indexOf(damage)) : entries) as Item[]);
     if (!isSequence && held.length > 1) {
       // A log that `append` wrote has the magic before every record.
       isSequence = hasMagic(held[1]!.cbor!);
@@ -91,8 +90,8 @@ export async function* readCbor(input: Input, options: CommonOptions, keepsTags:
         throw fault("TRAILING", held[0]!.cbor!.length, "more bytes follow the item: for a sequence, use -f cbor-seq");
     }
     if (isSequence) yield held.splice(0);
+    if (damage) throw damage.error;
   }
-  parser.end();
   if (!isSequence && held.length === 0) throw fault("TRUNCATED", 0, "the input is empty");
   yield held;
 }

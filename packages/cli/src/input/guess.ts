@@ -5,7 +5,7 @@ import type { Format } from "../formats.ts";
 import { fromBase64, fromHex } from "./armour.ts";
 
 const BINARY = ["cbor", "msgpack"] as const;
-const YAML_START = /^(#.*\n|\s)*(---|%YAML|- |[^\s:]+[^\n:]*:(\s|$))/;
+const YAML_START = /^(#.*[\r\n]|\s)*(---|%YAML|```ya?ml|-\s|[^\s:#][^\r\n:]*:(\s|$))/;
 const DIAGNOSTIC_START = /^\s*(\d+\(|(h|b64)'|\(_|<<)/;
 
 /** The format of some content, of which `head` is the start or all. */

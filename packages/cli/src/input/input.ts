@@ -1,9 +1,20 @@
 import { createReadStream, fstatSync, statSync } from "node:fs";
-import { DEFAULT_LIMITS } from "@freezethaw/codec-kit/failures";
-import { type Chunks, gunzipped, peek, readWhole, SAMPLE_SIZE } from "@freezethaw/store/toolkit";
+import { DEFAULT_LIMITS, type FilledLimits } from "@freezethaw/codec-kit/failures";
+import {
+  type Chunks,
+  expanded,
+  holesLast,
+  isCompressedName,
+  type Pieces,
+  peek,
+  readWhole,
+  SAMPLE_SIZE,
+  unbroken,
+} from "@freezethaw/store/toolkit";
 import { formatOfName } from "../extensions.ts";
 import type { Flags } from "../flags.ts";
 import type { Format } from "../formats.ts";
+import type { Loss } from "../losses.ts";
 import { Problem, problemWith } from "../problems.ts";
 import { Progress } from "./progress.ts";
 
@@ -12,6 +23,8 @@ export interface Item {
   readonly value: unknown;
   /** Its exact bytes, if it was read as CBOR. */
   readonly cbor?: Uint8Array;
+  /** What the input had and the value lacks. */
+  readonly losses?: readonly Loss[] | undefined;
 }
 
 /** The items that each chunk of input completes. */
@@ -21,7 +34,11 @@ export type Batches = AsyncIterable<Item[]>;
 export class Input {
   readonly name: string;
   format: Format = "none";
-  chunks!: Chunks;
+  readonly limits: FilledLimits;
+  /** Its bytes, with a gap wherever its gzip is damaged. */
+  pieces!: Pieces;
+  /** Its first bytes. */
+  head: Uint8Array = new Uint8Array(0);
   /** The bytes read so far, before decompression. */
   size = 0;
   /** The same, after it. */
@@ -35,6 +52,12 @@ export class Input {
     readonly flags: Flags,
   ) {
     this.name = path ?? "<stdin>";
+    const {
+      maxDepth = DEFAULT_LIMITS.maxDepth,
+      maxSize = DEFAULT_LIMITS.maxSize,
+      maxItems = DEFAULT_LIMITS.maxItems,
+    } = flags;
+    this.limits = { maxDepth, maxSize, maxItems };
   }
 
   /** Lends `use` the input. `fallback` is the format of content that shows none. */
@@ -53,49 +76,55 @@ export class Input {
       throw problemWith(input.name, error);
     } finally {
       input.endProgress();
-      await input.chunks?.[Symbol.asyncIterator]().return?.();
+      await input.pieces?.[Symbol.asyncIterator]().return?.();
     }
   }
 
   private async open(path: string | undefined, fallback: Format | undefined): Promise<void> {
-    const { from, output } = this.flags;
+    const { from, output, salvage } = this.flags;
     if (path === undefined && process.stdin.isTTY && from === undefined) {
       throw new Problem(2, "name a file, or pipe data in. For more, see --help");
     }
-    const { size } = path === undefined ? fstatSync(0) : statSync(path);
+    // After a plain stat of a pipe, Node's loader stops following links, and loads a linked package a second time.
+    const { size } = path === undefined ? fstatSync(0, { bigint: true }) : statSync(path, { bigint: true });
     // It would be mixed into output that goes to the same terminal.
     if (process.stderr.isTTY && (output !== undefined || !process.stdout.isTTY || this.flags.to === "none"))
-      this.progress = new Progress(size);
+      this.progress = new Progress(Number(size));
     const named = from ?? formatOfName(path);
     const raw = watched(path === undefined ? process.stdin : createReadStream(path), (length) => {
       this.size += length;
       this.progress?.show(this.size);
     });
-    const expanded = watched(gunzipped(raw), (length) => {
+    const expectation = { maxSize: this.limits.maxSize, isCompressedName: isCompressedName(path ?? "") };
+    const pieces = watched(expanded(raw, expectation), (length) => {
       this.expandedSize += length;
     });
-    const { head, isAll, chunks } = await peek(expanded, named ? 1 : SAMPLE_SIZE);
-    this.chunks = chunks;
+    const { head, isAll, chunks } = await peek(salvage ? pieces : holesLast(pieces), named ? 1 : SAMPLE_SIZE);
+    this.pieces = chunks;
+    this.head = head;
     this.isGuessed = named === undefined;
-    this.format = named ?? (await import("./guess.ts")).guessFormat(head, isAll, fallback);
+    // Gzip that is damaged from its start shows no format. Any reader will report it.
+    const known = named ?? (head.length === 0 && !isAll ? "ndjson" : undefined);
+    this.format = known ?? (await import("./guess.ts")).guessFormat(head, isAll, fallback);
   }
 
   endProgress(): void {
     this.progress?.clear();
   }
 
-  get maxSize(): number {
-    return this.flags.maxSize ?? DEFAULT_LIMITS.maxSize;
+  /** Its bytes, which fail at the first gap. */
+  get chunks(): Chunks {
+    return unbroken(this.pieces);
   }
 
   whole(): Promise<Buffer> {
-    return readWhole(this.chunks, this.maxSize);
+    return readWhole(this.chunks, this.limits.maxSize);
   }
 }
 
-async function* watched(chunks: Chunks, onChunk: (length: number) => void): Chunks {
-  for await (const chunk of chunks) {
-    onChunk(chunk.length);
-    yield chunk;
+async function* watched<Piece>(pieces: AsyncIterable<Piece>, onChunk: (length: number) => void): AsyncIterable<Piece> {
+  for await (const piece of pieces) {
+    if (piece instanceof Uint8Array) onChunk(piece.length);
+    yield piece;
   }
 }

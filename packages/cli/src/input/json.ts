@@ -1,11 +1,14 @@
 import { Json } from "@freezethaw/json";
 import { CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
 import { problemWith } from "../problems.ts";
-import type { Batches, Input } from "./input.ts";
+import type { Batches, Input, Item } from "./input.ts";
+import { roundedNumbers } from "./json-numbers.ts";
 import { transcoderFor } from "./text.ts";
 
 /** How many bytes on each side of a fault are looked at for its line. */
 const CONTEXT = 1024;
+/** After so many bytes with no item, the white space among them is let go. */
+const SOURCE_ROOM = 1 << 24;
 
 /** The latest chunks of UTF-8: at least those of the text that is being read. */
 class Recent {
@@ -34,8 +37,54 @@ class Recent {
   };
 }
 
+/** Gives each text as an item, which knows the numbers that were rounded in it. */
+export class JsonItemParser {
+  private readonly parser: ReturnType<Json["incremental"]>;
+  /** What has been pushed since the last item. */
+  private source: Uint8Array[] = [];
+  private room = SOURCE_ROOM;
+
+  constructor(json: Json) {
+    this.parser = json.incremental();
+  }
+
+  get text(): string {
+    return this.parser.text;
+  }
+
+  push(chunk: Uint8Array): Item[] {
+    if (chunk.length > 0) this.source.push(chunk);
+    this.room -= chunk.length;
+    return this.items(this.parser.push(chunk));
+  }
+
+  end(): Item[] {
+    return this.items(this.parser.end());
+  }
+
+  private items(values: unknown[]): Item[] {
+    if (values.length === 0 && this.room > 0) return [];
+    const items = itemsOf(values, Buffer.concat(values.length > 0 ? this.source : []));
+    const rest = Buffer.from(this.parser.text);
+    this.source = [rest];
+    this.room = SOURCE_ROOM + 4 * rest.length;
+    return items;
+  }
+}
+
+function itemsOf(values: unknown[], { buffer, byteOffset, length }: Uint8Array): Item[] {
+  const losses = roundedNumbers(Buffer.from(buffer, byteOffset, length), values.length);
+  return values.map((value, i) => ({ value, losses: losses.get(i) }));
+}
+
+/** Of two members with one key, the first would be lost. */
+export function jsonFor({ flags: { relaxed, preserveTypes } }: Input, options: CommonOptions): Json {
+  const duplicateKeys = preserveTypes ? "error" : "last";
+  return new Json({ ...options, relaxed, duplicateKeys, allowTags: true, allowCycles: true });
+}
+
 export async function* readJson(input: Input, options: CommonOptions): Batches {
-  const json = new Json({ ...options, relaxed: input.flags.relaxed, allowTags: true, allowCycles: true });
+  const json = jsonFor(input, options);
   const transcoder = transcoderFor(input);
   const recent = new Recent();
   const finish = (): Uint8Array => {
@@ -47,17 +96,17 @@ export async function* readJson(input: Input, options: CommonOptions): Batches {
     if (input.format !== "ndjson" && !input.isGuessed) {
       const bytes = recent.add(transcoder.convert(await input.whole(), true));
       finish();
-      yield [{ value: json.decode(bytes) }];
+      yield itemsOf([json.decode(bytes)], bytes);
       return;
     }
-    const parser = json.incremental();
+    const parser = new JsonItemParser(json);
     for await (const chunk of input.chunks) {
-      const values = parser.push(recent.add(transcoder.convert(chunk, false)));
-      yield values.map((value) => ({ value }));
-      parser.push("");
-      if (values.length > 0) recent.trim();
+      const items = parser.push(recent.add(transcoder.convert(chunk, false)));
+      yield items;
+      parser.push(new Uint8Array(0));
+      if (items.length > 0) recent.trim();
     }
-    yield [...parser.push(finish()), ...parser.end()].map((value) => ({ value }));
+    yield [...parser.push(finish()), ...parser.end()];
   } catch (error) {
     throw problemWith(input.name, error, recent.lineAround);
   }

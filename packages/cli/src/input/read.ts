@@ -9,9 +9,10 @@ export async function* readItems(input: Input, keepsTags = false): Batches {
   const { format, flags } = input;
   // As ERROR, an undefined value is never dropped without a word.
   const options: CommonOptions = { ...limitsOf(flags), unknownClass: "keep", singletons: true };
-  if (isJson(format)) yield* (await import("./json.ts")).readJson(input, options);
+  if (flags.salvage) yield* (await import("./salvage.ts")).salvageItems(input, options, keepsTags);
+  else if (isJson(format)) yield* (await import("./json.ts")).readJson(input, options);
   else if (isCbor(format)) yield* (await import("./cbor.ts")).readCbor(input, options, keepsTags);
-  else if (format === "yaml") yield* (await import("./yaml.ts")).readYaml(input, options);
+  else if (format === "yaml") yield* (await import("../yaml/read.ts")).readYaml(input, options);
   else if (format === "msgpack") {
     const parser = (await import("@freezethaw/msgpack")).incremental(options);
     for await (const chunk of input.chunks) yield parser.push(chunk).map((value) => ({ value }));

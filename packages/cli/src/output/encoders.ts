@@ -18,12 +18,14 @@ export async function encoderFor(to: Format, from: Format, flags: Flags): Promis
   if (isCbor(to)) return cborEncoder(to, flags);
   // What JSON held once, it can hold again.
   const freezes = flags.preserveTypes === true || (to !== "msgpack" && isJson(from));
-  const lowering = new Lowering(to === "msgpack" ? to : "json", flags, freezes);
+  const isPreservable = isCbor(from) ? (await import("../input/cbor-tags.ts")).preservableTags() : undefined;
+  const lowering = new Lowering(to === "msgpack" ? to : "json", flags, freezes, isPreservable);
   if (to === "none") return { lowering, encode: ({ value: _checked }) => new Uint8Array(0) };
   if (to === "string")
     return { lowering, encode: ({ value }) => asString(value instanceof Uint8Array ? value : lowering.apply(value)) };
   if (to === "msgpack") {
-    const msgpack = new (await import("@freezethaw/msgpack")).Msgpack(limitsOf(flags));
+    const { Msgpack } = await import("@freezethaw/msgpack");
+    const msgpack = new Msgpack({ ...limitsOf(flags), preserveTypes: flags.preserveTypes });
     return { lowering, encode: ({ value }) => msgpack.encode(lowering.apply(value)) };
   }
   const { Json } = await import("@freezethaw/json");
@@ -43,22 +45,9 @@ export async function encoderFor(to: Format, from: Format, flags: Flags): Promis
   });
   const encode = loweringIfNeeded((value) => json.encode(value), lowering);
   if (to === "yaml") {
-    const { Scalar, stringify } = await import("yaml");
-    // As digits alone, a float beyond the safe range would read back as an integer.
-    const markFloat = (_key: unknown, value: unknown): unknown =>
-      Number.isInteger(value) && !Number.isSafeInteger(value)
-        ? Object.assign(new Scalar(value), { format: "EXP" })
-        : value;
+    const { toYaml } = await import("../yaml/write.ts");
     const plain = new Json(limitsOf(flags));
-    // Quoting what YAML 1.1 would take for a boolean or a date keeps text as text for older readers too.
-    const style = {
-      indent: indent || 2,
-      directives: true,
-      compat: "yaml-1.1",
-      lineWidth: 0,
-      sortMapEntries: canonical === true,
-    } as const;
-    return { lowering, encode: ({ value }) => Buffer.from(stringify(plain.decode(encode(value)), markFloat, style)) };
+    return { lowering, encode: ({ value }) => Buffer.from(toYaml(plain.decode(encode(value)), flags)) };
   }
   const asLine = (value: unknown): Uint8Array =>
     json.options.indent ? encode(value) : Buffer.concat([encode(value), LINE_FEED]);

@@ -1,11 +1,12 @@
+import type { Tagged } from "@freezethaw/cbor";
 import { type BuiltinKind, builtinKindOf, littleEndianBytes } from "@freezethaw/codec-kit/builtins";
 import { bytesOf } from "@freezethaw/codec-kit/bytes";
 import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
-import { spellPath } from "@freezethaw/codec-kit/failures";
 import { type Dictionary, setOwn } from "@freezethaw/codec-kit/shapes";
 import { CodecError, Frozen, isTrue } from "@freezethaw/types-serialiser";
 import { brandOf } from "@freezethaw/types-serialiser/internal";
 import type { Flags } from "../flags.ts";
+import { Losses, placeOf } from "../losses.ts";
 
 /** The kind of format that values are made fit for. YAML holds what JSON does. */
 type Target = "json" | "cbor" | "msgpack";
@@ -14,14 +15,11 @@ type BytesAs = "base64url" | "base64" | "hex" | "base16" | "text";
 
 /** The tags that say how the bytes inside them are to be shown (RFC 8949 section 3.4.5.2). */
 const HINTS: Readonly<Record<string, BytesAs>> = { 21: "base64url", 22: "base64", 23: "base16" };
-/** How many kinds of loss are named. */
-const MAX_NAMED = 6;
+const CBOR_REMEDY = "To lose nothing, use -t cbor or -t diag";
 
 /** Replaces what a format cannot hold, as RFC 8949 section 6.1 says for JSON, and keeps a list of what lost its type. */
 export class Lowering {
-  /** For each kind of loss: how often it happened, and where first. */
-  private readonly losses = new Map<string, { count: number; place: string }>();
-  private hasByteKeys = false;
+  readonly losses: Losses;
   private readonly done = new Map<object, unknown>();
   private readonly path: (string | number)[] = [];
 
@@ -30,7 +28,11 @@ export class Lowering {
     private readonly target: Target,
     private readonly flags: Flags,
     private readonly freezes: boolean,
-  ) {}
+    /** Whether `--preserve-types` would keep a tag. */
+    private readonly isPreservable: (tagged: Tagged) => boolean = () => false,
+  ) {
+    this.losses = new Losses(flags.preserveTypes === true);
+  }
 
   /** A copy of `value` that the target can hold, with the same sharing. */
   apply(value: unknown): unknown {
@@ -39,29 +41,12 @@ export class Lowering {
     return this.lower(value, this.flags.bytes ?? "base64url");
   }
 
-  /** One line about all that has lost its type, if anything has. */
-  get summary(): string | undefined {
-    if (this.losses.size === 0) return undefined;
-    const named = [...this.losses]
-      .slice(0, MAX_NAMED)
-      .map(([kind, { count, place }]) => `${kind}${count > 1 ? ` (${count} times, first${place})` : place}`);
-    const advice =
-      this.hasByteKeys && this.flags.bytes === undefined
-        ? "Keys are bytes, as Perl writes them: try --bytes text"
-        : "To lose nothing, use --preserve-types";
-    return `these lost their type: ${named.join(", ")}${this.losses.size > MAX_NAMED ? ", and more" : ""}. ${advice}`;
-  }
-
   private get place(): string {
-    return ` at ${this.path.length > 0 ? spellPath(this.path) : "the top"}`;
+    return placeOf(this.path);
   }
 
-  private lose(kind: string): void {
-    if (this.flags.preserveTypes)
-      throw new CodecError("UNSUPPORTED", `${kind}${this.place} has no form in the output format`);
-    const loss = this.losses.get(kind);
-    if (loss) loss.count++;
-    else this.losses.set(kind, { count: 1, place: this.place });
+  private lose(kind: string, remedy?: string): void {
+    this.losses.add({ kind, path: this.path, remedy });
   }
 
   private lower(value: unknown, bytesAs: BytesAs): unknown {
@@ -141,7 +126,8 @@ export class Lowering {
   }
 
   private keyAsText(key: unknown, bytesAs: BytesAs): string {
-    this.hasByteKeys ||= key instanceof Uint8Array;
+    if (key instanceof Uint8Array && this.flags.bytes === undefined)
+      this.losses.hint = "Keys are bytes, as Perl writes them: try --bytes text";
     if (typeof key !== "object" || key === null) return String(key);
     const lowered = this.lower(key, bytesAs);
     if (typeof lowered === "object" && lowered !== null) {
@@ -153,13 +139,12 @@ export class Lowering {
   /** A wrapper of CBOR or MessagePack, which only its own format has. */
   private foreign(wrapper: Dictionary, brand: string, bytesAs: BytesAs): unknown {
     if (this.target === (brand === "Extension" ? "msgpack" : "cbor")) return wrapper;
-    this.lose(
-      brand === "Tagged"
-        ? `tag ${wrapper.tag}`
-        : brand === "Simple"
-          ? `simple(${wrapper.value})`
-          : `extension ${wrapper.type}`,
-    );
+    if (brand === "Extension") this.lose(`extension ${wrapper.type}`, "To keep an extension, use -t msgpack");
+    else if (brand === "Simple") this.lose(`simple(${wrapper.value})`, CBOR_REMEDY);
+    else {
+      const needsNone = this.losses.remedy !== undefined || this.isPreservable(wrapper as unknown as Tagged);
+      this.lose(`tag ${wrapper.tag}`, needsNone ? undefined : CBOR_REMEDY);
+    }
     // A tag that holds itself has no content.
     this.done.set(wrapper, null);
     if (brand === "Simple") return null;

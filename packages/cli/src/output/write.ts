@@ -1,10 +1,14 @@
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
-import { openSink } from "@freezethaw/codec-kit/files";
+import { descriptorOf, openSink } from "@freezethaw/codec-kit/files";
 import { isCompressedName } from "@freezethaw/store/toolkit";
 import type { Flags } from "../flags.ts";
 import { problemWith } from "../problems.ts";
 
+const STANDARD_OUTPUT = 1;
+const STANDARD_ERROR = 2;
+
+/** The file of `-o`, if it names one. */
 export function outputPath({ output }: Flags): string | undefined {
   return output === "-" ? undefined : output;
 }
@@ -23,7 +27,11 @@ export async function writeOutput(
     step.catch((error) => {
       throw problemWith(path ?? "<stdout>", error);
     });
-  const sink = await blaming(openSink(path ?? process.stdout));
+  // A standard stream that is a socket cannot be opened again by its name.
+  const descriptor = path === undefined ? STANDARD_OUTPUT : descriptorOf(path);
+  const output =
+    descriptor === STANDARD_OUTPUT ? process.stdout : descriptor === STANDARD_ERROR ? process.stderr : path!;
+  const sink = await blaming(openSink(output));
   const drain = async (source: typeof chunks): Promise<void> => {
     for await (const chunk of source) if (chunk.length > 0) await blaming(sink.write(chunk));
   };

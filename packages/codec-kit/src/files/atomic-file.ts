@@ -1,60 +1,106 @@
 import { randomBytes } from "node:crypto";
-import type { Stats } from "node:fs";
-import { access, constants, type FileHandle, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { type Stats, writeFile } from "node:fs";
+import { access, chmod, chown, constants, type FileHandle, open, rename, rm, stat } from "node:fs/promises";
+import { basename, dirname, sep } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { descriptorOf, realPath } from "./links.ts";
 
 const PRIVATE = 0o600;
+/** What Windows says while a reader, an indexer or a virus scanner has the file open. */
+const BUSY = ["EPERM", "EACCES", "EBUSY"];
+/** The pauses between tries double up to this, and come to about a second. */
+const LAST_PAUSE_MILLISECONDS = 512;
 
-/**
- * A file that takes its place only when it is whole and on disk. Until then it has another name in the same folder,
- * and any earlier file stays as it was. A device or a pipe cannot be replaced, and is written directly.
- */
-export class AtomicFile {
-  private constructor(
-    private readonly handle: FileHandle,
-    private readonly target: string,
-    /** Where the bytes are until `commit`. */
-    readonly temporary: string | undefined,
-    private readonly earlier: Pick<Stats, "mode"> & Partial<Stats>,
-  ) {}
-
-  static async create(path: string | URL): Promise<AtomicFile> {
-    const given = typeof path === "string" ? path : fileURLToPath(path);
-    const earlier = await stat(given).catch(unlessMissing);
-    if (earlier && !earlier.isFile()) return new AtomicFile(await open(given, "w"), given, undefined, earlier);
-    // A rename would not ask, but a file that is read-only is not ours to replace.
-    if (earlier) await access(given, constants.W_OK);
-    const target = await followLinks(given);
-    const temporary = join(dirname(target), `.${basename(target).slice(0, 50)}.${randomBytes(6).toString("hex")}.tmp`);
-    // A new file gets the mode that the system gives one, which is learnt while it is still empty.
-    const handle = await open(temporary, "wx", earlier ? PRIVATE : 0o666);
-    const file = new AtomicFile(handle, target, temporary, earlier ?? { mode: (await handle.stat()).mode });
-    await handle.chmod(PRIVATE).catch(unlessForbidden);
-    return file;
-  }
-
-  write(bytes: Uint8Array): Promise<void> {
-    return writeAll(this.handle, bytes, null);
-  }
-
+/** A file that takes its place only when it is whole and on disk. Until then, any earlier file stays as it was. */
+export interface AtomicFile {
+  /** Where the bytes are until `commit`, unless they are written directly. */
+  readonly temporary?: string;
+  write(bytes: Uint8Array): Promise<void>;
   /** Puts the file in its place, with the mode and, where that is allowed, the owner of the one that it replaces. */
-  async commit(): Promise<void> {
-    const { handle, temporary, target, earlier } = this;
-    if (temporary === undefined) return handle.close();
-    if (earlier.uid !== undefined) await handle.chown(earlier.uid, earlier.gid!).catch(unlessForbidden);
-    await handle.chmod(earlier.mode & 0o7777).catch(unlessForbidden);
-    await handle.sync();
-    await handle.close();
-    await rename(temporary, target);
-    await syncFolder(dirname(target));
-  }
-
+  commit(): Promise<void>;
   /** Removes what was written, unless it has been committed. It never fails, so as not to hide why it was called. */
-  async discard(): Promise<void> {
-    await Promise.allSettled([this.handle.close()]);
-    if (this.temporary !== undefined) await Promise.allSettled([rm(this.temporary, { force: true })]);
+  discard(): Promise<void>;
+}
+
+/** Starts a file for `path`. A device, a pipe or an open descriptor cannot be replaced, and is written directly. */
+export async function createAtomicFile(path: string | URL): Promise<AtomicFile> {
+  const given = typeof path === "string" ? path : fileURLToPath(path);
+  const earlier = await stat(given).catch(unlessMissing);
+  if (earlier && !earlier.isFile()) return direct(await open(given, "w"));
+  const descriptor = earlier && descriptorOf(given);
+  if (descriptor !== undefined) return borrowed(descriptor);
+  // A rename would not ask, but a file that is read-only is not ours to replace.
+  if (earlier) await access(given, constants.W_OK);
+  // A name that ends in a separator is a folder's, and the system says so.
+  return given.endsWith(sep) ? direct(await open(given, "w")) : replacement(realPath(given), earlier);
+}
+
+function direct(handle: FileHandle): AtomicFile {
+  return {
+    write: (bytes) => writeAll(handle, bytes, null),
+    commit: () => handle.close(),
+    discard: () => handle.close().catch(() => {}),
+  };
+}
+
+/** Whoever opened the descriptor chose where it writes, as a shell's `>>` does. */
+function borrowed(descriptor: number): AtomicFile {
+  return { write: (bytes) => promisify(writeFile)(descriptor, bytes), commit: async () => {}, discard: async () => {} };
+}
+
+async function replacement(target: string, earlier: Stats | undefined): Promise<AtomicFile> {
+  const temporary = beside(target, (name) => `.${name}.${randomBytes(6).toString("hex")}.tmp`);
+  const handle = await open(temporary, "wx", earlier ? PRIVATE : 0o666);
+  const setMode = (mode: number): Promise<void> =>
+    handle
+      .chmod(mode)
+      .catch(ifDenied(() => chmod(temporary, mode)))
+      .catch(unlessForbidden);
+  const setOwner = ({ uid, gid }: Stats): Promise<void> =>
+    handle
+      .chown(uid, gid)
+      .catch(ifDenied(() => chown(temporary, uid, gid)))
+      .catch(unlessForbidden);
+  const discard = async (): Promise<void> => {
+    await Promise.allSettled([handle.close()]);
+    await Promise.allSettled([rm(temporary, { force: true })]);
+  };
+  try {
+    // A new file gets the mode that the system gives one, which is learnt while it is still empty.
+    const { mode } = earlier ?? (await handle.stat());
+    await setMode(PRIVATE);
+    const commit = async (): Promise<void> => {
+      if (earlier) await setOwner(earlier);
+      await setMode(mode & 0o7777);
+      await handle.sync();
+      await handle.close();
+      await renamePatiently(temporary, target);
+      await syncFolder(dirname(target));
+    };
+    return { temporary, write: (bytes) => writeAll(handle, bytes, null), commit, discard };
+  } catch (error) {
+    await discard();
+    throw error;
   }
+}
+
+async function renamePatiently(from: string, to: string): Promise<void> {
+  for (let pause = 1; ; pause *= 2) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      if (pause > LAST_PAUSE_MILLISECONDS || !BUSY.includes((error as NodeJS.ErrnoException).code!)) throw error;
+      await sleep(pause);
+    }
+  }
+}
+
+/** A path in the folder of `path`. `spell` is given as much of its name as leaves room for 50 more bytes. */
+export function beside(path: string, spell: (name: string) => string): string {
+  const name = [...basename(path)].slice(0, 50).join("");
+  return `${dirname(path)}${sep}${spell(name)}`;
 }
 
 /** Writes every byte, at `position` or else where the file stands. One call may write only some. */
@@ -75,23 +121,19 @@ export async function syncFolder(path: string): Promise<void> {
   }
 }
 
-/** The file that a path leads to, even if it does not exist yet. */
-async function followLinks(path: string): Promise<string> {
-  const existing = await realpath(path).catch(unlessMissing);
-  if (existing !== undefined) return existing;
-  const folder = await realpath(dirname(path));
-  const link = await readlink(path).catch(unlessMissing);
-  return link === undefined ? join(folder, basename(path)) : followLinks(resolve(folder, link));
+/** Node's permission model refuses some calls on a descriptor, and wants them made with a path that it can check. */
+export function ifDenied(byPath: () => Promise<void>): (error: NodeJS.ErrnoException) => Promise<void> {
+  return (error) => (error.code === "ERR_ACCESS_DENIED" ? byPath() : Promise.reject(error));
 }
 
 function unlessMissing(error: NodeJS.ErrnoException): undefined {
-  // `readlink` gives EINVAL if another writer has just made the file.
-  if (error.code !== "ENOENT" && error.code !== "EINVAL") throw error;
+  if (error.code !== "ENOENT") throw error;
   return undefined;
 }
 
-/** Some file systems have no modes or owners, and Windows cannot sync a folder. */
+/** Some file systems have no modes or owners, Windows cannot sync a folder, and we may have no leave to read one. */
 function unlessForbidden(error: NodeJS.ErrnoException): undefined {
-  if (!["EPERM", "EACCES", "ENOTSUP", "ENOSYS", "EINVAL", "EISDIR"].includes(error.code!)) throw error;
+  const codes = ["EPERM", "EACCES", "ENOTSUP", "ENOSYS", "EINVAL", "EISDIR", "ERR_ACCESS_DENIED"];
+  if (!codes.includes(error.code!)) throw error;
   return undefined;
 }

@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
 import type { WritableStream as WebStream } from "node:stream/web";
-import { AtomicFile } from "./atomic-file.ts";
+import { type AtomicFile, createAtomicFile } from "./atomic-file.ts";
 
 /** A file, which is replaced only once it is whole; or a stream, which is ended unless it is the process's own. */
 export type Output = string | URL | NodeJS.WritableStream | WritableStream<Uint8Array>;
@@ -20,7 +20,7 @@ export interface Sink {
 }
 
 export async function openSink(output: Output): Promise<Sink> {
-  if (typeof output === "string" || output instanceof URL) return fileSink(await AtomicFile.create(output));
+  if (typeof output === "string" || output instanceof URL) return fileSink(await createAtomicFile(output));
   return streamSink("getWriter" in output ? Writable.fromWeb(output as WebStream) : (output as Writable));
 }
 

@@ -1,0 +1,39 @@
+import { type Reading, salvage } from "@freezethaw/store/records";
+import { Stretch } from "@freezethaw/store/toolkit";
+import type { CommonOptions } from "@freezethaw/types-serialiser";
+import { isJson } from "../formats.ts";
+import { causeOf, Problem } from "../problems.ts";
+import { note } from "../terminal.ts";
+import type { Batches, Input, Item } from "./input.ts";
+
+/** The items that can be read of a damaged sequence. Each stretch that cannot is reported, and sets the exit status. */
+export async function* salvageItems(input: Input, options: CommonOptions, keepsTags: boolean): Batches {
+  for await (const entries of salvage(input.pieces, await readingOf(input, options, keepsTags), input.limits)) {
+    for (const { offset, length, error } of entries.filter((entry) => entry instanceof Stretch)) {
+      input.endProgress();
+      note(
+        `${input.name}: skipped ${length} ${length === 1 ? "byte" : "bytes"} at offset ${offset}: ${causeOf(error)}`,
+      );
+      process.exitCode = 1;
+    }
+    const items = entries.filter((entry) => !(entry instanceof Stretch));
+    yield input.format === "msgpack" ? items.map((value) => ({ value })) : (items as Item[]);
+  }
+}
+
+async function readingOf(input: Input, options: CommonOptions, keepsTags: boolean): Promise<Reading> {
+  const { format } = input;
+  if (isJson(format)) {
+    const { JsonItemParser, jsonFor } = await import("./json.ts");
+    const json = jsonFor(input, options).with({ codePage: input.flags.codePage });
+    return { format: "json", newParser: () => new JsonItemParser(json) };
+  }
+  if (format === "msgpack") {
+    const { incremental } = await import("@freezethaw/msgpack");
+    return { format, newParser: () => incremental(options) };
+  }
+  if (!format.startsWith("cbor"))
+    throw new Problem(2, `--salvage reads NDJSON, CBOR and MessagePack, and ${input.name} is ${format}`);
+  const { cborItemParser } = await import("./cbor.ts");
+  return { format: "cbor", newParser: () => cborItemParser(input, options, keepsTags) };
+}

@@ -1,0 +1,91 @@
+import {
+  binaryTag,
+  boolCoreTag,
+  boolYaml11Tag,
+  NOT_RESOLVED,
+  nullCoreTag,
+  type ScalarTagDefinition,
+  timestampTag,
+} from "js-yaml";
+import { isRounded } from "../input/decimals.ts";
+
+/** The prefix of the standard tags, for which `!!` stands. */
+export const STANDARD: string = "tag:yaml.org,2002:";
+
+/** A scalar's value, and what it has lost if it is not exact. */
+export interface Scalar {
+  readonly value: unknown;
+  readonly lost?: "digits" | "time" | undefined;
+}
+
+/** Reads text as one type, if it is spelt as one. A document that says `%YAML 1.1` is `isOld`, and has more spellings. */
+type Reader = (text: string, isOld: boolean) => Scalar | undefined;
+
+const INTEGER = /^([-+]?\d+|0o[0-7]+|0x[\da-fA-F]+)$/;
+const FLOAT = /^[-+]?(\.\d+|\d+(\.\d*)?)([eE][-+]?\d+)?$/;
+const OLD_INTEGER = /^[-+]?(\d[\d_]*|0b_*[01][01_]*|0x_*[\da-fA-F][\da-fA-F_]*)$/;
+const BASE_60 = /^([-+]?)(\d[\d_]*(?::[0-5]?\d)+)(\.[\d_]*)?$/;
+
+const readInteger: Reader = (text, isOld) => {
+  const [, , places, fraction] = (isOld && BASE_60.exec(text)) || [];
+  const isBase60 = places !== undefined && fraction === undefined;
+  if (!isBase60 && !(isOld ? OLD_INTEGER : INTEGER).test(text)) return undefined;
+  const digits = text.replace(/^[-+]|_/g, "");
+  const size = isBase60 ? fromBase60(places) : BigInt(isOld ? digits.replace(/^0(?=[0-7]+$)/, "0o") : digits);
+  const signed = text[0] === "-" ? -size : size;
+  return { value: text === "-0" ? -0 : Number.isSafeInteger(Number(signed)) ? Number(signed) : signed };
+};
+
+const readFloat: Reader = (text, isOld) => {
+  if (/^[-+]?\.(inf|Inf|INF)$/.test(text)) return { value: text[0] === "-" ? -Infinity : Infinity };
+  if (/^\.(nan|NaN|NAN)$/.test(text)) return { value: Number.NaN };
+  const [, sign, places, fraction = ""] = (isOld && BASE_60.exec(text)) || [];
+  const spelt = places === undefined ? text : `${sign}${fromBase60(places)}${fraction}`;
+  const literal = isOld && /^[-+]?\.?\d/.test(spelt) ? spelt.replaceAll("_", "") : spelt;
+  return FLOAT.test(literal) ? { value: Number(literal), lost: isRounded(literal) ? "digits" : undefined } : undefined;
+};
+
+function fromBase60(places: string): bigint {
+  return places.split(":").reduce((sum, place) => 60n * sum + BigInt(place.replaceAll("_", "")), 0n);
+}
+
+function readAs(tag: ScalarTagDefinition, text: string): Scalar | undefined {
+  const value = tag.resolve(text, false, tag.tagName);
+  return value === NOT_RESOLVED ? undefined : { value };
+}
+
+const readNull: Reader = (text) => readAs(nullCoreTag, text);
+const readBoolean: Reader = (text, isOld) => readAs(isOld ? boolYaml11Tag : boolCoreTag, text);
+const readTime: Reader = (text) => {
+  const time = readAs(timestampTag, text);
+  return time && { ...time, lost: /\.\d{3}0*[1-9]/.test(text) ? "time" : undefined };
+};
+/** How json_xs writes true and false. */
+const readPerlBoolean: Reader = (text) => ({ value: text !== "0" && text !== "" });
+
+const READERS: Readonly<Record<string, Reader>> = {
+  str: (text) => ({ value: text }),
+  merge: (text) => ({ value: text }),
+  null: readNull,
+  bool: (text) => readBoolean(text, true),
+  int: readInteger,
+  float: readFloat,
+  binary: (text) => readAs(binaryTag, text),
+  timestamp: readTime,
+  "perl/scalar:JSON::PP::Boolean": readPerlBoolean,
+  "perl/scalar:Types::Serialiser::Boolean": readPerlBoolean,
+};
+
+/** A scalar with no quotes and no tag, whose spelling decides its type. */
+export function plainScalar(text: string, isOld: boolean): Scalar {
+  const typed = /^[-+.\d]/.test(text)
+    ? (readInteger(text, isOld) ?? readFloat(text, isOld) ?? (isOld ? readTime(text, isOld) : undefined))
+    : (readNull(text, isOld) ?? readBoolean(text, isOld));
+  return typed ?? { value: text };
+}
+
+/** A scalar with a tag, or nothing if the tag is unknown or the text does not fit it. */
+export function taggedScalar(tag: string, text: string, isOld: boolean): Scalar | undefined {
+  const name = tag.startsWith(STANDARD) ? tag.slice(STANDARD.length) : "";
+  return Object.hasOwn(READERS, name) ? READERS[name]!(text, isOld) : undefined;
+}

@@ -1,0 +1,124 @@
+import { crc32, createInflateRaw } from "node:zlib";
+import { type Lookahead, withoutZeros } from "../lookahead.ts";
+import { nextMember, TRAILER_SIZE } from "./layout.ts";
+
+const enum Flag {
+  HeaderChecksum = 2,
+  Extra = 4,
+  Name = 8,
+  Comment = 16,
+  Reserved = 0xe0,
+}
+
+const FIXED_HEADER_SIZE = 10;
+const MAX_HEADER_SIZE = 1 << 17;
+/** Deflate expands about a thousand times at most, so this bounds what one step can make. */
+const STEP_SIZE = 1 << 15;
+/** How much of a member stays in view, since damage may lead the inflater on into the next ones. */
+const KEPT_SIZE = 1 << 20;
+/** So many zeros at the end of a file are no part of the deflate data. */
+const MIN_ZERO_TAIL = 64;
+
+/** How a member turned out. After a whole one, the view starts at the next. */
+export type Outcome = "whole" | "cut" | "damaged";
+
+/**
+ * The content of the member at the start of the view, whose end only inflating it shows. Node's `Gunzip` would not
+ * say where each member ends, and drops what it has made when it meets a fault.
+ */
+export async function* inflateUnsized(view: Lookahead): AsyncGenerator<Buffer, Outcome, undefined> {
+  let at = await passHeader(view);
+  if (typeof at !== "number") return at;
+  const inflater = new Inflater();
+  let checksum = 0;
+  let size = 0;
+  try {
+    for (let hasEnded = false; !hasEnded; ) {
+      if (at > 2 * KEPT_SIZE) {
+        view.drop(at - KEPT_SIZE);
+        at = KEPT_SIZE;
+      }
+      const input = await nextInput(view, at, size > 0);
+      if (input.length === 0) return "cut";
+      const step = await inflater.take(input);
+      if (step === undefined) return "damaged";
+      at += step.used;
+      hasEnded = step.used < input.length;
+      for (const content of step.output) {
+        checksum = crc32(content, checksum);
+        size += content.length;
+        yield content;
+      }
+    }
+  } finally {
+    inflater.close();
+  }
+  await view.fill(at + TRAILER_SIZE);
+  if (view.bytes.length < at + TRAILER_SIZE) return "cut";
+  if (view.bytes.readUint32LE(at) !== checksum || view.bytes.readUint32LE(at + 4) !== size % 2 ** 32) return "damaged";
+  view.drop(at + TRAILER_SIZE);
+  return "whole";
+}
+
+/** Where the header ends (RFC 1952 section 2.3). */
+async function passHeader(view: Lookahead): Promise<number | Outcome> {
+  for (; view.bytes.length <= MAX_HEADER_SIZE || headerSize(view.bytes) !== undefined; await view.grow()) {
+    const { bytes } = view;
+    const isMember = bytes.length < 3 || nextMember(bytes.subarray(0, 3), 0) === 0;
+    if (bytes[0] !== 0x1f || !isMember || (bytes[3] ?? 0) & Flag.Reserved) break;
+    const size = headerSize(bytes);
+    if (size !== undefined) return size;
+    if (view.isLast) return "cut";
+  }
+  return "damaged";
+}
+
+function headerSize(bytes: Buffer): number | undefined {
+  const flags = bytes[3] ?? 0;
+  let size = FIXED_HEADER_SIZE;
+  if (flags & Flag.Extra) size += 2 + (bytes[size] ?? 0) + 256 * (bytes[size + 1] ?? 0);
+  for (const text of [Flag.Name, Flag.Comment]) {
+    if (flags & text) size = bytes.indexOf(0, size) + 1 || bytes.length + 1;
+  }
+  if (flags & Flag.HeaderChecksum) size += 2;
+  return size <= bytes.length ? size : undefined;
+}
+
+/** The bytes to inflate next. Zeros that run to the end of the file would inflate to content that was never written. */
+async function nextInput(view: Lookahead, at: number, hasContent: boolean): Promise<Buffer> {
+  if (at >= view.bytes.length) await view.fill(at + 1);
+  const input = view.bytes.subarray(at, at + STEP_SIZE);
+  const data = withoutZeros(input);
+  if (input.length - data.length < MIN_ZERO_TAIL) return input;
+  if (data.length > 0) return data;
+  return hasContent && (await view.isZerosFrom(at, KEPT_SIZE)) ? data : input;
+}
+
+/** Raw deflate, a step at a time. */
+class Inflater {
+  private readonly stream = createInflateRaw({ chunkSize: 1 << 16 });
+  private readonly output: Buffer[] = [];
+  private onFault: (() => void) | undefined;
+
+  constructor() {
+    this.stream.on("data", (content) => this.output.push(content)).on("error", () => this.onFault?.());
+  }
+
+  /** What `input` gives, and how much of it was used: less than all once the data has ended. Nothing at a fault. */
+  async take(input: Buffer): Promise<{ output: Buffer[]; used: number } | undefined> {
+    const { stream } = this;
+    const before = stream.bytesWritten;
+    const isSound = await new Promise((resolve) => {
+      this.onFault = () => resolve(false);
+      stream.write(input, (error) => resolve(!error));
+    });
+    if (!isSound) return undefined;
+    // This hands the listener whatever the stream still holds.
+    while (stream.read() !== null);
+    return { output: this.output.splice(0), used: stream.bytesWritten - before };
+  }
+
+  close(): void {
+    this.stream.destroy();
+  }
+}

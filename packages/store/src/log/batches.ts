@@ -1,0 +1,78 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { realPath } from "@freezethaw/codec-kit/files";
+import { SHARED_SIZE, sizedMember } from "../gzip/layout.ts";
+import { inTurn, isLastTurn } from "../turns.ts";
+import type { LogStyle } from "./scribe.ts";
+import { writeToLog } from "./write.ts";
+
+/** A batch takes no further record that would bring it past this, which bounds how long one write holds the lock. */
+const MAX_BATCH_SIZE = 1 << 22;
+
+/** Records that will share one write and one sync. */
+interface Batch {
+  readonly style: LogStyle;
+  readonly records: Uint8Array[];
+  size: number;
+  sync: boolean;
+  readonly written: Promise<void>;
+}
+
+/** The last batch of each file, while it still waits for its turn. */
+const waiting = new Map<string, Batch>();
+/** The real path of the last name, until the caller next yields. Finding it for each record takes four times as long. */
+let resolved: { name: string; path: string } | undefined;
+
+/** Resolves once the record is in the file, after those that were given earlier. */
+export function enqueue(name: string, style: LogStyle, record: Uint8Array, sync: boolean): Promise<void> {
+  const path = pathFor(name);
+  let batch = waiting.get(path);
+  if (!batch || !isLastTurn(path, batch.written) || !takes(batch, style, record)) {
+    batch = newBatch(path, style);
+    waiting.set(path, batch);
+  }
+  batch.records.push(record);
+  batch.size += record.length;
+  batch.sync ||= sync;
+  return batch.written;
+}
+
+function pathFor(name: string): string {
+  if (resolved?.name === name) return resolved.path;
+  resolved = { name, path: realPath(name) };
+  void Promise.resolve().then(() => {
+    resolved = undefined;
+  });
+  return resolved.path;
+}
+
+function takes(batch: Batch, style: LogStyle, record: Uint8Array): boolean {
+  const isAlike = (name: string): boolean => batch.style[name as keyof LogStyle] === style[name as keyof LogStyle];
+  return batch.size + record.length <= MAX_BATCH_SIZE && (batch.style === style || Object.keys(style).every(isAlike));
+}
+
+function newBatch(path: string, style: LogStyle): Batch {
+  const written = inTurn(path, async () => {
+    // The rest of this turn of the event loop may add records. And a loop of appends must let timers and sockets run.
+    await nextTurn();
+    if (waiting.get(path) === batch) waiting.delete(path);
+    await writeToLog(path, style, await contentOf(batch), batch.sync);
+  });
+  const batch: Batch = { style, records: [], size: 0, sync: false, written };
+  return batch;
+}
+
+async function contentOf({ style, records }: Batch): Promise<Uint8Array> {
+  if (!style.isCompressed) return joined(records);
+  const members: Uint8Array[] = [];
+  for (let start = 0, end = 1, size = 0; start < records.length; end++) {
+    size += records[end - 1]!.length;
+    if (size + (records[end]?.length ?? Infinity) <= SHARED_SIZE) continue;
+    members.push(await sizedMember(joined(records.slice(start, end))));
+    [start, size] = [end, 0];
+  }
+  return joined(members);
+}
+
+function joined(parts: readonly Uint8Array[]): Uint8Array {
+  return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+}

@@ -1,0 +1,57 @@
+import type { Json } from "@freezethaw/json";
+import { sizeError } from "../chunks.ts";
+import { damageError, refusal } from "../damage.ts";
+import { withoutZeros } from "../lookahead.ts";
+import { endOfFlippedLine, endsInDigit, isTruncation, LINE_FEED, tolerantJson } from "../records/lines.ts";
+import type { End } from "./ends.ts";
+import type { LogFile } from "./log-file.ts";
+import type { LogStyle } from "./scribe.ts";
+
+const BLOCK_SIZE = 1 << 16;
+
+/**
+ * The end of plain NDJSON, for which only the last line matters. Without its line feed, that is whole if it parses,
+ * and torn if it could have gone on.
+ *
+ * @throws CodecError if it is neither.
+ */
+export function endOfLines(file: LogFile, { maxSize, codePage }: LogStyle, size: number): End {
+  const tail = lastLine(file, size, maxSize);
+  const start = size - tail.length;
+  const line = withoutZeros(tail);
+  if (line.length === 0) return { offset: start };
+  const length = wholeLength(line, tolerantJson(codePage));
+  if (length === undefined && endOfFlippedLine(line) === undefined)
+    throw refusal(damageError(start, "its line is not JSON, nor the start of any"));
+  return { offset: start + (length ?? line.length), lacksLineFeed: length !== 0 };
+}
+
+/** How much of a line is whole texts, if the rest is the start of one. Another writer may put several on a line. */
+function wholeLength(line: Buffer, json: Json): number | undefined {
+  let count = 0;
+  try {
+    let last: unknown;
+    for (last of json.decodeSequence(line)) count++;
+    if (!["number", "bigint"].includes(typeof last) || !endsInDigit(line)) return line.length;
+    count--;
+  } catch (error) {
+    if (!isTruncation(error)) return undefined;
+  }
+  let length = 0;
+  for (; count > 0; count--) length += json.decodePrefix(line.subarray(length)).length;
+  return length;
+}
+
+/** The bytes after the last line feed. */
+function lastLine(file: LogFile, size: number, maxSize: number): Buffer {
+  const blocks: Buffer[] = [];
+  // Nearly always the last byte is the line feed.
+  for (let end = size, length = 1; end > 0; end -= length, length = Math.min(end, BLOCK_SIZE)) {
+    if (size - end > Math.max(maxSize, BLOCK_SIZE)) throw refusal(sizeError(end));
+    const block = file.read(end - length, length);
+    const at = block.lastIndexOf(LINE_FEED);
+    blocks.unshift(block.subarray(at + 1));
+    if (at >= 0) break;
+  }
+  return Buffer.concat(blocks);
+}

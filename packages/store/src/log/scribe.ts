@@ -1,0 +1,69 @@
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { isCompressedName } from "../names.ts";
+import { Choices, type StoreOptions } from "../options.ts";
+import { cborRecord } from "../records/cbor.ts";
+import { LINE_FEED } from "../records/lines.ts";
+
+/** What kind of log a file is, and the limits within which its records are read. */
+export interface LogStyle extends FilledLimits {
+  readonly format: "cbor" | "json";
+  readonly isCompressed: boolean;
+  readonly codePage: string | undefined;
+}
+
+/** Turns values into the records of a log. */
+export interface Scribe {
+  readonly style: LogStyle;
+  readonly sync: boolean;
+  record(value: unknown): Uint8Array;
+}
+
+/** The last scribe, held weakly since its options hold the user's classes. Making one costs more than an append. */
+let last: WeakRef<{ name: string; options: object; scribe: Scribe }> | undefined;
+
+/** @throws CodecError `OPTION` for a wrong option, or a format that has no logs. */
+export function scribeFor(name: string, options: StoreOptions = {}): Scribe {
+  const known = last?.deref();
+  if (known?.name === name && isUnchanged(options, known.options)) return known.scribe;
+  const scribe = newScribe(name, new Choices(options));
+  last = new WeakRef({ name, options: snapshot(options) as object, scribe });
+  return scribe;
+}
+
+function newScribe(name: string, choices: Choices): Scribe {
+  const { limits, sync, codePage } = choices;
+  const format = choices.formatFor(name);
+  if (format === "msgpack") throw new CodecError("OPTION", "append writes only CBOR and NDJSON");
+  const write = choices.writer(format, { indent: 0, magic: true });
+  const lineFeed = Uint8Array.of(LINE_FEED);
+  return {
+    style: { ...limits, format, isCompressed: isCompressedName(name), codePage },
+    sync,
+    record: (value) => (format === "cbor" ? cborRecord(write(value), limits) : Buffer.concat([write(value), lineFeed])),
+  };
+}
+
+/** How deep the options go: to `classes`, and to the entries of `tags`. */
+const OPTION_DEPTH = 3;
+
+/** A copy of the options' own arrays and objects, which the caller may change before the next call. */
+function snapshot(value: unknown, depth = OPTION_DEPTH): unknown {
+  if (depth === 0 || !isPlain(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, snapshot(member, depth - 1)]));
+}
+
+function isUnchanged(value: unknown, earlier: unknown, depth = OPTION_DEPTH): boolean {
+  // Options that are an instance are not copied, so a change in them would not show.
+  if (depth === 0 || !isPlain(value)) return depth < OPTION_DEPTH && value === earlier;
+  if (!isPlain(earlier)) return false;
+  const keys = Object.keys(value);
+  return (
+    keys.length === Object.keys(earlier).length &&
+    keys.every((key) => key in earlier && isUnchanged(value[key], earlier[key], depth - 1))
+  );
+}
+
+function isPlain(value: unknown): value is Record<string, unknown> {
+  return Array.isArray(value) || (value instanceof Object && Object.getPrototypeOf(value) === Object.prototype);
+}

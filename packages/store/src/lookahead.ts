@@ -1,0 +1,95 @@
+import { type Pieces, Stretch } from "./damage.ts";
+
+/** Beyond this, the bytes in view double each time. A reader that starts its record again then takes linear time. */
+const DOUBLING_SIZE = 1 << 16;
+
+/** The part of a stream that a reader has in view. It may go back and forth in it, until it drops what is done. */
+export class Lookahead {
+  bytes: Buffer = Buffer.alloc(0);
+  /** Whether the stream ends after these bytes, or has a gap there. */
+  isLast = false;
+  gap: Stretch | undefined;
+  /** Set by a reader whose answer depends on bytes that are not in view yet. */
+  isStarved = false;
+  private readonly source: AsyncIterator<Uint8Array | Stretch>;
+
+  constructor(
+    pieces: Pieces,
+    /** How much of the stream lies before the bytes in view. */
+    public offset: number = 0,
+  ) {
+    this.source = pieces[Symbol.asyncIterator]();
+  }
+
+  /** Whether the view reaches `end`. If it does not and more may come, the reader is starved. */
+  reaches(end: number): boolean {
+    if (end <= this.bytes.length) return true;
+    this.isStarved ||= !this.isLast;
+    return false;
+  }
+
+  /** Where the zeros that start at `start` end. It starves the reader for no more than `most` of them. */
+  endOfZeros(start: number, most: number): number {
+    let end = start;
+    while (this.bytes[end] === 0) end++;
+    if (end - start <= most) this.reaches(end + 1);
+    return end;
+  }
+
+  /** Whether the stream ends at `at`. */
+  endsAt(at: number): boolean {
+    return !this.reaches(at + 1) && this.isLast;
+  }
+
+  /** Whether the stream has only zeros from `start` on, if anything. It gives up after `most` of them. */
+  async isZerosFrom(start: number, most: number): Promise<boolean> {
+    for (this.isStarved = false; ; await this.grow()) {
+      const end = this.endOfZeros(start, most);
+      if (!this.isStarved) return this.isLast && end >= this.bytes.length;
+    }
+  }
+
+  drop(length: number): void {
+    this.bytes = this.bytes.subarray(length);
+    this.offset += length;
+  }
+
+  /** Brings more into view. */
+  grow(): Promise<void> {
+    const { length } = this.bytes;
+    return this.fill(length < DOUBLING_SIZE ? length + 1 : 2 * length);
+  }
+
+  /** Brings at least `length` bytes into view, or all that there are. */
+  async fill(length: number): Promise<void> {
+    this.isStarved = false;
+    if (this.bytes.length >= length) return;
+    const parts: Uint8Array[] = this.bytes.length > 0 ? [this.bytes] : [];
+    for (let size = this.bytes.length; size < length && !this.isLast; ) {
+      const { done, value } = await this.source.next();
+      if (value instanceof Stretch) this.gap = value;
+      if (done || value instanceof Stretch) this.isLast = true;
+      else size += parts[parts.push(value) - 1]!.length;
+    }
+    const [first] = parts;
+    this.bytes =
+      parts.length === 1 ? Buffer.from(first!.buffer, first!.byteOffset, first!.length) : Buffer.concat(parts);
+  }
+
+  /** Goes on after a gap. */
+  passGap(): void {
+    this.gap = undefined;
+    this.isLast = false;
+  }
+
+  async close(): Promise<void> {
+    await this.source.return?.();
+  }
+}
+
+/** The bytes without the zeros at their end. */
+export function withoutZeros(bytes: Buffer): Buffer {
+  let end = bytes.length;
+  while (bytes[end - 1] === 0) end--;
+  return bytes.subarray(0, end);
+}

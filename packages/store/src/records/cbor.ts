@@ -1,0 +1,224 @@
+import { MAGIC } from "@freezethaw/cbor";
+import { Major, readHead, reading, readingError, Scanner } from "@freezethaw/cbor/toolkit";
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import { CodecError, type IncrementalParser } from "@freezethaw/types-serialiser";
+import { damageError, tearError } from "../damage.ts";
+import type { Lookahead } from "../lookahead.ts";
+import type { Fault, Framer } from "./framing.ts";
+import { type Grammar, Items } from "./items.ts";
+
+// `append` starts each record with CBOR's magic. That shows where to go on after damage, and tells a tear from a
+// damaged length that runs over later records. Other writers leave it out, and one file may have records of both kinds.
+
+const MAGIC_SIZE = 3;
+const BREAK = 0xff;
+/** Fewer zeros than the shortest record has bytes are another writer's records of 0. */
+const MIN_ZEROS = MAGIC_SIZE + 1;
+/** How far items with no magic are followed, to tell another writer's records from the remains of one of ours. */
+const TRIAL_SIZE = 1 << 20;
+/** Faults of a record whose bytes are all as they were written. */
+const UNREADABLE = ["UNKNOWN_CLASS", "HOOK", "SCHEMA", "LIMIT", "CYCLE"];
+
+/** Finds the records of a CBOR sequence. One that `salvages` also doubts what is well-formed but unlikely. */
+export class CborFramer implements Framer {
+  private readonly items: Items;
+  /** Whether the last record had the magic. A reader that starts inside a file starts after one that had. */
+  private hadMagic: boolean;
+  /** The last search for the magic, which spares a sequence without any a search for each item. */
+  private found: { bytes: Buffer; from: number; at: number } | undefined;
+
+  constructor(
+    private readonly view: Lookahead,
+    private readonly limits: FilledLimits,
+    parser: IncrementalParser | undefined,
+    private readonly salvages: boolean,
+  ) {
+    this.items = new Items(view, cborGrammar(limits), parser);
+    this.hadMagic = view.offset > 0;
+  }
+
+  read(at: number, values: unknown[]): number | Fault {
+    const { view, items } = this;
+    const offset = view.offset + at;
+    const isMarked = this.magicLength(at) === MAGIC_SIZE;
+    const stray = isMarked ? undefined : this.strayBytes(at);
+    if (stray) return stray;
+    const end = items.end(at);
+    if (end instanceof CodecError || end === UNFINISHED) {
+      const fault = end instanceof CodecError ? { error: end } : this.unfinished(at);
+      this.hadMagic ||= isMarked && !view.isStarved;
+      return fault;
+    }
+    view.reaches(end + MAGIC_SIZE);
+    const holdsMagic = this.nextMagic(at + 1) < end;
+    const overruns = holdsMagic && this.overruns(at, end);
+    if (view.isStarved) return at;
+    this.hadMagic = isMarked || (overruns && this.hadMagic);
+    if (overruns) return { error: damageError(offset, "it runs over records that follow it") };
+    const error = items.decode(at, end, values);
+    if (error === undefined) return end;
+    const isIntact = UNREADABLE.includes(error.code) || !(isMarked && this.salvages);
+    return { error, end: isIntact ? end : undefined };
+  }
+
+  search(from: number): number {
+    const { view } = this;
+    const { length } = view.bytes;
+    const first = this.nextMagic(from);
+    const mayLackMagic = !this.hadMagic && (this.items.hasRecord || first === Infinity);
+    const alike = mayLackMagic ? this.items.searchAlike(from, Math.min(first, length)) : undefined;
+    if (alike !== undefined) return alike;
+    for (let at = first; at < length; at = this.nextMagic(at + 1)) {
+      if (this.endOfRecord(at) !== undefined || view.isStarved) return at;
+    }
+    view.reaches(Infinity);
+    return view.isLast ? length : Math.max(from, length - MAGIC_SIZE + 1);
+  }
+
+  /** What is wrong with bytes that have no magic where a log of ours would. */
+  private strayBytes(at: number): Fault | undefined {
+    const { view, hadMagic } = this;
+    const offset = view.offset + at;
+    if (!hadMagic && offset > 0) return undefined;
+    const start = at + this.magicLength(at);
+    const end = view.endOfZeros(start, this.limits.maxSize);
+    if (end - at >= MIN_ZEROS && end > start) {
+      if (view.endsAt(end)) return { error: tearError(offset), cause: "tear", end };
+      if (this.magicLength(end) === MAGIC_SIZE)
+        return { error: damageError(offset, "zeros stand in its place"), cause: "hole", end };
+    }
+    if (this.isFlippedMagic(at) && (hadMagic || this.salvages)) {
+      this.hadMagic ||= !view.isStarved;
+      return { error: damageError(offset, "its magic is wrong") };
+    }
+    const isRemains = this.salvages && hadMagic && !view.endsAt(start) && !this.startsForeignRecords(at);
+    return isRemains ? { error: damageError(offset, "it does not start as a record does") } : undefined;
+  }
+
+  /** What is wrong with an item that the stream ends in. */
+  private unfinished(at: number): Fault {
+    const { view } = this;
+    const offset = view.offset + at;
+    const end = view.bytes.length;
+    // In doubt it counts as damage, which nothing cuts away.
+    if (!view.isLast || this.holdsRecord(at, end, at) || this.items.isExhausted)
+      return { error: damageError(offset, "it runs over whole records that follow it") };
+    if (this.magicLength(at) === Math.min(MAGIC_SIZE, end - at))
+      return { error: tearError(offset), cause: "tear", end };
+    const message = `The file ends inside the record at offset ${offset}. It has no magic, so a tear cannot be told from damage`;
+    return { error: new CodecError("TRUNCATED", message, { offset }) };
+  }
+
+  /** Whether a well-formed item with the magic inside it has taken in later records, through a damaged length or count. */
+  private overruns(at: number, end: number): boolean {
+    const { view } = this;
+    if (this.salvages && nestsRecord(view.bytes.subarray(at, end), this.limits)) return true;
+    const isFollowed =
+      view.endsAt(end) || (this.magicLength(end) === MAGIC_SIZE && this.items.probe(end) !== undefined);
+    return !isFollowed && this.holdsRecord(at, end, end);
+  }
+
+  /** Whether a record starts after `start` and before `end`, and ends beyond `reach`. */
+  private holdsRecord(start: number, end: number, reach: number): boolean {
+    for (let at = this.nextMagic(start + 1); at < end; at = this.nextMagic(at + 1)) {
+      if ((this.endOfRecord(at) ?? 0) > reach) return true;
+    }
+    return false;
+  }
+
+  /** Where the record at some magic ends. Those three bytes may be data, so what follows must fit as well. */
+  private endOfRecord(at: number): number | undefined {
+    const { view } = this;
+    const end = this.items.probe(at);
+    if (end === undefined) return undefined;
+    const next = end + this.magicLength(end);
+    const isFollowed =
+      next - end === MAGIC_SIZE ||
+      view.endsAt(next) ||
+      this.isFlippedMagic(end) ||
+      view.endOfZeros(next, MIN_ZEROS) - end >= MIN_ZEROS;
+    return isFollowed ? end : undefined;
+  }
+
+  /** Whether whole items stand from `start` up to the next magic or the end. */
+  private startsForeignRecords(start: number): boolean {
+    const limit = this.nextMagic(start);
+    let at: number | undefined = start;
+    while (at !== undefined && at < Math.min(limit, start + TRIAL_SIZE) && this.view.reaches(at + 1))
+      at = this.items.probe(at);
+    return at !== undefined && at <= limit;
+  }
+
+  /** How many bytes of the magic stand at `at`. */
+  private magicLength(at: number): number {
+    const { view } = this;
+    let length = 0;
+    while (length < MAGIC_SIZE && view.reaches(at + length + 1) && view.bytes[at + length] === MAGIC[length]) length++;
+    return length;
+  }
+
+  private isFlippedMagic(at: number): boolean {
+    const { view } = this;
+    if (!view.reaches(at + MAGIC_SIZE)) return false;
+    const flips = view.bytes.readUintBE(at, MAGIC_SIZE) ^ Buffer.from(MAGIC).readUintBE(0, MAGIC_SIZE);
+    return (flips & (flips - 1)) === 0;
+  }
+
+  /** Where the first magic in view from `from` on stands, or Infinity. */
+  private nextMagic(from: number): number {
+    const { bytes } = this.view;
+    const { found } = this;
+    if (found?.bytes === bytes && found.from <= from && from <= found.at) return found.at;
+    const index = bytes.indexOf(MAGIC, from);
+    this.found = { bytes, from, at: index < 0 ? Infinity : index };
+    return this.found.at;
+  }
+}
+
+function cborGrammar(limits: FilledLimits): Grammar {
+  const scanner = new Scanner(limits);
+  return {
+    end(bytes, at, base): number {
+      try {
+        scanner.restart();
+        return scanner.scan(bytes, at);
+      } catch (error) {
+        throw readingError(error, limits, at, base);
+      }
+    },
+    typeOf(initial): "map" | "array" | "other" {
+      const major = initial & Major.Mask;
+      return major === Major.Map ? "map" : major === Major.Array ? "array" : "other";
+    },
+  };
+}
+
+/**
+ * Whether the magic stands as a tag inside a well-formed record. That is how a record looks whose count has grown, and
+ * which has taken the next ones for its members. A record that starts with the magic twice has such a tag by design.
+ */
+function nestsRecord(record: Buffer, limits: FilledLimits): boolean {
+  const first = record.indexOf(MAGIC, 1);
+  if (first < 0 || (first === MAGIC_SIZE && record.indexOf(MAGIC) === 0)) return false;
+  return reading(record, limits, (input) => {
+    while (input.pos < record.length) {
+      if (input.pos > 0 && record.subarray(input.pos, input.pos + MAGIC_SIZE).equals(MAGIC)) return true;
+      if (input.peek() === BREAK) input.pos++;
+      else readHead(input);
+    }
+    return false;
+  });
+}
+
+/**
+ * An item that starts with the magic, as a record that no reader will take for a damaged one.
+ *
+ * @throws CodecError `LIMIT` if that takes it past a limit.
+ */
+export function cborRecord(item: Uint8Array, limits: FilledLimits): Uint8Array {
+  if (!nestsRecord(Buffer.from(item.buffer, item.byteOffset, item.length), limits)) return item;
+  const record = Buffer.concat([MAGIC, item]);
+  cborGrammar(limits).end(record, 0, 0);
+  return record;
+}

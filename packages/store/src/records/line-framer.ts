@@ -1,0 +1,140 @@
+import { sizeError } from "../chunks.ts";
+import { moved, tearError } from "../damage.ts";
+import { type Lookahead, withoutZeros } from "../lookahead.ts";
+import type { Fault, Framer } from "./framing.ts";
+import { brokenLine, endOfFlippedLine, endsInDigit, isTruncation, LINE_FEED } from "./lines.ts";
+
+const RETURN = 0x0d;
+const SPACE = 0x20;
+/** What a parser may hold between two records. */
+const BLANK = /^\s*($|#|\/\/)/;
+const BYTE_ORDER_MARK = "\xef\xbb\xbf";
+
+/** What is needed of JSON's incremental parser. */
+export interface TextParser {
+  push(chunk: Uint8Array): unknown[];
+  end(): unknown[];
+  /** What has been pushed and not yet parsed. */
+  readonly text: string;
+}
+
+/** Finds the records of damaged NDJSON. A line is read whole or not at all, and a record may take several. */
+export class LineFramer implements Framer {
+  private parser: TextParser | undefined;
+  /** How many bytes the parser has been given. */
+  private parsed = 0;
+  private hasMark: boolean | undefined;
+  /** Whether the damaged record is laid out over several lines, whose indented ones are no records. */
+  private isIndented = false;
+  private trimmed: { of: Buffer; bytes: Buffer } | undefined;
+
+  constructor(
+    private readonly view: Lookahead,
+    private readonly maxSize: number,
+    private readonly newParser: () => TextParser,
+  ) {}
+
+  read(at: number, values: unknown[]): number | Fault {
+    const { view } = this;
+    const offset = view.offset + at;
+    const bytes = this.untilZeroTail();
+    if (at >= bytes.length) return this.tear(at);
+    const parser = this.parser ?? this.startParser();
+    const distance = offset - this.parsed;
+    // It is kept only if it ends up between two records.
+    this.parser = undefined;
+    try {
+      return this.readRecord(parser, bytes, at, values);
+    } catch (error) {
+      const end = endOfLine(bytes, at);
+      if (end === undefined && isTruncation(error)) return this.tear(at);
+      const line = bytes.subarray(at, end);
+      this.isIndented = /[[{]\s*$/.test(line.toString("latin1", Math.max(0, line.length - 3)));
+      const inner = endOfFlippedLine(line) ?? afterRubbish(line);
+      const fault = isTruncation(error) ? brokenLine(offset) : moved(error, distance);
+      return { error: fault, end: inner === undefined ? undefined : at + inner };
+    }
+  }
+
+  /** Gives the parser a line at a time, until one ends with a record. */
+  private readRecord(parser: TextParser, bytes: Buffer, at: number, values: unknown[]): number | Fault {
+    const { view } = this;
+    const found: unknown[][] = [];
+    for (let start = at; ; ) {
+      const end = endOfLine(bytes, start);
+      if (end === undefined && !view.isLast) {
+        if (bytes.length - start > this.maxSize + 1) return { error: sizeError(view.offset + at) };
+        view.reaches(Infinity);
+        return at;
+      }
+      const line = bytes.subarray(start, end);
+      const more = parser.push(line);
+      // A fault behind those values is thrown now.
+      parser.push(line.subarray(0, 0));
+      this.parsed += line.length;
+      found.push(more);
+      if (end === undefined) {
+        found.push(parser.end());
+        if (found.at(-1)!.length > 0 && endsInDigit(line)) return this.tear(at);
+      } else if ((more.length > 0 || start === at) && BLANK.test(parser.text)) this.parser = parser;
+      else {
+        start = end;
+        continue;
+      }
+      for (const some of found) for (const value of some) values.push(value);
+      return end ?? bytes.length;
+    }
+  }
+
+  search(from: number): number {
+    const { view } = this;
+    for (let at = from; ; ) {
+      const end = endOfLine(view.bytes, at);
+      if (end === undefined || !view.reaches(end + 1)) {
+        view.reaches(Infinity);
+        return view.isLast ? view.bytes.length : Math.max(at, view.bytes.length - 1);
+      }
+      if (!this.isIndented || !" \t]}".includes(String.fromCharCode(view.bytes[end]!))) return end;
+      at = end;
+    }
+  }
+
+  private tear(at: number): Fault {
+    return { error: tearError(this.view.offset + at), cause: "tear", end: this.view.bytes.length };
+  }
+
+  private untilZeroTail(): Buffer {
+    const { bytes, isLast } = this.view;
+    if (!isLast) return bytes;
+    if (this.trimmed?.of !== bytes) this.trimmed = { of: bytes, bytes: withoutZeros(bytes) };
+    return this.trimmed.bytes;
+  }
+
+  /** A parser tells the encoding from its first bytes. Those must be the file's, and never damaged ones. */
+  private startParser(): TextParser {
+    const { bytes } = this.view;
+    if (bytes.length >= BYTE_ORDER_MARK.length) this.hasMark ??= bytes.toString("latin1", 0, 3) === BYTE_ORDER_MARK;
+    const opening = Buffer.from(`${this.hasMark ? BYTE_ORDER_MARK : ""}    `, "latin1");
+    const parser = this.newParser();
+    parser.push(opening);
+    this.parsed = opening.length;
+    return parser;
+  }
+}
+
+/** Where the line that holds `start` ends, after its LF, its CR LF or a CR alone. */
+function endOfLine(bytes: Buffer, start: number): number | undefined {
+  for (let at = start; at < bytes.length; at++) {
+    const byte = bytes[at]!;
+    if (byte > RETURN) continue;
+    if (byte === LINE_FEED || (byte === RETURN && bytes[at + 1] !== LINE_FEED)) return at + 1;
+  }
+  return undefined;
+}
+
+/** Where a record may start in a line whose beginning was overwritten: after the last byte that no text has. */
+function afterRubbish(line: Buffer): number | undefined {
+  const start =
+    line.findLastIndex((byte) => (byte < SPACE && ![9, LINE_FEED, RETURN].includes(byte)) || byte >= 0xf8) + 1;
+  return start > 0 && /[[{"]/.test(line.toString("latin1", start, start + 1)) ? start : undefined;
+}

@@ -1,0 +1,81 @@
+import { Json } from "@freezethaw/json";
+import { CodecError } from "@freezethaw/types-serialiser";
+import type { Chunks } from "../chunks.ts";
+import { damageError, tearError } from "../damage.ts";
+import { withoutZeros } from "../lookahead.ts";
+
+export const LINE_FEED: number = 0x0a;
+
+/**
+ * The values of NDJSON, or of any texts that stand back to back.
+ *
+ * @throws CodecError after the last whole one.
+ */
+export async function* strictLines(json: Json, chunks: Chunks, isNarrow: boolean): AsyncGenerator<unknown[]> {
+  const parser = json.incremental();
+  let size = 0;
+  let lastLine = 0;
+  /** Zeros are held back until it is clear that they do not end the file. */
+  let zeros = 0;
+  for await (const chunk of chunks) {
+    const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    const data = isNarrow ? withoutZeros(bytes) : bytes;
+    if (data.length > 0) {
+      if (zeros > 0) throw damageError(size, "it has zeros in it");
+      const lineFeed = data.lastIndexOf(LINE_FEED);
+      if (lineFeed >= 0) lastLine = size + lineFeed + 1;
+      size += data.length;
+      yield parser.push(data);
+      parser.push("");
+    }
+    zeros += bytes.length - data.length;
+  }
+  const rest = parser.text.trimStart();
+  let last: unknown[];
+  try {
+    last = parser.end();
+  } catch (error) {
+    if (!isTruncation(error)) throw error;
+    throw rest.includes("\n") ? brokenLine(size - Buffer.byteLength(rest)) : tearError(lastLine);
+  }
+  if (last.length > 0 && endsInDigit(Buffer.from(rest.slice(-1)))) throw tearError(lastLine);
+  yield last;
+  if (zeros > 0) throw tearError(size);
+}
+
+/** Reads all that JSON can hold, and runs none of the user's hooks. */
+export function tolerantJson(codePage?: string): Json {
+  const limits = { maxSize: Infinity, maxItems: Infinity, maxDepth: Infinity };
+  return new Json({ ...limits, allowCycles: true, relaxed: true, unknownClass: "keep", codePage });
+}
+
+/** Whether a file starts as UTF-16 or UTF-32 does. A single run of zeros is damage or a tear. */
+export function isWide(head: Buffer): boolean {
+  const start = head.toString("latin1", 0, 1024);
+  const opensWide = /^([^\0]\0|\0[^\0]|\0\0[\0\xfe][^\0])/.test(start);
+  return /^(\xff\xfe|\xfe\xff)/.test(start) || (opensWide && /\0[^\0]+\0/.test(start));
+}
+
+/** A number at the very end of a file may have lost digits, so it counts as torn. */
+export function endsInDigit(line: Buffer): boolean {
+  return /\d/.test(line.toString("latin1", line.length - 1));
+}
+
+/** If a line's first record is followed by a line feed with one bit flipped: where that byte ends. */
+export function endOfFlippedLine(line: Buffer): number | undefined {
+  try {
+    const { length } = tolerantJson().decodePrefix(line);
+    const flips = (line[length] ?? LINE_FEED) ^ LINE_FEED;
+    return flips !== 0 && (flips & (flips - 1)) === 0 ? length + 1 : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function brokenLine(offset: number): CodecError {
+  return damageError(offset, "its line ends before it does");
+}
+
+export function isTruncation(error: unknown): boolean {
+  return error instanceof CodecError && error.code === "TRUNCATED";
+}

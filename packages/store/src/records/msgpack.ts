@@ -1,0 +1,54 @@
+import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import type { FilledLimits } from "@freezethaw/codec-kit/failures";
+import { Msgpack } from "@freezethaw/msgpack";
+import { CodecError, type IncrementalParser } from "@freezethaw/types-serialiser";
+import { moved, tearError } from "../damage.ts";
+import type { Lookahead } from "../lookahead.ts";
+import type { Fault, Framer } from "./framing.ts";
+import { type Grammar, Items } from "./items.ts";
+
+/** Finds the records of a MessagePack sequence, which has nothing to mark them. */
+export class MsgpackFramer implements Framer {
+  private readonly items: Items;
+
+  constructor(
+    private readonly view: Lookahead,
+    limits: FilledLimits,
+    parser: IncrementalParser,
+  ) {
+    this.items = new Items(view, msgpackGrammar(limits), parser);
+  }
+
+  read(at: number, values: unknown[]): number | Fault {
+    const end = this.items.end(at);
+    if (end instanceof CodecError) return { error: end };
+    if (end === UNFINISHED) return { error: tearError(this.view.offset + at) };
+    const error = this.items.decode(at, end, values);
+    return error ? { error, end } : end;
+  }
+
+  search(from: number): number {
+    const { view } = this;
+    const at = this.items.searchAlike(from, view.bytes.length);
+    if (at === undefined) view.reaches(Infinity);
+    return at ?? view.bytes.length;
+  }
+}
+
+function msgpackGrammar(limits: FilledLimits): Grammar {
+  const codec = new Msgpack({ ...limits, unknownClass: "keep" });
+  return {
+    end(bytes, at, base): number {
+      try {
+        return at + codec.decodePrefix(bytes.subarray(at)).length;
+      } catch (error) {
+        if ((error as CodecError).code === "TRUNCATED") return UNFINISHED;
+        throw moved(error, base + at);
+      }
+    },
+    typeOf(initial): "map" | "array" | "other" {
+      if (initial >> 4 === 0x8 || initial === 0xde || initial === 0xdf) return "map";
+      return initial >> 4 === 0x9 || initial === 0xdc || initial === 0xdd ? "array" : "other";
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { append, loadAll } from "@freezethaw/store";
+import { Point } from "../../../test/support/classes.ts";
+import { newFolder } from "../../../test/support/processes.ts";
+
+export const LOGS = ["log.cbor", "log.ndjson", "log.cbor.gz", "log.ndjson.gz"];
+export const options = { classes: [Point] };
+
+/** The records of a file, and the error that follows them. */
+export async function read(path, more) {
+  const values = [];
+  try {
+    for await (const value of loadAll(path, { ...options, ...more })) values.push(value);
+    return { values };
+  } catch (error) {
+    if (error.name !== "CodecError") throw error;
+    return { values, code: error.code, offset: error.offset };
+  }
+}
+
+/** The records of a file, and each stretch of damage as its offset, length and code. */
+export async function salvaged(path, more) {
+  const values = [];
+  const damage = [];
+  const onDamage = ({ offset, length, error }) => damage.push([offset, length, error.code]);
+  for await (const value of loadAll(path, { ...options, ...more, onDamage })) values.push(value);
+  return { values, damage };
+}
+
+/** What has been moved out of a log. */
+export function tornOf(path) {
+  return readdirSync(dirname(path))
+    .filter((file) => file.startsWith(`${basename(path)}.`) && file.endsWith(".torn"))
+    .map((file) => readFileSync(join(dirname(path), file)));
+}
+
+/** A new log, with where each of its records ends. */
+export async function logOf(name, values) {
+  const path = join(newFolder(), name);
+  const ends = [];
+  for (const value of values) {
+    await append(path, value, options);
+    ends.push(statSync(path).size);
+  }
+  return { path, ends, torn: () => tornOf(path), bytes: readFileSync(path) };
+}
+
+export function fileOf(name, ...parts) {
+  const path = join(newFolder(), name);
+  writeFileSync(path, Buffer.concat(parts.map((part) => Buffer.from(part))));
+  return path;
+}
+
+export function flipped(bytes, at, mask) {
+  const copy = Buffer.from(bytes);
+  copy[at] ^= mask;
+  return copy;
+}
