@@ -66,5 +66,6 @@ export const MEASUREMENTS: Readonly<Record<string, () => string>> = {
   scaling: () => output("scaling.js", ["--expose-gc"]),
   command: () => output("command.js", []),
   calls: () => output("ipc/calls.js", []),
+  logs: () => output("logs/main.js", []),
   ipc: () => output("ipc/main.js", []),
 };

@@ -1,0 +1,98 @@
+// Compares `append` with a loop of `fs.appendFile`, and CBOR with NDJSON when four processes append large records.
+import assert from "node:assert/strict";
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { appendFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { append, loadAll } from "freezethaw/store";
+
+const ROUNDS = 5;
+const IN_FLIGHT = 1000;
+const WRITERS = 4;
+const LARGE_RECORDS = 25;
+
+const folder = mkdtempSync(join(tmpdir(), "freezethaw-bench-"));
+const eventOf = (id: number): object => ({ id, kind: "purchase", user: `user-${id}`, cents: 1999, tags: ["a", "b"] });
+
+/** A way to fill a new file. It gives how many records it wrote, and in how many milliseconds. */
+type Filler = (path: string) => Promise<[count: number, milliseconds: number]>;
+
+function inGroups(count: number, size: number, put: (path: string, id: number) => Promise<void>): Filler {
+  return async (path) => {
+    const started = performance.now();
+    for (let id = 0; id < count; id += size)
+      await Promise.all(Array.from({ length: size }, (_, i) => put(path, id + i)));
+    return [count, performance.now() - started];
+  };
+}
+
+function inProcesses(kind: string): Filler {
+  return async (path) => {
+    const script = new URL("writer.js", import.meta.url);
+    const writers = Array.from({ length: WRITERS }, () => fork(script, [path, kind, String(LARGE_RECORDS)]));
+    const answers = (): Promise<unknown> => Promise.all(writers.map((writer) => once(writer, "message")));
+    await answers();
+    const started = performance.now();
+    for (const writer of writers) writer.send("go");
+    await answers();
+    return [WRITERS * LARGE_RECORDS, performance.now() - started];
+  };
+}
+
+/** The records a second of each filler's best round. They take turns, and the first round's files are read back. */
+async function race(fillers: readonly (readonly [name: string, fill: Filler])[], rounds: number): Promise<number[]> {
+  const best = fillers.map(() => 0);
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, [name, fill]] of fillers.entries()) {
+      const path = join(folder, name);
+      const [count, milliseconds] = await fill(path);
+      best[i] = Math.max(best[i]!, (1000 * count) / milliseconds);
+      if (round === 0) assert.equal(await countOf(path), count);
+      rmSync(path);
+    }
+  }
+  return best;
+}
+
+async function countOf(path: string): Promise<number> {
+  let count = 0;
+  for await (const _ of loadAll(path)) count++;
+  return count;
+}
+
+async function againstAppendFile(sync: boolean): Promise<void> {
+  const count = sync ? 300 : 1000;
+  const names = ["log.cbor", "log.ndjson", "log.cbor.gz"];
+  const ours = (path: string, id: number): Promise<void> => append(path, eventOf(id), { sync });
+  const theirs = (path: string, id: number): Promise<void> =>
+    appendFile(path, `${JSON.stringify(eventOf(id))}\n`, { flush: sync });
+  const fillers = names.flatMap((name) =>
+    [inGroups(count, 1, ours), inGroups(5 * IN_FLIGHT, IN_FLIGHT, ours)].map((fill) => [name, fill] as const),
+  );
+  const [base, ...rates] = await race([["base.ndjson", inGroups(count, 1, theirs)], ...fillers], ROUNDS);
+  console.log(`\n${sync ? "With" : "Without"} sync, fs.appendFile writes ${Math.round(base!)} records a second.`);
+  for (const [i, name] of names.entries()) {
+    const [single, many] = rates
+      .slice(2 * i)
+      .map((rate) => `${(rate / base!).toFixed(2)} (${Math.round(rate)} a second)`);
+    console.log(`${name}: one by one ${single}, floor 0.8; ${IN_FLIGHT} in flight ${many}, floor 10`);
+  }
+}
+
+try {
+  console.log("== Logs ==");
+  await againstAppendFile(false);
+  await againstAppendFile(true);
+  console.log(`\n${WRITERS} processes append records of 1 MB. CBOR's time over NDJSON's is to be 2 at most.`);
+  for (const kind of ["text", "rows"]) {
+    const [cbor, json] = await race(
+      ["log.cbor", "log.ndjson"].map((name) => [name, inProcesses(kind)] as const),
+      2,
+    );
+    console.log(`${kind}: ${(json! / cbor!).toFixed(2)} (${Math.round(cbor!)} and ${Math.round(json!)} a second)`);
+  }
+} finally {
+  rmSync(folder, { recursive: true });
+}
