@@ -52,7 +52,9 @@ function borrowed(descriptor: number): AtomicFile {
 
 async function replacement(target: string, earlier: Stats | undefined): Promise<AtomicFile> {
   const temporary = beside(target, (name) => `.${name}.${randomBytes(6).toString("hex")}.tmp`);
-  const handle = await open(temporary, "wx", earlier ? PRIVATE : 0o666);
+  const { O_WRONLY, O_CREAT, O_EXCL, O_SYNC } = constants;
+  const flags = O_WRONLY | O_CREAT | O_EXCL | (maySync() ? 0 : O_SYNC);
+  const handle = await open(temporary, flags, earlier ? PRIVATE : 0o666);
   const setMode = (mode: number): Promise<void> =>
     handle
       .chmod(mode)
@@ -74,7 +76,7 @@ async function replacement(target: string, earlier: Stats | undefined): Promise<
     const commit = async (): Promise<void> => {
       if (earlier) await setOwner(earlier);
       await setMode(mode & 0o7777);
-      await handle.sync();
+      if (maySync()) await handle.sync();
       await handle.close();
       await renamePatiently(temporary, target);
       await syncFolder(dirname(target));
@@ -121,8 +123,13 @@ export async function syncFolder(path: string): Promise<void> {
   }
 }
 
+/** Node's permission model has no `fsync`. There, a file that must reach the disk is opened so that each write waits for it. */
+export function maySync(): boolean {
+  return process.permission === undefined;
+}
+
 /** Node's permission model refuses some calls on a descriptor, and wants them made with a path that it can check. */
-export function ifDenied(byPath: () => Promise<void>): (error: NodeJS.ErrnoException) => Promise<void> {
+function ifDenied(byPath: () => Promise<void>): (error: NodeJS.ErrnoException) => Promise<void> {
   return (error) => (error.code === "ERR_ACCESS_DENIED" ? byPath() : Promise.reject(error));
 }
 
@@ -131,7 +138,7 @@ function unlessMissing(error: NodeJS.ErrnoException): undefined {
   return undefined;
 }
 
-/** Some file systems have no modes or owners, Windows cannot sync a folder, and we may have no leave to read one. */
+/** Some file systems have no modes or owners, Windows cannot sync a folder, and we may not be allowed to read one. */
 function unlessForbidden(error: NodeJS.ErrnoException): undefined {
   const codes = ["EPERM", "EACCES", "ENOTSUP", "ENOSYS", "EINVAL", "EISDIR", "ERR_ACCESS_DENIED"];
   if (!codes.includes(error.code!)) throw error;

@@ -14,7 +14,7 @@ import { open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { promisify } from "node:util";
-import { beside, ifDenied, syncFolder, writeAll } from "@freezethaw/codec-kit/files";
+import { beside, maySync, syncFolder, writeAll } from "@freezethaw/codec-kit/files";
 import type { Chunks } from "../chunks.ts";
 
 const CHUNK_SIZE = 1 << 21;
@@ -28,8 +28,11 @@ const CHUNKS_PER_TURN = 4;
 export class LogFile {
   private readonly descriptor: number;
 
-  constructor(readonly path: string) {
-    this.descriptor = openSync(path, "a+");
+  constructor(
+    readonly path: string,
+    willSync: boolean,
+  ) {
+    this.descriptor = openSync(path, willSync && !maySync() ? "as+" : "a+");
   }
 
   /** Windows's file numbers are too large for a double. */
@@ -75,10 +78,10 @@ export class LogFile {
   /** Moves what lies from `start` on to a file beside the log. The copy is on disk before the original goes. */
   async moveTail(start: number, { size, mode }: BigIntStats): Promise<void> {
     const path = beside(this.path, (name) => `${name}.${start}-${randomBytes(4).toString("hex")}.torn`);
-    const copy = await open(path, "wx", Number(mode) & 0o777);
+    const copy = await open(path, maySync() ? "wx" : "as", Number(mode) & 0o777);
     try {
       for await (const chunk of this.chunks(start, Number(size))) await writeAll(copy, chunk, null);
-      await copy.sync();
+      if (maySync()) await copy.sync();
     } finally {
       await copy.close();
     }
@@ -86,8 +89,8 @@ export class LogFile {
     this.cut(Number(size), start);
   }
 
-  sync(): Promise<void> {
-    return promisify(fdatasync)(this.descriptor).catch(ifDenied(() => this.syncByPath()));
+  async sync(): Promise<void> {
+    if (maySync()) await promisify(fdatasync)(this.descriptor);
   }
 
   close(): void {
@@ -104,10 +107,5 @@ export class LogFile {
     } finally {
       closeSync(descriptor);
     }
-  }
-
-  private async syncByPath(): Promise<void> {
-    const handle = await open(this.path, "a");
-    await handle.datasync().finally(() => handle.close());
   }
 }

@@ -32,7 +32,7 @@ const seenLogs = new Map<string, Seen>();
 /** Adds whole records to a log, after moving any torn end away. */
 export async function writeToLog(path: string, style: LogStyle, content: Uint8Array, sync: boolean): Promise<void> {
   for (let seen: Seen | undefined; seen === undefined; ) {
-    const file = new LogFile(path);
+    const file = new LogFile(path, sync);
     try {
       seen = await write(file, style, content);
       if (seen && sync) {
