@@ -93,7 +93,7 @@ describe("what JSON cannot hold", () => {
     const { out, err, status } = run(["-f", "diag", "-t", "json"], diag);
     expect([status, out]).toEqual([0, '{"b":"-_8","n":[null,null,null],"t":[1.5,"x","+w==",["AB"]],"m":{"1":[2]}}\n']);
     expect(err).toMatch(
-      /^freezethaw: these lost their type: a byte string \(3 times, first at b\), NaN at n\[0\].*--preserve-types\n$/,
+      /^freezethaw: these lost their type: a byte string \(3 times, first at b\), NaN at n\[0\].*use -t cbor or -t diag\n$/,
     );
   });
 

@@ -1,4 +1,5 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import * as cbor from "@freezethaw/cbor";
 import * as msgpack from "@freezethaw/msgpack";
@@ -52,6 +53,16 @@ it("takes the zeros at the end of a log for a tear", SLOW, () => {
     out: "1\n2\n",
     err: expect.stringContaining("offset 8, is torn"),
   });
+});
+
+it("prints each record of a log that is still being piped in", SLOW, async () => {
+  const child = spawn(process.execPath, [BIN, "get", "/n", "-f", "cbor-seq"]);
+  for (const n of [1, 2e5, 3]) {
+    child.stdin.write(cbor.encode({ n, pad: "x".repeat(n) }, { magic: true }));
+    expect(String(await once(child.stdout, "data"))).toBe(`${n}\n`);
+  }
+  child.stdin.end();
+  expect(await once(child, "exit")).toEqual([0, null]);
 });
 
 describe("-o with the name of a descriptor", SLOW, () => {

@@ -2,6 +2,8 @@ import { type Pieces, Stretch } from "./damage.ts";
 
 /** Beyond this, the bytes in view double each time. A reader that starts its record again then takes linear time. */
 const DOUBLING_SIZE = 1 << 16;
+/** How long doubling waits for a pipe that has gone quiet, whose last record may be whole already. */
+const PATIENCE_MILLISECONDS = 50;
 
 /** The part of a stream that a reader has in view. It may go back and forth in it, until it drops what is done. */
 export class Lookahead {
@@ -12,6 +14,7 @@ export class Lookahead {
   /** Set by a reader whose answer depends on bytes that are not in view yet. */
   isStarved = false;
   private readonly source: AsyncIterator<Uint8Array | Stretch>;
+  private awaited: Promise<IteratorResult<Uint8Array | Stretch>> | undefined;
 
   constructor(
     pieces: Pieces,
@@ -57,16 +60,20 @@ export class Lookahead {
   /** Brings more into view. */
   grow(): Promise<void> {
     const { length } = this.bytes;
-    return this.fill(length < DOUBLING_SIZE ? length + 1 : 2 * length);
+    return this.fill(length + 1, length < DOUBLING_SIZE ? 0 : 2 * length);
   }
 
-  /** Brings at least `length` bytes into view, or all that there are. */
-  async fill(length: number): Promise<void> {
+  /** Brings at least `length` bytes into view, or all that there are, and up to `wanted` if they come at once. */
+  async fill(length: number, wanted = 0): Promise<void> {
     this.isStarved = false;
     if (this.bytes.length >= length) return;
     const parts: Uint8Array[] = this.bytes.length > 0 ? [this.bytes] : [];
-    for (let size = this.bytes.length; size < length && !this.isLast; ) {
-      const { done, value } = await this.source.next();
+    for (let size = this.bytes.length; size < Math.max(length, wanted) && !this.isLast; ) {
+      this.awaited ??= this.source.next();
+      const next = await (size < length ? this.awaited : unlessSlow(this.awaited));
+      if (next === undefined) break;
+      this.awaited = undefined;
+      const { done, value } = next;
       if (value instanceof Stretch) this.gap = value;
       if (done || value instanceof Stretch) this.isLast = true;
       else size += parts[parts.push(value) - 1]!.length;
@@ -85,6 +92,13 @@ export class Lookahead {
   async close(): Promise<void> {
     await this.source.return?.();
   }
+}
+
+function unlessSlow<Result>(promise: Promise<Result>): Promise<Result | undefined> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => resolve(undefined), PATIENCE_MILLISECONDS);
+    promise.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 /** The bytes without the zeros at their end. */

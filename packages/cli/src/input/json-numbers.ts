@@ -1,31 +1,6 @@
+import { Char } from "@freezethaw/json/toolkit";
 import type { Loss } from "../losses.ts";
 import { isRounded, roundedNumber } from "./decimals.ts";
-
-const enum Char {
-  LineFeed = 0x0a,
-  Return = 0x0d,
-  Quote = 0x22,
-  Hash = 0x23,
-  OpenParen = 0x28,
-  CloseParen = 0x29,
-  Star = 0x2a,
-  Plus = 0x2b,
-  Comma = 0x2c,
-  Minus = 0x2d,
-  Dot = 0x2e,
-  Slash = 0x2f,
-  Zero = 0x30,
-  Nine = 0x39,
-  OpenBracket = 0x5b,
-  Backslash = 0x5c,
-  CloseBracket = 0x5d,
-  A = 0x61,
-  E = 0x65,
-  F = 0x66,
-  Z = 0x7a,
-  OpenBrace = 0x7b,
-  CloseBrace = 0x7d,
-}
 
 const LOWER_CASE = 0x20;
 /** A fraction of so many characters has 15 digits at most, which every double holds. */
@@ -63,7 +38,7 @@ export function roundedNumbers(bytes: Buffer, count: number): Map<number, Loss[]
       level = levels.at(-1);
       // Perl's `("Point")[1, 2]` goes on.
       if (byte === Char.CloseParen) continue;
-    } else if (byte >= Char.A && byte <= Char.Z) at += byte === Char.F ? 4 : 3;
+    } else if (byte === Char.T || byte === Char.F || byte === Char.N) at += byte === Char.F ? 4 : 3;
     else {
       if (byte === Char.Comma && level) level.at = level.isObject ? AWAITS_KEY : level.at + 1;
       else if (byte === Char.OpenBrace || byte === Char.OpenBracket || byte === Char.OpenParen) {

@@ -50,7 +50,8 @@ export class CborFramer implements Framer {
       this.hadMagic ||= isMarked && !view.isStarved;
       return fault;
     }
-    view.reaches(end + MAGIC_SIZE);
+    // The magic may start in its last bytes. Otherwise a record does not wait for the next, which may be long in coming.
+    if (view.bytes[end - 1] === MAGIC[0]) view.reaches(end + MAGIC_SIZE);
     const holdsMagic = this.nextMagic(at + 1) < end;
     const overruns = holdsMagic && this.overruns(at, end);
     if (view.isStarved) return at;
