@@ -97,6 +97,11 @@ describe("what JSON cannot hold", () => {
     );
   });
 
+  it("keeps the newer built-in types under their names, with nothing lost", () => {
+    const { out, err } = run(["-f", "cbor", "-t", "json"], cbor.encode([new URLSearchParams("a=1"), Object("b")]));
+    expect([out, err]).toEqual([`[[${M},"js/URLSearchParams","a=1"],[${M},"js/Boxed","b"]]\n`, ""]);
+  });
+
   it("suggests --bytes text for Perl's keys, and takes --bytes hex", () => {
     expect(run(["-f", "hex"], "a1446e616d6543616263").err).toContain("--bytes text");
     expect(run(["-f", "hex", "--bytes", "hex"], "42abcd").out).toBe('"abcd"\n');

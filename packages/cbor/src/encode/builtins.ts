@@ -1,4 +1,4 @@
-import { type BuiltinKind, flatEntries, littleEndianBytes, type TypedArrayKind } from "@freezethaw/codec-kit/builtins";
+import { type BuiltinKind, flatEntries, isReservedKind, littleEndianBytes } from "@freezethaw/codec-kit/builtins";
 import { bytesOf } from "@freezethaw/codec-kit/bytes";
 import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
@@ -45,10 +45,12 @@ export function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object,
       else encoder.bytes(bytesOf(value as ArrayBuffer));
       break;
     default:
-      if (kind in TYPED_ARRAY_TAGS) {
-        encoder.tag(TYPED_ARRAY_TAGS[kind as TypedArrayKind], depth);
+      if (isReservedKind(kind))
+        writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR", encoder.settings), depth, context);
+      else {
+        encoder.tag(TYPED_ARRAY_TAGS[kind], depth);
         encoder.bytes(littleEndianBytes(value as ArrayBufferView));
-      } else writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR", encoder.settings), depth, context);
+      }
   }
 }
 

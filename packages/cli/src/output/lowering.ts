@@ -1,5 +1,5 @@
 import type { Tagged } from "@freezethaw/cbor";
-import { type BuiltinKind, builtinKindOf, littleEndianBytes } from "@freezethaw/codec-kit/builtins";
+import { type BuiltinKind, builtinKindOf, isReservedKind, littleEndianBytes } from "@freezethaw/codec-kit/builtins";
 import { bytesOf } from "@freezethaw/codec-kit/bytes";
 import { freezeBuiltin } from "@freezethaw/codec-kit/classes";
 import { type Dictionary, setOwn } from "@freezethaw/codec-kit/shapes";
@@ -78,7 +78,7 @@ export class Lowering {
     if (brand !== undefined) return this.foreign(value as Dictionary, brand, bytesAs);
     const kind = builtinKindOf(value);
     if (kind === undefined) return this.fill(value, {}, (copy) => this.entries(Object.entries(value), copy, bytesAs));
-    if (kind === "Error" || (this.freezes && this.target === "json"))
+    if (isReservedKind(kind) || (this.freezes && this.target === "json"))
       return this.frozen(value, freezeBuiltin(kind, value, "JSON"), bytesAs);
     return this.target === "json" ? this.asJson(kind, value, bytesAs) : this.asBinary(kind, value, bytesAs);
   }

@@ -36,6 +36,10 @@ export type TemporalType = (typeof TEMPORAL_TYPES)[number];
 /** The built-in classes that every format writes under a reserved name. */
 export type ReservedKind = "Boxed" | "Error" | "URLSearchParams" | `Temporal.${TemporalType}`;
 
+export function isReservedKind(kind: BuiltinKind): kind is ReservedKind {
+  return kind === "Error" || kind === "Boxed" || kind === "URLSearchParams" || kind.startsWith("Temporal.");
+}
+
 /** The built-in classes that codecs know. */
 export type BuiltinKind =
   TypedArrayKind | "ArrayBuffer" | ReservedKind | "DataView" | "Date" | "Map" | "RegExp" | "Set" | "URL";
