@@ -118,6 +118,41 @@ describe.each(FORMATS)("$model with $objects", ({ Format, objects }) => {
     }
   });
 
+  it.each([0, 8, 200])("writes what a getter gives first, beside %i other keys", (count) => {
+    const others = Object.fromEntries(upTo(count).map((i) => [`k${i}`, "x".repeat(100)]));
+    const plain = new Format();
+    const ways = [through, (value) => plain.decode(plain.encode(value))];
+    if (plain.stringify) ways.push((value) => plain.parse(plain.stringify(value)));
+    for (const way of ways) {
+      for (const [first, later] of [
+        [[1, 2], []],
+        ["a", "\ud800"],
+        [1, new Point()],
+      ]) {
+        const answers = [first];
+        const fickle = Object.defineProperty({ ...others }, "a", {
+          get: () => answers.pop() ?? later,
+          enumerable: true,
+        });
+        same(way({ b: [0, fickle], c: 1 }), { b: [0, { ...others, a: first }], c: 1 });
+      }
+    }
+  });
+
+  it("with exact, reads a getter just once", () => {
+    let reads = 0;
+    const counting = (object, key) => Object.defineProperty(object, key, { get: () => ++reads, enumerable: true });
+    const value = [counting({}, "a"), counting([], 0)];
+    same(codec.decode(codec.with({ exact: true }).encode(value)), [{ a: 1 }, [2]]);
+    expect(reads).toBe(2);
+  });
+
+  it("keeps each value under its key, in whatever order a proxy lists them", () => {
+    const dates = { 1: new Date(1000), 2: new Date(2000) };
+    const proxy = new Proxy({ ...dates, zero: -0 }, { ownKeys: () => ["2", "1", "zero"] });
+    same(through(proxy), { ...dates, zero: -0 });
+  });
+
   it.each([0, 5, -1, 0.5, Infinity, 1n, undefined])("writes the entries of a Map whose size says %o", (value) => {
     const entries = [[1, 2]];
     same(through(Object.defineProperty(new Map(entries), "size", { value })), new Map(entries));

@@ -185,15 +185,24 @@ it("writes no plain map whose keys would repeat", () => {
   same(decode(encode(map)), map);
 });
 
-it("writes what a getter makes anew each time, and refuses one that changes its kind", () => {
-  const fresh = { get: () => [new Date(5), new Point(-0, 2n ** 60n)], enumerable: true };
-  same(decode(encode(Object.defineProperty({}, "a", fresh)), options), { a: fresh.get() });
-  for (const answers of [
+it("writes what a getter or a proxy makes anew each time", () => {
+  class Row extends Array {
+    FREEZE = () => [...this];
+  }
+  const get = () => [new Date(5), new Point(-0, 2n ** 60n)];
+  same(decode(encode(Object.defineProperty({}, "a", { get, enumerable: true })), options), { a: get() });
+  const rows = new Proxy([0, 1], { get: (array, key) => (key === "length" ? 2 : Row.of(array[key])) });
+  expect(decode(encode(rows), { unknownClass: "keep" }).map(({ values }) => values)).toEqual([[0], [1]]);
+});
+
+it("refuses a value that a hook changes once it has been checked", () => {
+  for (const [before, after] of [
     [1, new Point()],
     [new Date(0), 1],
   ]) {
-    const fickle = Object.defineProperty({}, "a", { get: () => answers.shift(), enumerable: true });
-    expect(failure(() => encode(fickle)).code).toBe("HOOK");
+    const changed = [before];
+    const meddler = Object.assign(new Point(), { FREEZE: () => changed.fill(after).slice(1) });
+    expect(failure(() => encode([changed, meddler])).code).toBe("HOOK");
   }
 });
 

@@ -1,6 +1,6 @@
 // Plain objects and arrays: predicting their keys, and reading and making them in the ways that suit V8.
 
-export { elementAt, plainCopy, valuesOf } from "./members.ts";
+export { elementAt, isSame, plainCopy, valuesOf } from "./members.ts";
 export { arrayOf, floatPair, newArray, newFloats } from "./new-arrays.ts";
 export {
   avoidSparseIndex,
@@ -10,6 +10,7 @@ export {
   isRawJson,
   isSparseIndex,
   lacks,
+  objectOf,
   setOwn,
 } from "./plain-objects.ts";
 export { MAX_SHAPE_KEYS, newContext, Shape, ShapeTrie, startsWithDigit } from "./shape-trie.ts";

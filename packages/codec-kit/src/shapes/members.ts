@@ -52,6 +52,11 @@ export function valuesOf(object: Dictionary, keys: readonly string[]): unknown[]
   }
 }
 
+/** `Object.is`, without its call for all but NaN. It takes the two zeros for one. */
+export function isSame(first: unknown, second: unknown): boolean {
+  return first === second || Object.is(first, second);
+}
+
 function throwingKey(object: Dictionary, keys: readonly string[]): string | undefined {
   for (const key of keys) {
     try {

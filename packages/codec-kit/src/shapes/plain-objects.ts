@@ -53,6 +53,13 @@ export function setOwn(object: object, key: string, value: unknown, enumerable =
   else Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
 }
 
+/** A plain object of these keys and values. */
+export function objectOf(keys: readonly string[], values: readonly unknown[]): Dictionary {
+  const object: Dictionary = {};
+  for (let i = 0; i < keys.length; i++) setOwn(object, keys[i]!, values[i]);
+  return object;
+}
+
 /**
  * A decoded map with text keys as an object, whether the decoder made it one or a Map.
  *

@@ -53,8 +53,11 @@ function toText(encoder: Encoder, value: unknown): string {
 }
 
 export function encodeWith(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {
-  const text = HAS_QUICK_STRINGIFY && lastSize > MAX_SMALL_SIZE ? stringifyNatively(value, settings) : undefined;
-  const bytes = text === undefined ? encoding(value, settings, toBytes) : encoding(text, settings, textToBytes);
+  const native = HAS_QUICK_STRINGIFY && lastSize > MAX_SMALL_SIZE ? stringifyNatively(value, settings) : undefined;
+  const bytes =
+    typeof native === "string"
+      ? encoding(native, settings, textToBytes)
+      : encoding(native?.value ?? value, settings, toBytes);
   lastSize = bytes.length;
   return bytes;
 }
@@ -65,5 +68,6 @@ export function encodeLineWith(value: unknown, settings: Settings): Uint8Array<A
 }
 
 export function stringifyWith(value: unknown, settings: Settings): string {
-  return stringifyNatively(value, settings) ?? encoding(value, settings, toText);
+  const native = stringifyNatively(value, settings);
+  return typeof native === "string" ? native : encoding(native?.value ?? value, settings, toText);
 }

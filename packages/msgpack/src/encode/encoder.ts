@@ -1,12 +1,23 @@
 import { copyOf, Pool } from "@freezethaw/codec-kit/bytes";
 import { checkData } from "@freezethaw/codec-kit/classes";
 import { encodingError, Failure, overLimit, within } from "@freezethaw/codec-kit/failures";
-import { type Dictionary, elementAt, newContext, plainCopy, setOwn, valuesOf } from "@freezethaw/codec-kit/shapes";
+import {
+  type Dictionary,
+  elementAt,
+  isSame,
+  newContext,
+  plainCopy,
+  setOwn,
+  valuesOf,
+} from "@freezethaw/codec-kit/shapes";
 import { type Settings, settingsOf } from "../options.ts";
 import { newPlanner } from "../predictions.ts";
 import { prepareInstance } from "./instances.ts";
 import { Packer } from "./packer.ts";
 import { prepareNegativeZero, prepareOddPrimitive } from "./primitives.ts";
+
+const SOUND_KEYS = 256;
+const MAX_KEPT_KEY = 64;
 
 const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder());
 
@@ -25,6 +36,9 @@ export function encodeWith(value: unknown, settings: Settings): Uint8Array<Array
  * Walks a value ahead of the library. It holds the value to the limits, runs the hooks, and prepares whatever the
  * library would write wrongly. Each method returns what the library is to be given: nearly always the value itself,
  * and a copy only of a container in which something had to be replaced.
+ *
+ * The library reads each container again, and a getter or a proxy may then give something else. So a container is
+ * also copied if a second reading differs from the first, and with `exact` always.
  */
 export class Encoder {
   readonly packer = new Packer();
@@ -35,6 +49,7 @@ export class Encoder {
   /** The bytes of the strings so far, at the least. */
   private size = 0;
   private isExact = false;
+  private readonly soundKeys: string[] = new Array(SOUND_KEYS).fill("");
 
   item(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {
     this.settings = settings;
@@ -75,8 +90,16 @@ export class Encoder {
       ? object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype
       : Object.getPrototypeOf(object) === Object.prototype;
     if (!isPlain) return prepareInstance(this, object, depth);
+    if (this.isExact) return this.copyOfData(object, depth);
+    return isArray ? this.array(object, depth, object, true) : this.properties(object as Dictionary, depth, undefined);
+  }
+
+  /** An array or an object as plain data, of which each member is read just once. */
+  copyOfData(object: object, depth: number): unknown {
     if (this.isExact) checkData(object);
-    return isArray ? this.array(object, depth, object, true) : this.properties(object as Dictionary, depth);
+    if (!Array.isArray(object)) return this.properties(object as Dictionary, depth, {});
+    this.checkRoom(object.length);
+    return this.array(plainCopy(object), depth, object, true);
   }
 
   /** `owner` is the object that the user knows these values by, and `indexed` whether by their indexes too. */
@@ -91,7 +114,8 @@ export class Encoder {
         const element = elementAt(array, i);
         if (typeof element === "number" && element !== 0) continue;
         const checked = this.value(element, inner);
-        if (checked === element) continue;
+        const isKept = checked === element && (typeof element !== "object" || element === elementAt(array, i));
+        if (isKept && copy === undefined) continue;
         copy ??= plainCopy(array);
         copy[i] = checked;
       }
@@ -101,11 +125,12 @@ export class Encoder {
     return copy ?? array;
   }
 
-  /** If the object is not plain, pass an empty one as `copied`, since the library must be given that. */
-  properties(object: Dictionary, depth: number, copied?: Dictionary): Dictionary {
+  /** `copied` is an empty object if a copy is wanted in any case. */
+  private properties(object: Dictionary, depth: number, copied: Dictionary | undefined): Dictionary {
     const inner = this.descend(depth);
     const keys = Object.keys(object);
     const values = valuesOf(object, keys);
+    const again = values && copied === undefined ? valuesOf(object, keys) : undefined;
     let copy = copied;
     let i = 0;
     try {
@@ -113,12 +138,10 @@ export class Encoder {
         const key = keys[i]!;
         const member = values === undefined ? object[key] : values[i];
         const checked = this.value(member, inner);
-        if (checked !== undefined) {
-          this.count(2);
-          this.text(key);
-        }
+        if (checked !== undefined) this.key(key, (depth << 5) + i);
         if (copy === undefined) {
-          if (checked !== undefined && (checked === member || Number.isNaN(checked))) continue;
+          if (checked !== undefined && isSame(checked, member) && isSame(member, again ? again[i] : object[key]))
+            continue;
           copy = copyOfProperties(object, keys.slice(0, i));
         }
         if (checked !== undefined) setOwn(copy, key, checked);
@@ -129,13 +152,21 @@ export class Encoder {
     return copy ?? object;
   }
 
+  /** Most keys stood in the same place a moment ago, and need no second look. */
+  private key(key: string, place: number): void {
+    this.count(2);
+    const index = place & (SOUND_KEYS - 1);
+    if (this.soundKeys[index] === key) this.weigh(key.length);
+    else if (this.text(key).length <= MAX_KEPT_KEY) this.soundKeys[index] = key;
+  }
+
   descend(depth: number): number {
     if (depth <= 0) throw overLimit("maxDepth", this.settings);
     return depth - 1;
   }
 
   /** Fails if so many more values would be too many. A sparse array may claim billions. */
-  checkRoom(items: number): void {
+  private checkRoom(items: number): void {
     this.count(items);
     this.items -= items;
   }

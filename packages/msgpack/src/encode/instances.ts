@@ -3,7 +3,6 @@ import { bytesOf } from "@freezethaw/codec-kit/bytes";
 import {
   adviceFor,
   checkBuiltin,
-  checkData,
   checkOurs,
   checkPlanned,
   describeInstance,
@@ -15,14 +14,7 @@ import {
   RAW_JSON_ADVICE,
 } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import {
-  type Dictionary,
-  elementAt,
-  isEmptyPrototype,
-  isRawJson,
-  newArray,
-  plainCopy,
-} from "@freezethaw/codec-kit/shapes";
+import { elementAt, isEmptyPrototype, isRawJson, newArray } from "@freezethaw/codec-kit/shapes";
 import { type Frozen, isTrue } from "@freezethaw/types-serialiser";
 import { EXT_TIMESTAMP, encodeDateToTimeSpec, encodeTimeSpecToTimestamp } from "@msgpack/msgpack";
 import { type Extension, FROZEN_TYPE } from "../extension.ts";
@@ -37,7 +29,7 @@ export function prepareInstance(encoder: Encoder, instance: object, depth: numbe
   const plan = prototype === null ? undefined : encoder.planner.planFor(prototype, encoder.context);
   if (plan === undefined || plan.isPlain) {
     if (isRawJson(instance)) throw new Failure("UNSUPPORTED", RAW_JSON_ADVICE).about("raw JSON");
-    return copyOfData(encoder, instance, depth);
+    return encoder.copyOfData(instance, depth);
   }
   const { brand } = plan;
   if (brand !== undefined && settings.exact) checkOurs(instance, plan, settings);
@@ -52,17 +44,12 @@ export function prepareInstance(encoder: Encoder, instance: object, depth: numbe
 
   const kind = plan.kind ?? (Array.isArray(instance) ? "Array" : builtinKindOf(instance));
   if (kind === undefined) {
-    if (isEmptyPrototype(prototype)) return copyOfData(encoder, instance, depth);
+    if (isEmptyPrototype(prototype)) return encoder.copyOfData(instance, depth);
     const advice = adviceFor(instance, plan, "give it a FREEZE method, or register it");
     throw new Failure("UNSUPPORTED", advice).about(describeInstance(instance));
   }
   checkBuiltin(instance, kind, plan, settings);
   return prepareBuiltin(encoder, kind, instance, depth);
-}
-
-function copyOfData(encoder: Encoder, object: object, depth: number): object {
-  if (encoder.settings.exact) checkData(object);
-  return encoder.properties(object as Dictionary, depth, {});
 }
 
 function prepareExtension({ packer, settings }: Encoder, extension: Extension): Extension {
@@ -75,10 +62,7 @@ function prepareExtension({ packer, settings }: Encoder, extension: Extension): 
 
 function prepareBuiltin(encoder: Encoder, kind: BuiltinKind | "Array", value: object, depth: number): unknown {
   const { packer, settings } = encoder;
-  if (kind === "Array") {
-    encoder.checkRoom((value as unknown[]).length);
-    return encoder.array(plainCopy(value as unknown[]), depth, value, true);
-  }
+  if (kind === "Array") return encoder.copyOfData(value, depth);
   if (kind === "Uint8Array") {
     encoder.weigh((value as Uint8Array).length);
     return bytesOf(value as Uint8Array);

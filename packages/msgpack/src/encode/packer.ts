@@ -22,7 +22,9 @@ export class Packer {
   private types: number[] = [];
   /** Where each value's bytes start among those that wait, and then where the last end. */
   private starts: number[] = [0];
-  /** The first prepared value that the library has not reached. */
+  /** The first prepared value of what is being packed. */
+  private first = 0;
+  /** The one that the library should come to next. */
   private next = 0;
   /** For each gap: where it is, and which value belongs there. */
   private gaps: number[] = [];
@@ -60,6 +62,7 @@ export class Packer {
   /** The bytes of a value, with all that was prepared since `mark`. They last only until the next call. */
   pack(value: unknown, mark: number): Uint8Array<ArrayBuffer> {
     const { values } = this;
+    this.first = mark;
     this.next = mark;
     const draft = this.library.encodeSharedRef(value);
     if (draft.length > MAX_KEPT_SIZE) this.library = this.newLibrary();
@@ -83,17 +86,17 @@ export class Packer {
   /** The library asks this of everything but null, booleans, numbers and strings. */
   private extensionFor(value: unknown): ExtData | null {
     const { values, next } = this;
-    if (next < values.length && value === values[next]) return this.take();
+    if (next < values.length && value === values[next]) return this.take(next);
     if (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) return null;
-    // A getter or a proxy may give a new object each time.
-    if (next < values.length && Object.getPrototypeOf(value) === Object.getPrototypeOf(values[next]))
-      return this.take();
     if (ArrayBuffer.isView(value) && builtinKindOf(value) === "Uint8Array") return null;
-    throw changedValue();
+    // A copy puts keys such as "1" first, where a proxy may not have.
+    const index = values.indexOf(value, this.first);
+    if (index < 0) throw changedValue();
+    return this.take(index);
   }
 
-  private take(): ExtData {
-    const index = this.next++;
+  private take(index: number): ExtData {
+    this.next++;
     const type = this.types[index]!;
     if (type !== WHOLE_ITEM)
       return new ExtData(type, this.waiting.bytes.subarray(this.starts[index], this.starts[index + 1]));
