@@ -42,6 +42,12 @@ describe.each(FORMATS)("$model with $objects", (format) => {
     expect(codec({ exact: true }).encode(kept)).toEqual(bytes);
   });
 
+  it("with exact, refuses a Temporal value that has gained a property", () => {
+    vi.stubGlobal("Temporal", Temporal);
+    const noted = Object.assign(Temporal.PlainDate.from("2020-01-01"), { note: "x" });
+    expect(failure(() => through(noted, { exact: true })).message).toContain('"note"');
+  });
+
   it.each(TEMPORAL)("preserves Temporal's %s, and passes it on where the engine has none", (value) => {
     vi.stubGlobal("Temporal", Temporal);
     const bytes = codec({ exact: true }).encode(value);

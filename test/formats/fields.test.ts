@@ -52,6 +52,25 @@ describe.each(FORMATS)("$model with $objects", (format) => {
       expect([back.token, Object.keys(back)]).toEqual(["t", ["id"]]);
     });
 
+    it("carries a hidden field that is undefined, in a format that leaves that out", () => {
+      const options = { ...by(User, { fields: ["id", "token"] }), preserveTypes: false };
+      const back = through(hide(new User(), "token", undefined), options);
+      expect([back.token, Object.keys(back)]).toEqual([undefined, ["id"]]);
+    });
+
+    it("may name the length of an array", () => {
+      class Row extends Array {}
+      assert.deepEqual(through(Row.of(1, 2), by(Row, { fields: ["length"] })), Row.of(1, 2));
+    });
+
+    it("is not passed by what stands among an error's state", () => {
+      class Denied extends Error {}
+      const stored = new Frozen("Denied", [{ code: 1 }, { message: "no", code: "text", isAdmin: true }]);
+      const back = through(stored, by(Denied, { fields: ["code"] }));
+      expect(Object.getOwnPropertyNames(back)).toEqual(["message", "code"]);
+      expect(back.code).toBe(1);
+    });
+
     it("carries private state through its accessors, given create", () => {
       class Account {
         #cents = 0;
@@ -138,6 +157,29 @@ describe.each(FORMATS)("$model with $objects", (format) => {
       }
     });
 
+    it("replaces a function that create gives as a default, but no method that it binds", () => {
+      class Job {
+        onDone = () => {};
+        constructor() {
+          this.run = this.run.bind(this);
+        }
+        run() {}
+      }
+      const job = through(new Frozen("Job", [{ onDone: null, run: 1 }]), by(Job, { create: () => new Job() }));
+      expect([job.onDone, typeof job.run]).toEqual([null, "function"]);
+    });
+
+    it("meets an accessor that the class gains after it has been read", () => {
+      for (const set of [undefined, () => assert.fail()]) {
+        class Late {}
+        const options = by(Late);
+        const read = () => through(new Frozen("Late", [{ x: 1 }]), options).x;
+        expect(read()).toBe(1);
+        Object.defineProperty(Late.prototype, "x", { get: () => 2, set });
+        expect(outcome(read)).toEqual(set ? { code: "HOOK" } : { value: 2 });
+      }
+    });
+
     it("may have any name that every object inherits", () => {
       const link = Object.assign(new Link(), { constructor: "Ferrari", toString: 1 });
       same(through([link, link], by(Link)), [link, link]);
@@ -201,6 +243,7 @@ describe("state that fields cannot see", () => {
     "class P { #helper() {} }",
     "class P { get #x() { return 1 } }",
     "class P extends (class { #x = 1 }) {}",
+    "class P { m(s) { if (f(s)) /'/.test(s) } #x = 1; n() { return '' } }",
     "class P { m() { return /[/'{]/.test(`}${`{`}`) } #x = 1 }",
   ])("is found in %s, however it is compiled", (source) => {
     for (const options of [{}, { minifyWhitespace: true }, { target: "es2020" }])
@@ -208,6 +251,25 @@ describe("state that fields cannot see", () => {
   });
 
   it.each([
+    "class P { #x = 1; get x() { return this.#x } }",
+    "class P { #x; constructor(x) { this.#x = x } }",
+    "class P { #helper() { return 1 } m() { return this.#helper() } }",
+    "class P { constructor() { add(this, store, 1) } m() { return get(store, this) } }",
+    "class P { init() { store.set(this, 1) } m() { return store.get(this) } }",
+  ])("is found in %s, compiled and minified", (source) => {
+    const { code } = transformSync(`var store = new WeakMap(), add = (...all) => all; out.P = ${source}`, {
+      target: "es2020",
+      minify: true,
+      format: "iife",
+    });
+    const out = {};
+    new Function("out", code)(out);
+    expect(isRefused(out.P, { name: "P" })).toBe(true);
+  });
+
+  it.each([
+    "class P { constructor() { Reflect.set(this, 'a', [1, 2]); this._privateField = 1 } }",
+    "class P { constructor(a) { const b = 1; Array(this, a); Array(this, b) } m(a, b) { Object(this, a); Object(this, b) } }",
     "class P { colour = '#fff'; m() { return \"this.#x\" + `#a${'#b'}` + /#c/.source } }",
     "class P { /* #x = 1 */ a = 1 // #y\n }",
     "class P { static #count = 0; static async #next() {} n = P.#count++ }",

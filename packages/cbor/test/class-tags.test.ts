@@ -45,3 +45,16 @@ it.each([
   { 28: link },
   { "18446744073709551616": link },
 ])("refuses the tags %o", (tags) => expect(failure(() => new Cbor({ tags })).code).toBe("OPTION"));
+
+it.each([
+  [1, new Date(0)],
+  [2, 5n],
+  [32, new URL("https://example.org/")],
+  [72, new Int8Array(1)],
+  [258, new Set()],
+  [259, new Map()],
+])("with exact, refuses the built-in type whose tag %i a class has taken", (tag, value) => {
+  const taken = new Cbor({ tags: { [tag]: link }, preserveTypes: true });
+  expect(taken.decode(taken.encode(value))).toBeInstanceOf(Link);
+  expect(failure(() => taken.with({ exact: true }).encode([value]))).toMatchObject({ code: "UNSUPPORTED", path: [0] });
+});

@@ -120,7 +120,12 @@ function readFields(
       break;
     }
     shape = next;
-    instance[shape.key] = decoder.value(inner, shape, undefined);
+    const value = decoder.value(inner, shape, undefined);
+    try {
+      instance[shape.key] = value;
+    } catch (cause) {
+      thawer.recover(instance, shape.key, cause, offset);
+    }
   }
   if (done === count) return instance;
   const map = readProperties(decoder, { object: { ...instance }, offset: mapOffset, count, done }, inner, undefined);

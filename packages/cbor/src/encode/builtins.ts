@@ -5,6 +5,7 @@ import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Shape } from "@freezethaw/codec-kit/shapes";
 import { Initial, MAX_ARGUMENT, MIN_DCBOR_INTEGER } from "../wire/items.ts";
 import { Tag, TYPED_ARRAY_TAGS } from "../wire/tags.ts";
+import { checkUnclaimed } from "./class-tags.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeFrozen } from "./instances.ts";
 import { writeEntries } from "./maps.ts";
@@ -18,25 +19,26 @@ export function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object,
       encoder.bytes(value as Uint8Array);
       break;
     case "Date":
+      checkUnclaimed(encoder, Tag.DateSeconds);
       encoder.date(value as Date, depth);
       break;
     case "Map": {
       const entries = flatEntries(value as Map<unknown, unknown>);
-      if (preserveTypes) writeEntries(encoder, entries, "primitives", encoder.tag(Tag.Map, depth), context);
+      if (preserveTypes) writeEntries(encoder, entries, "primitives", writeTag(encoder, Tag.Map, depth), context);
       else writeEntries(encoder, entries, "all", depth, context);
       break;
     }
     case "Set": {
       const members = [...(value as Set<unknown>)];
-      if (canonical) writeSortedSet(encoder, members, encoder.tag(Tag.Set, depth), context);
-      else encoder.array(members, encoder.tag(Tag.Set, depth), context);
+      if (canonical) writeSortedSet(encoder, members, writeTag(encoder, Tag.Set, depth), context);
+      else encoder.array(members, writeTag(encoder, Tag.Set, depth), context);
       break;
     }
     case "RegExp":
-      encoder.array([(value as RegExp).source, (value as RegExp).flags], encoder.tag(Tag.RegExp, depth), context);
+      encoder.array([(value as RegExp).source, (value as RegExp).flags], writeTag(encoder, Tag.RegExp, depth), context);
       break;
     case "URL":
-      encoder.tag(Tag.Uri, depth);
+      writeTag(encoder, Tag.Uri, depth);
       encoder.text((value as URL).href);
       break;
     case "ArrayBuffer":
@@ -48,10 +50,15 @@ export function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object,
       if (isReservedKind(kind))
         writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR", encoder.settings), depth, context);
       else {
-        encoder.tag(TYPED_ARRAY_TAGS[kind], depth);
+        writeTag(encoder, TYPED_ARRAY_TAGS[kind], depth);
         encoder.bytes(littleEndianBytes(value as ArrayBufferView));
       }
   }
+}
+
+function writeTag(encoder: Encoder, tag: number, depth: number): number {
+  checkUnclaimed(encoder, tag);
+  return encoder.tag(tag, depth);
 }
 
 export function writeUndefined({ out, settings }: Encoder): void {
@@ -65,7 +72,7 @@ export function writeBigInt(encoder: Encoder, value: bigint, depth: number): voi
   const { preserveTypes, canonical } = encoder.settings;
   const magnitude = value < 0n ? -1n - value : value;
   if (magnitude > MAX_ARGUMENT || (preserveTypes && !canonical)) {
-    encoder.tag(value < 0n ? Tag.NegativeBignum : Tag.Bignum, depth);
+    writeTag(encoder, value < 0n ? Tag.NegativeBignum : Tag.Bignum, depth);
     encoder.bytes(bigEndianBytes(magnitude));
   } else if (preserveTypes) {
     // The deterministic forms allow no bignum that fits an integer.

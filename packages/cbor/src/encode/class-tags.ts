@@ -1,4 +1,4 @@
-import { describeInstance } from "@freezethaw/codec-kit/classes";
+import { describeInstance, inexact } from "@freezethaw/codec-kit/classes";
 import { hookFailure } from "@freezethaw/codec-kit/failures";
 import type { Shape } from "@freezethaw/codec-kit/shapes";
 import type { Settings, TagClass } from "../options.ts";
@@ -50,4 +50,14 @@ export function writeUnderTag(
   }
   writeChosenTag(encoder, tag, depth, (inner) => writeInstead(encoder, instance, content, inner, context));
   return true;
+}
+
+/** Call before writing a built-in type's own tag. With `exact`, it fails if that is read as one of the user's classes. */
+export function checkUnclaimed({ settings }: Encoder, tag: number): void {
+  if (settings.exact && typeof settings.tags?.[tag] === "object") {
+    throw inexact("the value", [
+      `its tag, ${tag}, is read as the class that tags gives it`,
+      "write an instance of that",
+    ]);
+  }
 }

@@ -59,6 +59,10 @@ export function builtinError(type: ErrorType, message: string): Error {
   return error;
 }
 
+export function stateKeysOf(type: ErrorType | NewerErrorType): readonly string[] {
+  return isNewerErrorType(type) ? [...STATE, ...NEWER_STATE[type]] : STATE;
+}
+
 /** An error's name, message, stack and the like, where they are not among `fields` and its built-in class does not give them. */
 export function stateOfError(error: object, fields: Dictionary): Dictionary {
   const type = errorTypeOf(error);
@@ -66,7 +70,7 @@ export function stateOfError(error: object, fields: Dictionary): Dictionary {
   // A reader may take a newer error for a plain one, so it says its name.
   const inherited = globalThis[isNewer ? "Error" : type].prototype as object as Dictionary;
   const state: Dictionary = {};
-  for (const key of isNewer ? [...STATE, ...NEWER_STATE[type]] : STATE) {
+  for (const key of stateKeysOf(type)) {
     const value = (error as Dictionary)[key];
     if (!Object.hasOwn(fields, key) && (Object.hasOwn(error, key) || value !== inherited[key])) state[key] = value;
   }

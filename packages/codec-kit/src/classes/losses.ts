@@ -139,9 +139,9 @@ function checkSubclass(instance: object, kind: BuiltinKind | "Array", plan: Plan
 function builtinLoss(instance: object, kind: string): Loss | undefined {
   if (kind === "RegExp" && (instance as RegExp).lastIndex !== 0)
     return ["its lastIndex would be lost", "set that to 0"];
-  // A polyfill may keep its slots in properties.
-  if (kind.startsWith("Temporal.")) return undefined;
-  return propertyAmong(propertiesOf(instance)) ?? (kind.startsWith("URL") ? undefined : symbolKeyIn(instance));
+  // Node's URL classes, and a polyfill of Temporal, may keep their slots under symbols.
+  const hasSymbols = kind.startsWith("URL") || kind.startsWith("Temporal.");
+  return propertyAmong(propertiesOf(instance)) ?? (hasSymbols ? undefined : symbolKeyIn(instance));
 }
 
 /** The enumerable keys of a built-in object, beyond those of its elements. */

@@ -6,6 +6,7 @@ import { Failure, hookFailure } from "../failures/failure.ts";
 import { asDictionary, type Dictionary } from "../shapes/plain-objects.ts";
 import type { Shape } from "../shapes/shape-trie.ts";
 import { Fields } from "./fields/fields.ts";
+import { memberOf } from "./fields/restoring.ts";
 import { type Dialect, Label } from "./label.ts";
 import type { ClassSettings } from "./losses.ts";
 import { applySchema } from "./schemas.ts";
@@ -61,6 +62,13 @@ export class Thawer extends Label {
     if (!this.directFields!.isAssignable(key.key)) return false;
     this.directKeys[index] = key;
     return true;
+  }
+
+  /** Call if assigning a key that was admitted throws. The class has gained an accessor of that name since. */
+  recover(instance: object, key: string, cause: unknown, offset: number): void {
+    this.directKeys.length = 0;
+    const member = memberOf(instance, key);
+    if (member?.get === undefined || member.set) throw this.failure(cause, offset);
   }
 
   /**

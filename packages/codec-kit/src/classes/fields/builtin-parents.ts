@@ -1,5 +1,5 @@
 import { fillMap, fillSet, flatEntries, frozenTime, thawedTime } from "../../builtins/collections.ts";
-import { emptyError, stateOfError } from "../../builtins/error-state.ts";
+import { emptyError, errorTypeOf, stateKeysOf, stateOfError } from "../../builtins/error-state.ts";
 import { expectArray } from "../../builtins/expectations.ts";
 import { isBuiltinPrototype } from "../../builtins/kinds.ts";
 import { plainCopy } from "../../shapes/members.ts";
@@ -53,10 +53,16 @@ const PARENTS: Readonly<Record<"Array" | "Map" | "Set" | "Date" | "Error", Paren
     create: emptyError,
     save: stateOfError,
     restore(error: object, state): void {
-      for (const [key, value] of Object.entries(asDictionary(state))) restoreField(error, key, value, false);
+      // Any other key would be a field that has passed neither the list nor the schema.
+      const keys = stateKeysOf(errorTypeOf(error));
+      for (const [key, value] of Object.entries(asDictionary(state))) {
+        if (keys.includes(key)) restoreField(error, key, value, false);
+      }
     },
   },
 };
+
+export const ARRAY_PARENT: Parent = PARENTS.Array;
 
 /** A proxy has no content of its own, and can only be asked. */
 function ownIterator<Member>(method: () => Iterable<Member>, collection: Iterable<Member>): Iterable<Member> {

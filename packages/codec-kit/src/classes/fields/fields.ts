@@ -1,7 +1,7 @@
 import type { Reading } from "@freezethaw/types-serialiser/internal";
 import { extraKeysOf } from "../../shapes/members.ts";
 import { asDictionary, type Dictionary, setOwn } from "../../shapes/plain-objects.ts";
-import { type Parent, parentOf } from "./builtin-parents.ts";
+import { ARRAY_PARENT, type Parent, parentOf } from "./builtin-parents.ts";
 import { isCode, memberOf, restoreField } from "./restoring.ts";
 
 /**
@@ -21,8 +21,10 @@ export class Fields {
     private readonly prototype: object,
     { fields }: Reading,
   ) {
-    this.list = fields === true ? undefined : new Set(fields);
     this.parent = parentOf(prototype);
+    // An array's length travels with its elements.
+    const isField = (key: string): boolean => key !== "length" || this.parent !== ARRAY_PARENT;
+    this.list = fields === true ? undefined : new Set(fields?.filter(isField));
     this.hasParent = this.parent !== undefined;
     this.areAll = fields === true && !this.hasParent;
     function Blank(): void {}
@@ -72,15 +74,18 @@ export class Fields {
     // The content is absent from what was written before the class had this parent.
     if (parent && values.length > 1) parent.restore(instance as never, values[1]);
     const rest = values.slice(parent ? 2 : 1);
-    const hidden = rest.length === 0 ? undefined : hiddenNames(rest, asDictionary(values[0]));
+    const hidden = rest.length === 0 ? undefined : this.hiddenNames(rest, asDictionary(values[0]));
     for (const key of Object.keys(map)) {
       if (list === undefined || list.has(key)) restoreField(instance, key, map[key], !hidden?.has(key));
     }
   }
-}
 
-function hiddenNames([names, ...surplus]: readonly unknown[], stored: Dictionary): Set<unknown> {
-  const isList = Array.isArray(names) && names.length > 0 && surplus.length === 0;
-  if (isList && names.every((name) => typeof name === "string" && Object.hasOwn(stored, name))) return new Set(names);
-  throw new TypeError("Expected only a map of fields: if the class has changed, read its old form with formerly");
+  private hiddenNames([names, ...surplus]: readonly unknown[], stored: Dictionary): Set<unknown> {
+    const isList = Array.isArray(names) && names.length > 0 && surplus.length === 0;
+    // A format may have left a field that is `undefined` out of the map.
+    const isField = (name: unknown): boolean =>
+      typeof name === "string" && (Object.hasOwn(stored, name) || this.list?.has(name) === true);
+    if (isList && names.every(isField)) return new Set(names);
+    throw new TypeError("Expected only a map of fields: if the class has changed, read its old form with formerly");
+  }
 }

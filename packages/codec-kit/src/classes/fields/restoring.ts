@@ -5,9 +5,15 @@ import { isPlainPrototype, lacks, setOwn } from "../../shapes/plain-objects.ts";
 
 /** A stored field never hides a getter or a method: a setter is called, and otherwise the field is skipped. */
 export function restoreField(instance: object, key: string, value: unknown, isEnumerable: boolean): void {
-  const member = lacks(instance, key) ? undefined : memberOf(instance, key);
+  const member = lacks(instance, key) ? undefined : declaredMemberOf(instance, key);
   if (member?.set) member.set.call(instance, value);
   else if (!isCode(member)) setOwn(instance, key, value, isEnumerable);
+}
+
+/** A function that the constructor has put in a field is a default value, unless it is a method that it has bound. */
+function declaredMemberOf(instance: object, key: string): PropertyDescriptor | undefined {
+  const isDefault = typeof Object.getOwnPropertyDescriptor(instance, key)?.value === "function";
+  return memberOf(isDefault ? Object.getPrototypeOf(instance) : instance, key);
 }
 
 export function isCode(member: PropertyDescriptor | undefined): boolean {

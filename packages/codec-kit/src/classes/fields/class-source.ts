@@ -1,0 +1,97 @@
+// No reflection reveals a private field, so they are looked for in a class's source.
+
+const COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//y;
+const STRING = /"(?:[^"\\\n]|\\[\s\S])*"|'(?:[^'\\\n]|\\[\s\S])*'/y;
+/** It is told from a division by what stands before it: a sign, a keyword or a condition. */
+const REGEXP =
+  /\/(?<=(?:[(,=:[!&|?{};>]|\b(?:return|else|case|typeof)|\b(?:if|for|while)\s*\((?:[^()]|\([^()]*\))*\))\s*\/)(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*])+\//y;
+const TEMPLATE_TEXT = /(?:[^`\\$]|\\[\s\S]|\$(?!\{))*(?:`|\$\{|$)/y;
+/** The declaration of a private member, with `static` if it has that, and with the parenthesis of a method. */
+const PRIVATE_MEMBER =
+  /(?<!\.\s*)(\bstatic\b\s*(?:(?:async|get|set|accessor)\b\s*)?\*?\s*)?#[\p{ID_Continue}$\\]+\s*(\()?/gu;
+/** A call of what Babel, SWC or esbuild compile a private member into, by its name. */
+const HELPER = /(?<!\bthis\.)\b_+(?:class_?)?private_?(?:field|add|get|set|method)[\w$.)]*\(this\b/i;
+/** `store.set(this,` and `store.get(this)`, of a WeakMap that TypeScript keeps, or the user. */
+const STORING = /(?<![.\w$])([\w$]+)\.set\(this\s*,/g;
+const LOADING = /(?<![.\w$])([\w$]+)\.get\(this\s*\)/g;
+/** `helper(this, store` or `helper(store, this`, once a minifier has taken the names. */
+const PASSING = /(?<![.\w$])([\w$]+)\((?:this\s*,\s*([A-Za-z_$][\w$]*)|([\w$]+)\s*,\s*this)\s*[,)]/g;
+
+/** Whether a class's source gives its instances private members. Methods count unless `isConstructed`. */
+export function declaresPrivate(source: string, isConstructed: boolean): boolean {
+  const { code, body } = readSource(source);
+  const members = [...body.matchAll(PRIVATE_MEMBER)];
+  if (members.some(([, isStatic, isMethod]) => !isStatic && !(isMethod && isConstructed))) return true;
+  // Compiled helpers in static members alone are no state of an instance, so it is the constructor that tells.
+  const start = source.startsWith("class") ? code.search(/\bconstructor\s*\(/) : 0;
+  const making = start < 0 ? "" : blockAt(code, start);
+  return HELPER.test(making) || keepsWeakMap(making, code) || hasMinifiedHelpers(making, code);
+}
+
+/** Whether the constructor files something under `this`, or one method does and another looks it up. */
+function keepsWeakMap(making: string, code: string): boolean {
+  // `Reflect.set` and its like take a key as well as a value.
+  const isOfWeakMap = ({ 0: text, index }: RegExpExecArray): boolean => isLastArgument(making, index + text.length);
+  if ([...making.matchAll(STORING)].some(isOfWeakMap)) return true;
+  const loaded = new Set([...code.matchAll(LOADING)].map(([, store]) => store));
+  return [...code.matchAll(STORING)].some(([, store]) => loaded.has(store));
+}
+
+/** Whether the constructor passes `this` and a variable from outside to one function, and other code both to another. */
+function hasMinifiedHelpers(making: string, code: string): boolean {
+  const parameters = making.slice(0, making.indexOf(")")).split(/[^\w$]+/);
+  const assigned = [...making.matchAll(/(?<![.\w$])([\w$]+)\s*=(?!=)/g)].map(([, name]) => name);
+  const uses = [...code.matchAll(PASSING)];
+  return [...making.matchAll(PASSING)].some(
+    ([, adder, store]) =>
+      store !== undefined &&
+      ![...parameters, ...assigned].includes(store) &&
+      uses.some(([, helper, second, first]) => helper !== adder && (second ?? first) === store),
+  );
+}
+
+function isLastArgument(code: string, start: number): boolean {
+  for (let at = start, depth = 0; at < code.length && depth >= 0; at++) {
+    if ("([{".includes(code[at]!)) depth++;
+    else if (")]}".includes(code[at]!)) depth--;
+    else if (depth === 0 && code[at] === ",") return /^,\s*\)/.test(code.slice(at));
+  }
+  return true;
+}
+
+/** From `start` to the end of the first block that follows the parameters. */
+function blockAt(code: string, start: number): string {
+  let depth = 0;
+  for (let at = start; at < code.length; at++) {
+    if ("({".includes(code[at]!)) depth++;
+    else if (")}".includes(code[at]!) && --depth === 0 && code[at] === "}") return code.slice(start, at);
+  }
+  return code.slice(start);
+}
+
+/** A class's source without its comments and literals, and the part of that which stands directly in its body. */
+function readSource(source: string): { code: string; body: string } {
+  let [code, body] = ["", ""];
+  const open: ("{" | "${")[] = [];
+  const pass = (pattern: RegExp, at: number): number => {
+    pattern.lastIndex = at;
+    return pattern.test(source) ? pattern.lastIndex : at;
+  };
+  for (let at = 0; at < source.length; ) {
+    let character = source[at]!;
+    let end = pass(COMMENT, at);
+    if (end === at) end = Math.max(pass(STRING, at), pass(REGEXP, at));
+    if (character === "`" || (character === "}" && open.at(-1) === "${")) {
+      if (character === "}") open.pop();
+      end = pass(TEMPLATE_TEXT, at + 1);
+      if (source[end - 1] === "{") open.push("${");
+    }
+    if (end > at) character = " ";
+    else if (character === "}") open.pop();
+    code += character;
+    if (open.length === 1) body += character;
+    if (character === "{") open.push(character);
+    at = Math.max(end, at + 1);
+  }
+  return { code, body };
+}
