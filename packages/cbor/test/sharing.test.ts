@@ -102,3 +102,12 @@ describe("cycles", () => {
     sameGraph(decode(encode(new Point(list, 0), options), options), new Point(list, 0));
   });
 });
+
+it("reads a Set or a Map whose content is itself shared", () => {
+  const [set, again, map, sameMap] = read('[258(28([1])), 258(29(0)), 259(28({"a": 1})), 259(29(1))]');
+  expect([set, again, map, sameMap]).toEqual([new Set([1]), new Set([1]), new Map([["a", 1]]), new Map([["a", 1]])]);
+  expect(read("259(28({1: 2}))")).toEqual(new Map([[1, 2]]));
+  for (const text of ["258(28({}))", "259(28([]))", "259(28(null))"]) {
+    expect(failure(() => read(text)).code).toBe("INVALID_TAG");
+  }
+});

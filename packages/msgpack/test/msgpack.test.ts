@@ -12,6 +12,7 @@ import {
   incremental,
   Msgpack,
 } from "@freezethaw/msgpack";
+import { TRUE } from "@freezethaw/types-serialiser";
 import fc from "fast-check";
 import { Packr } from "msgpackr";
 import { describe, expect, it, vi } from "vitest";
@@ -180,7 +181,17 @@ it.each([15, 16, 32_768, 65_535, 65_536])(
   },
 );
 
-it("writes no plain map whose keys would repeat", () => {
+it.each([
+  [Uint8Array.of(7), Uint8Array.of(7)],
+  [1, 1n],
+  [null, undefined],
+  [true, TRUE],
+])("writes no plain map whose keys would repeat: %o and %o", (...keys) => {
+  expect(encode(new Map(keys.map((key, i) => [key, i])))[0]).not.toBe(0x82);
+  expect(encode(new Map([keys[0], 2n ** 60n].map((key, i) => [key, i])))[0]).toBe(0x82);
+});
+
+it("keeps two keys that have the same bytes", () => {
   const map = new Map([0, 1].map((i) => [Uint8Array.of(7), i]));
   same(decode(encode(map)), map);
 });
