@@ -37,12 +37,7 @@ export function inexact(subject: string, [what, fix]: Loss): Failure {
 }
 
 /** Refuses or warns, as the options say, if `find` gives a loss. It is not called if nothing would come of it. */
-export function reportLoss(
-  instance: object,
-  settings: ClassSettings,
-  warns: boolean,
-  find: () => Loss | undefined,
-): void {
+function reportLoss(instance: object, settings: ClassSettings, warns: boolean, find: () => Loss | undefined): void {
   const { exact, preserveTypes } = settings;
   const prototype: object = Object.getPrototypeOf(instance);
   const isWanted = exact ?? (warns && preserveTypes && !warned?.has(prototype));
