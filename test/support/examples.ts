@@ -9,8 +9,8 @@ const LIBRARIES = "@opentelemetry arktype axios bson dayjs decimal.js immutable 
 
 /** The pages of the manual in a checkout. */
 export function pagesOf(checkout) {
-  const docs = readdirSync(join(checkout, "docs")).filter((name) => name.endsWith(".md"));
-  return ["README.md", "CONTRIBUTING.md", "SECURITY.md", ...docs.map((name) => `docs/${name}`)];
+  const pagesIn = (folder) => readdirSync(join(checkout, folder)).filter((name) => name.endsWith(".md"));
+  return [...pagesIn("."), ...pagesIn("docs").map((name) => `docs/${name}`)];
 }
 
 /** The blocks of a page that can be run, as `[language, source]`. */
