@@ -96,11 +96,11 @@ export class Choices {
 
   /** A function that gives bytes which these same options will read. */
   writer(format: Format, changes?: StoreOptions): (value: unknown) => Uint8Array {
-    const { codePage, allowCycles, requireCanonical, maps } = this.forCodecs;
+    const { codePage, allowCycles, requireCanonical, maps, forbidPrototypeKeys } = this.forCodecs;
     // ASCII reads the same in every code page.
     const codec = this.codec(format, codePage ? { ...changes, ascii: true } : changes);
     // The encoders keep to the limits, but know nothing of these.
-    const mayRefuse = allowCycles === false || requireCanonical || maps === "object";
+    const mayRefuse = allowCycles === false || requireCanonical || maps === "object" || forbidPrototypeKeys;
     let checker: Codec | undefined;
     return (value) => {
       const forcedForms = forcedFormsSoFar();

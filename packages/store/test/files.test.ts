@@ -69,6 +69,11 @@ describe("save", () => {
     });
   });
 
+  it("saves no key that the same options would refuse to load", async () => {
+    const saving = save(join(newFolder(), "a.cbor"), { constructor: {} }, { forbidPrototypeKeys: true });
+    await expect(saving).rejects.toMatchObject({ code: "UNSUPPORTED" });
+  });
+
   it.each([
     ["a.txt", {}, "Cannot tell a format"],
     ["a.yml", {}, "does not write YAML"],

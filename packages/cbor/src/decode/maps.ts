@@ -51,6 +51,7 @@ export function readProperties(decoder: Decoder, map: Unfinished, depth: number,
     else {
       if (Object.hasOwn(object, key)) allowRepeat(decoder, key, offset);
       setOwn(object, key, decoder.value(depth, shapes.root, undefined));
+      if (settings.forbidPrototypeKeys) refusePrototypeKey(key, object[key], offset);
     }
   }
   return object;
@@ -73,6 +74,13 @@ export function allowRepeat({ settings }: Pick<Decoder, "settings">, key: unknow
   if (settings.duplicateKeys === "last") return;
   const which = typeof key === "string" ? `the key ${quote(key)}` : "a key";
   throw new Failure("DUPLICATE_KEY", `a map repeats ${which}: set duplicateKeys to "last" to read it`, offset);
+}
+
+/** Fails for an entry through which a merge could reach a prototype. No shape has such a key, so fast paths need not ask. */
+export function refusePrototypeKey(key: unknown, value: unknown, offset: number): void {
+  if (key === "__proto__" || (key === "constructor" && typeof value === "object" && value !== null)) {
+    throw new Failure("UNSUPPORTED", `a map has the key ${quote(key)}, which forbidPrototypeKeys refuses`, offset);
+  }
 }
 
 /** Reads a map into a Map. `distinct` is which keys must differ: under tag 259, equal objects are different keys. */
@@ -116,7 +124,9 @@ class Entries {
         ? this.firstEqual(decoded, offset)
         : decoded;
     if (this.map.has(key)) allowRepeat(this.decoder, key, offset);
-    this.map.set(key, this.decoder.value(depth, context, undefined));
+    const value = this.decoder.value(depth, context, undefined);
+    if (this.decoder.settings.forbidPrototypeKeys) refusePrototypeKey(key, value, offset);
+    this.map.set(key, value);
   }
 
   /** The first key of this map with the same content as `key`, or the same encoding. */

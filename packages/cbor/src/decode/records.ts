@@ -11,7 +11,7 @@ import { badContent, badDefinition, surplusValue } from "../scan/faults.ts";
 import { Major, Size } from "../wire/items.ts";
 import { Tag } from "../wire/tags.ts";
 import type { Decoder } from "./decoder.ts";
-import { allowRepeat } from "./maps.ts";
+import { allowRepeat, refusePrototypeKey } from "./maps.ts";
 
 /** The keys of a record. */
 interface Definition {
@@ -117,6 +117,7 @@ function readValues(
       const key = keys[i];
       if (key === undefined) throw surplusValue(offset);
       const value = decoder.value(depth, decoder.shapes.root, undefined);
+      if (decoder.settings.forbidPrototypeKeys) refusePrototypeKey(key, value, offset);
       if (map) map.set(key, value);
       else {
         if (startsWithDigit(key)) avoidSparseIndex(object, key, i);
