@@ -34,6 +34,7 @@ export default defineConfig({
         test: { name: "released", include: ["test/released/*.test.ts"], globalSetup: "test/released/build.ts" },
       },
       { extends: true, test: { name: "interop", include: ["test/interop/*.test.ts"] } },
+      { extends: true, test: { name: "frameworks", include: ["test/frameworks/*.test.ts"] } },
       { extends: true, test: { name: "stress", include: ["test/stress/*.test.ts"], testTimeout: 900_000 } },
     ],
   },

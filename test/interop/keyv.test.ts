@@ -8,15 +8,10 @@ import { expect, it, vi } from "vitest";
 import { same } from "../support/checks.ts";
 import { testClasses } from "../support/classes.ts";
 import { PRESERVED } from "../support/preserved.ts";
-import { freePort, newFolder, started } from "../support/processes.ts";
+import { newFolder, startedRedis } from "../support/processes.ts";
 
 it("keeps every type in Redis through Keyv, in each format, and lets entries expire", async () => {
-  const port = await freePort();
-  await started(
-    "redis-server",
-    ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", newFolder()],
-    "Ready to accept",
-  );
+  const port = await startedRedis();
   const caches = [undefined, "json", "msgpack"].map(
     (format) =>
       new Keyv({

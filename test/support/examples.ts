@@ -13,8 +13,16 @@ export function pagesOf(checkout) {
   return [...pagesIn("."), ...pagesIn("docs").map((name) => `docs/${name}`)];
 }
 
-/** The blocks of a page that can be run, as `[language, source]`. */
+/** Its blocks are the files of one project, and need libraries that only `test/frameworks/` installs. */
+export const FRAMEWORKS_PAGE = "docs/frameworks.md";
+
+/** The blocks of a page that can be run by themselves, as `[language, source]`. */
 export function examplesOf(checkout, page) {
+  return page === FRAMEWORKS_PAGE ? [] : blocksOf(checkout, page);
+}
+
+/** The blocks of a page that hold a program or a transcript, as `[language, source]`. */
+export function blocksOf(checkout, page) {
   const blocks = readFileSync(join(checkout, page), "utf8").matchAll(/^```(js|ts|console)\n(.*?)^```/gms);
   return [...blocks].map((match) => match.slice(1));
 }
@@ -34,13 +42,19 @@ export function project() {
   return folder;
 }
 
-function checkProgram(source, loader) {
-  const cwd = project();
-  writeFileSync(join(cwd, "example.mjs"), transformSync(source, { loader, target: "node20" }).code);
+/** A block as Node runs it. */
+export function toJavaScript(source, loader) {
+  return transformSync(source, { loader, target: "node20" }).code;
+}
+
+/** Runs a block in the project `cwd`, and checks that it prints what it says. */
+export function checkProgram(source, loader, cwd = project(), env = {}) {
+  writeFileSync(join(cwd, "example.mjs"), toJavaScript(source, loader));
   const printed = execFileSync(process.execPath, ["example.mjs"], {
     cwd,
     encoding: "utf8",
-    env: { ...process.env, FORCE_COLOR: "0" },
+    env: { ...process.env, ...env, FORCE_COLOR: "0" },
+    timeout: 50_000,
   });
   const promised = [...source.matchAll(/\/\/ → (.*)/g)].map(([, text]) => text);
   expect(promised).not.toEqual([]);

@@ -65,3 +65,11 @@ export async function started(command, args, ready) {
   });
   return child;
 }
+
+/** Starts an empty Redis server for one test, and gives its port. */
+export async function startedRedis() {
+  const port = await freePort();
+  const args = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", newFolder()];
+  await started("redis-server", args, "Ready to accept");
+  return port;
+}
