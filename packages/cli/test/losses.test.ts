@@ -93,3 +93,10 @@ it.each([
   const [, advice] = /use (--preserve-types|-t cbor)/.exec(run(["-f", "diag"], diag).err);
   expect(run(["-f", "diag", ...advice.split(" ")], diag)).toMatchObject({ status: 0, err: "" });
 });
+
+it("reports a lone surrogate that -t string cannot write, or refuses it", () => {
+  const input = String.raw`"a\ud800"`;
+  const said = expect.stringContaining("a lone surrogate");
+  expect(run(["-t", "string"], input)).toMatchObject({ status: 0, out: "a\ufffd", err: said });
+  expect(run(["-t", "string", "--preserve-types"], input)).toMatchObject({ status: 1, out: "", err: said });
+});

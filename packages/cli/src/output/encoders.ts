@@ -21,8 +21,7 @@ export async function encoderFor(to: Format, from: Format, flags: Flags): Promis
   const isPreservable = isCbor(from) ? (await import("../input/cbor-tags.ts")).preservableTags() : undefined;
   const lowering = new Lowering(to === "msgpack" ? to : "json", flags, freezes, isPreservable);
   if (to === "none") return { lowering, encode: ({ value: _checked }) => new Uint8Array(0) };
-  if (to === "string")
-    return { lowering, encode: ({ value }) => asString(value instanceof Uint8Array ? value : lowering.apply(value)) };
+  if (to === "string") return { lowering, encode: ({ value }) => asString(value, lowering) };
   if (to === "msgpack") {
     const { Msgpack } = await import("@freezethaw/msgpack");
     const msgpack = new Msgpack({ ...limitsOf(flags), preserveTypes: flags.preserveTypes });
@@ -94,8 +93,11 @@ async function cborEncoder(to: Format, flags: Flags): Promise<Encoder> {
   return { lowering, encode: (item) => Buffer.from(`${spell(bytesOf(item))}\n`) };
 }
 
-function asString(value: unknown): Uint8Array {
-  if (value instanceof Uint8Array) return value;
+function asString(given: unknown, lowering: Lowering): Uint8Array {
+  if (given instanceof Uint8Array) return given;
+  const value = lowering.apply(given);
+  if (typeof value === "string" && !value.isWellFormed())
+    lowering.losses.add({ kind: "a lone surrogate", path: [], remedy: "To keep it, use -t json" });
   if (typeof value === "object" && value !== null)
     throw new CodecError("UNSUPPORTED", "-t string takes a string or a number, not an array or an object");
   return Buffer.from(String(value ?? ""));
