@@ -36,6 +36,25 @@ it("calls both ways, with instances, and a class's methods with their this", asy
   expect(failure(() => rpc(a)).code).toBe("OPTION");
 });
 
+it("serves no method that a field or a getter has hidden", async () => {
+  class Admin {
+    read = () => "read";
+    drop() {}
+    reset() {}
+  }
+  class Guest extends Admin {
+    drop = undefined;
+    get reset() {
+      return undefined;
+    }
+  }
+  const [a, b] = await overSocket(options);
+  rpc(b, new Guest());
+  const remote = rpc(a);
+  for (const name of ["drop", "reset"]) await expect(remote[name]()).rejects.toMatchObject({ code: "NOT_FOUND" });
+  expect(await remote.read()).toBe("read");
+});
+
 it("brings an error with its class, cause and fields", async () => {
   const error = new HttpError("gone", { cause: Object.assign(new RangeError("far"), { at: new Point(1, 2) }) });
   const { remote } = await served({ fail: () => raise(error), failWith: raise });
