@@ -232,6 +232,50 @@ export function behaviour(link) {
     expect([got.cause.message, got.cause.stack, typeof error.stack]).toEqual(["inner", undefined, "string"]);
   });
 
+  it("sends no stack from inside a thrown object, a Map or a Set, if stacks is off", async () => {
+    const inner = () => new RangeError("inner");
+    const holders = () => [
+      Object.assign(Object.create(null), { 0: inner() }),
+      new Map([[0, inner()]]),
+      new Set([inner()]),
+    ];
+    const functions = {
+      inError: () => Promise.reject(Object.assign(new Error("outer"), { holders: holders() })),
+      inObject: () => Promise.reject({ holders: holders() }),
+    };
+    const { remote } = await link(functions, { serving: { stacks: false } });
+    for (const name of Object.keys(functions)) {
+      const [object, map, set] = (await rejection(remote[name]())).holders;
+      for (const error of [object[0], map.get(0), ...set]) {
+        expect([error instanceof RangeError, error.stack]).toEqual([true, undefined]);
+      }
+    }
+  });
+
+  it("keeps the class of an array in an error, if stacks is off", async () => {
+    class Steps extends Array {}
+    const classes = new Registry().register(Steps, { fields: true });
+    const fail = () => Promise.reject(Object.assign(new Error("stuck"), { steps: Steps.of(1, 2) }));
+    const { remote } = await link({ fail }, { serving: { classes, stacks: false }, calling: { classes } });
+    same((await rejection(remote.fail())).steps, Steps.of(1, 2));
+  });
+
+  it("cancels a call with a reason whose class the other side does not know", async () => {
+    const signals = [];
+    const serving = (call, next) => {
+      signals.push(call.signal);
+      return next();
+    };
+    const sides = { serving: { serving }, calling: { classes: [Point] } };
+    const { remote } = await link({ wait: () => aborted(signals[0]) }, sides);
+    const controller = new AbortController();
+    const call = rejection(withOptions(remote, { signal: controller.signal }).wait());
+    await until(() => expect(signals).toHaveLength(1));
+    controller.abort(new Point(1, 2));
+    same(await call, new Point(1, 2));
+    await until(() => expect(signals[0].aborted).toBe(true));
+  });
+
   it.each(["error", "keep"])(
     "brings an error of an unknown class as an Error, with unknownClass %s",
     async (unknownClass) => {

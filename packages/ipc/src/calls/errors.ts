@@ -1,3 +1,4 @@
+import { isPlainPrototype, setOwn } from "@freezethaw/codec-kit/shapes";
 import { quote } from "@freezethaw/codec-kit/text";
 import { CodecError, Frozen } from "@freezethaw/types-serialiser";
 import type { Format } from "../channel/format.ts";
@@ -22,12 +23,13 @@ function isError(value: unknown): value is Error {
 export function* formsOf(thrown: unknown, stacks: boolean, canTravel: (value: unknown) => boolean): Generator<Thrown> {
   // To a peer with only plain calls, a falsy error means success.
   const error = thrown || new Error(`The function threw ${String(thrown)}`, { cause: thrown });
+  const whole = stacks ? error : new Trimmer(stacks, () => true).trimmed(error);
   if (!isError(error)) {
-    yield { e: error };
+    yield { e: whole };
     return;
   }
   const d = { name: nameOf(error), message: String(error.message).toWellFormed() };
-  yield { e: stacks ? error : new Trimmer(stacks, () => true).trimmed(error), d };
+  yield { e: whole, d };
   const trimmer = new Trimmer(stacks, canTravel);
   yield { e: trimmer.trimmed(error), d };
   yield { e: trimmer.copy(error, bareError(d)), d };
@@ -43,15 +45,11 @@ function nameOf(error: Error): string {
   return String(error.name === "Error" ? error.constructor?.name || error.name : error.name).toWellFormed();
 }
 
-function define(target: object, key: string, value: unknown, enumerable: boolean): void {
-  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
-}
-
 /** An Error with this name and message, and no stack. */
 function bareError({ name, message }: { name: string; message: string }): Error {
   const error = new Error(message);
   delete error.stack;
-  define(error, "name", name, false);
+  setOwn(error, "name", name, false);
   return error;
 }
 
@@ -66,16 +64,27 @@ class Trimmer {
 
   trimmed(value: unknown): unknown {
     if (typeof value === "string") return value.toWellFormed();
+    if (typeof value !== "object" || value === null) return value;
     if (this.copies.has(value)) return this.copies.get(value);
+    const prototype = Object.getPrototypeOf(value);
+    if (isPlainPrototype(prototype)) return this.withMembers(value, {});
     // A hook decides for itself what is sent, and may read private fields, which no copy has.
-    if (isError(value)) return "FREEZE" in value ? value : this.copy(value, blankLike(value));
-    const isList = Array.isArray(value);
-    if (!isList && (typeof value !== "object" || !value || Object.getPrototypeOf(value) !== Object.prototype))
-      return value;
-    const copy = isList ? [] : {};
-    this.copies.set(value, copy);
-    for (const [key, member] of Object.entries(value)) define(copy, key, this.trimmed(member), true);
-    return copy;
+    if ("FREEZE" in value) return value;
+    if (isError(value)) return this.copy(value, blankLike(value));
+    if (Array.isArray(value)) return this.withMembers(value, Object.setPrototypeOf(new Array(value.length), prototype));
+    if (prototype === Map.prototype) return this.withMembers(value, new Map());
+    return prototype === Set.prototype ? this.withMembers(value, new Set()) : value;
+  }
+
+  /** Gives `blank` the trimmed properties of `original`, and its entries if the two are Maps or Sets. */
+  private withMembers(original: object, blank: object): object {
+    this.copies.set(original, blank);
+    for (const [key, member] of Object.entries(original)) setOwn(blank, key, this.trimmed(member));
+    if (blank instanceof Set) for (const member of original as Set<unknown>) blank.add(this.trimmed(member));
+    if (blank instanceof Map) {
+      for (const [key, member] of original as Map<unknown, unknown>) blank.set(this.trimmed(key), this.trimmed(member));
+    }
+    return blank;
   }
 
   /** Gives `blank` the properties of `error`. Hidden ones stay hidden. */
@@ -86,7 +95,7 @@ class Trimmer {
       const isField = Object.prototype.propertyIsEnumerable.call(error, key);
       try {
         const value = this.trimmed((error as object as Fields)[key]);
-        if (!(isField || HIDDEN.includes(key)) || this.canTravel(value)) define(blank, key, value, isField);
+        if (!(isField || HIDDEN.includes(key)) || this.canTravel(value)) setOwn(blank, key, value, isField);
       } catch {
         // A getter that throws is one more field that cannot travel.
       }
@@ -114,7 +123,7 @@ export function unsendable(what: string, failure: unknown): unknown {
 export function arrived({ e, d }: Partial<Thrown>): unknown {
   const error = e instanceof Error ? e : rebuilt(e, d);
   if (error === undefined) return e;
-  if (error.cause instanceof Frozen) define(error, "cause", rebuilt(error.cause, undefined) ?? error.cause, false);
+  if (error.cause instanceof Frozen) setOwn(error, "cause", rebuilt(error.cause, undefined) ?? error.cause, false);
   // Our own errors travel as any unregistered error does, and get their classes back here.
   const type = (error.name === "CodecError" && CodecError) || (error.name === "IpcError" && IpcError);
   return type ? Object.setPrototypeOf(error, type.prototype) : error;
@@ -129,8 +138,8 @@ function rebuilt(remains: unknown, description: unknown): Error | undefined {
     mapOf(description) ?? (hasErrorForm ? { name: remains.name, message: "", ...hidden, ...fields } : undefined);
   if (said === undefined) return undefined;
   const error = bareError({ name: String(said.name), message: String(said.message) });
-  for (const [key, value] of Object.entries(hasErrorForm ? hidden : {})) define(error, key, value, false);
-  for (const [key, value] of Object.entries(fields ?? {})) define(error, key, value, !HIDDEN.includes(key));
+  for (const [key, value] of Object.entries(hasErrorForm ? hidden : {})) setOwn(error, key, value, false);
+  for (const [key, value] of Object.entries(fields ?? {})) setOwn(error, key, value, !HIDDEN.includes(key));
   return error;
 }
 

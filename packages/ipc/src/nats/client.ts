@@ -14,7 +14,6 @@ import {
   rpcSettings,
 } from "../calls/options.ts";
 import type { OutgoingCall } from "../calls/outgoing-call.ts";
-import { Undecodable } from "../calls/peer.ts";
 import { formatOf } from "../channel/format.ts";
 import { type FormatOptions, splitOptions } from "../channel/settings.ts";
 import { closedError, IpcError } from "../ipc-error.ts";
@@ -96,8 +95,7 @@ class Asking extends Conversation {
       if (reply) this.board.connection.publish?.(`${reply}.0`, new Uint8Array(0));
       return;
     }
-    const message = this.decode(data);
-    const envelope = (message instanceof Undecodable ? message.envelope : message) as Record<string, unknown>;
+    const { message, envelope } = this.board.read(data);
     if (envelope.t !== "s") throw new IpcError("PROTOCOL", "The worker's answer is no reply");
     envelope.i = i;
     if (reply) {

@@ -1,8 +1,7 @@
-import type { CodecError } from "@freezethaw/types-serialiser";
 import { startHeartbeat } from "../calls/heartbeat.ts";
 import type { Host } from "../calls/inbound.ts";
 import type { Message } from "../calls/messages.ts";
-import { Peer, Undecodable } from "../calls/peer.ts";
+import { Peer } from "../calls/peer.ts";
 import type { Carrier } from "../calls/wire.ts";
 import { encodeMessage, type Format } from "../channel/format.ts";
 import { closedError } from "../ipc-error.ts";
@@ -79,18 +78,9 @@ export abstract class Conversation implements Carrier, Party {
     try {
       if (!subject!.endsWith(`.${this.heard++}`)) throw new Error("NATS has lost a message");
       if (data.length === 0) this.close();
-      else this.peer.receive(this.decode(data));
+      else this.peer.receive(this.board.read(data).message);
     } catch (error) {
       this.close(error as Error);
-    }
-  }
-
-  /** @throws CodecError if the payload belongs to no call. */
-  protected decode(payload: Uint8Array): object {
-    try {
-      return Object(this.format.decode(payload));
-    } catch (error) {
-      return new Undecodable(this.format, error as CodecError, payload);
     }
   }
 

@@ -13,7 +13,6 @@ import {
   SERVING_OPTIONS,
   type ServingOptions,
 } from "../calls/options.ts";
-import { Undecodable } from "../calls/peer.ts";
 import { formatOf } from "../channel/format.ts";
 import { type FormatOptions, splitOptions } from "../channel/settings.ts";
 import { closedError, IpcError } from "../ipc-error.ts";
@@ -113,8 +112,8 @@ class Worker {
 
   private cancel(payload: Uint8Array): void {
     try {
-      const notice: Message = Object(this.board.format.decode(payload));
-      if (notice.t === "cancel") this.conversations.get(notice.i)?.peer.receive(notice);
+      const { message, envelope } = this.board.read(payload);
+      if (envelope.t === "cancel") this.conversations.get(envelope.i)?.peer.receive(message);
     } catch {
       // Anyone may publish here, and nobody waits for an answer.
     }
@@ -159,8 +158,7 @@ class Answering extends Conversation {
   begin(): void {
     let i: unknown = ANY_ID;
     try {
-      const message = this.decode(this.request.data);
-      const envelope = (message instanceof Undecodable ? message.envelope : message) as Record<string, unknown>;
+      const { message, envelope } = this.board.read(this.request.data);
       i = envelope.i ??= ANY_ID;
       if (envelope.t !== "q" || envelope.live !== undefined)
         throw new IpcError("PROTOCOL", "The request is no plain call");

@@ -1,5 +1,6 @@
 import { CodecError } from "@freezethaw/types-serialiser";
 import { newId } from "../calls/messages.ts";
+import { Undecodable } from "../calls/peer.ts";
 import type { Format } from "../channel/format.ts";
 import { closedError } from "../ipc-error.ts";
 import { handled } from "../scheduling.ts";
@@ -36,6 +37,21 @@ export class Switchboard {
     if (length <= this.maxPayload) return;
     const message = `The message takes ${length} bytes, and the NATS server's max_payload is ${this.maxPayload}`;
     throw new CodecError("LIMIT", message, { path: [] });
+  }
+
+  /**
+   * The message for a peer, and the keys that say where it belongs. Those are known even if it cannot be decoded.
+   *
+   * @throws CodecError if the payload belongs to no call.
+   */
+  read(payload: Uint8Array): { message: object; envelope: Record<string, unknown> } {
+    try {
+      const message = Object(this.format.decode(payload));
+      return { message, envelope: message };
+    } catch (error) {
+      const message = new Undecodable(this.format, error as CodecError, payload);
+      return { message, envelope: message.envelope };
+    }
   }
 
   /** Gives `party` an address. Whatever is sent to that subject with one more word reaches it. */
