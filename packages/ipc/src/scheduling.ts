@@ -6,7 +6,8 @@ export type Timer = ReturnType<typeof setTimeout>;
 /** The longest time that a timer can be set to. */
 export const MAX_DELAY = 0x7fff_ffff;
 
-const NOW: Promise<void> = /* @__PURE__ */ Promise.resolve();
+/** A promise that has resolved, for whoever need not wait. */
+export const NOW: Promise<void> = /* @__PURE__ */ Promise.resolve();
 
 /** Runs `task` after this tick's microtasks. A tick that is asked for by a microtask runs after all of them. */
 export function atEndOfTick(task: () => void): void {
@@ -41,6 +42,22 @@ export function deferred<Value = void>(): Deferred<Value> {
     reject = no;
   });
   return { promise, resolve, reject };
+}
+
+/** Lets any number of loops sleep until something that they test may have changed. */
+export class Condition {
+  private change: Deferred | undefined;
+
+  /** Resolves at the next `wake`. */
+  wait(): Promise<void> {
+    this.change ??= deferred();
+    return this.change.promise;
+  }
+
+  wake(): void {
+    this.change?.resolve();
+    this.change = undefined;
+  }
 }
 
 /** The same promise, whose rejection does not end the process if nobody awaits it. */

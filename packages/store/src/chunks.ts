@@ -6,7 +6,7 @@ export type Chunks = AsyncIterable<Uint8Array>;
 export const SAMPLE_SIZE: number = 1 << 16;
 
 /** The start of a stream, and the stream again from that start. */
-export interface Sample<Piece> {
+interface Sample<Piece> {
   readonly head: Buffer;
   readonly isAll: boolean;
   readonly chunks: AsyncIterable<Piece>;

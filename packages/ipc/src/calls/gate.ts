@@ -16,7 +16,7 @@ export interface Place {
 }
 
 /** What a gate needs of its owner. */
-export interface Keeper<Call> {
+interface Keeper<Call> {
   /** Whether a call could go ahead, the limit aside. Call `advance` when that may have changed. */
   isOpen(call: Call): boolean;
   /** Starts a call that has waited. */

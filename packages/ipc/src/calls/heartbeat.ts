@@ -2,7 +2,7 @@ import { closedError } from "../ipc-error.ts";
 import { inBackground, MAX_DELAY } from "../scheduling.ts";
 
 /** What a heartbeat watches. */
-export interface Pulse {
+interface Pulse {
   /** Changes whenever there is a sign of the other side. */
   activity(): number;
   /** Asks the other side for such a sign. */

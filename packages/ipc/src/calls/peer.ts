@@ -97,7 +97,7 @@ export class Peer {
     if (this.owesHello) this.sayHello();
     this.outbound.advance();
     this.inbound.advance();
-    this.wire.makeRoom();
+    this.wire.room.wake();
   }
 
   /**

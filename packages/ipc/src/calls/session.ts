@@ -1,7 +1,7 @@
 import type { CodecError } from "@freezethaw/types-serialiser";
 import type { Channel } from "../channel/channel.ts";
 import type { Lease, Tenant } from "../channel/tenant.ts";
-import { type Deferred, deferred, inBackground, MAX_DELAY } from "../scheduling.ts";
+import { Condition, inBackground, MAX_DELAY } from "../scheduling.ts";
 import { startHeartbeat } from "./heartbeat.ts";
 import type { Host } from "./inbound.ts";
 import { GRACE_MILLISECONDS } from "./options.ts";
@@ -14,7 +14,8 @@ export class Session implements Tenant {
   readonly ended: Promise<Error | undefined>;
   private readonly peer: Peer;
   private readonly lease: Lease;
-  private wait: Deferred | undefined;
+  /** Wakes when a call has been sent or has ended, or the channel has room or has closed. */
+  private readonly change = new Condition();
   private isHoldingBack = false;
 
   /** `heir` takes the calls that had not been sent when the channel was lost. */
@@ -24,11 +25,11 @@ export class Session implements Tenant {
     private readonly heir?: Route,
   ) {
     this.lease = channel.leaseTo(this);
-    this.peer = new Peer(this.lease, host, () => this.wake());
+    this.peer = new Peer(this.lease, host, () => this.change.wake());
     this.ended = this.read();
     void channel.closed.then((error) => {
       this.peer.endOfOutput(error, heir);
-      this.wake();
+      this.change.wake();
     });
   }
 
@@ -57,7 +58,7 @@ export class Session implements Tenant {
 
   room(): void {
     this.peer.room();
-    this.wake();
+    this.change.wake();
   }
 
   close(): void {
@@ -96,7 +97,7 @@ export class Session implements Tenant {
 
   private async holdBack(): Promise<void> {
     this.isHoldingBack = true;
-    while (this.peer.isSwamped && this.isOpen) await this.change();
+    while (this.peer.isSwamped && this.isOpen) await this.change.wait();
     this.isHoldingBack = false;
   }
 
@@ -116,25 +117,14 @@ export class Session implements Tenant {
     let isLate = false;
     const expire = (): void => {
       isLate = true;
-      this.wake();
+      this.change.wake();
     };
     const timer = setTimeout(expire, Math.min(milliseconds, MAX_DELAY));
     if (!peer.inbound.isClosing) inBackground(timer);
-    while (peer.inbound.isBusy && this.isOpen && !isLate) await this.change();
+    while (peer.inbound.isBusy && this.isOpen && !isLate) await this.change.wait();
     clearTimeout(timer);
     if (this.isOpen) peer.outbound.flush();
     this.lease.end();
     peer.close(undefined, this.heir);
-  }
-
-  /** Resolves when a call has been sent or has ended, or the channel has room or has closed. */
-  private change(): Promise<void> {
-    this.wait ??= deferred();
-    return this.wait.promise;
-  }
-
-  private wake(): void {
-    this.wait?.resolve();
-    this.wait = undefined;
   }
 }

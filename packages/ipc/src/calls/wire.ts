@@ -1,6 +1,6 @@
 import { CodecError } from "@freezethaw/types-serialiser";
 import type { Format } from "../channel/format.ts";
-import { type Deferred, deferred } from "../scheduling.ts";
+import { Condition } from "../scheduling.ts";
 import { formsOf, unsendable } from "./errors.ts";
 import { isMarked, type Message, type Notice, type Reply } from "./messages.ts";
 
@@ -23,7 +23,8 @@ export interface Carrier {
 
 /** The sending side of a peer, which its calls and streams share. */
 export class Wire {
-  private wait: Deferred | undefined;
+  /** Wakes when sending may go on, or never can. */
+  readonly room: Condition = new Condition();
   private isClosed = false;
 
   constructor(
@@ -35,20 +36,9 @@ export class Wire {
     return !this.isClosed && this.carrier.isBlocked;
   }
 
-  /** Resolves when sending may go on, or never can. */
-  room(): Promise<void> {
-    this.wait ??= deferred();
-    return this.wait.promise;
-  }
-
-  makeRoom(): void {
-    this.wait?.resolve();
-    this.wait = undefined;
-  }
-
   close(): void {
     this.isClosed = true;
-    this.makeRoom();
+    this.room.wake();
   }
 
   /** As a carrier's. */

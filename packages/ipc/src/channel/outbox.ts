@@ -1,11 +1,10 @@
-import { atEndOfTick, type Deferred, deferred, handled, nextTurn } from "../scheduling.ts";
+import { atEndOfTick, type Deferred, deferred, handled, NOW, nextTurn } from "../scheduling.ts";
 import type { Link } from "../transports/link.ts";
 import type { Encoded } from "./format.ts";
 
 const FIRST_SLAB_SIZE = 4096;
 const MAX_SLAB_SIZE = 1 << 16;
 const EMPTY: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
-const NOW: Promise<void> = /* @__PURE__ */ Promise.resolve();
 
 const MAX_SPARES = 2;
 const MAX_SPARE_SIZE = 2 << 20;

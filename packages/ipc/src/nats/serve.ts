@@ -16,7 +16,7 @@ import {
 import { formatOf } from "../channel/format.ts";
 import { type FormatOptions, splitOptions } from "../channel/settings.ts";
 import { closedError, IpcError } from "../ipc-error.ts";
-import { type Deferred, deferred } from "../scheduling.ts";
+import { Condition } from "../scheduling.ts";
 import { cancelSubject, checkTarget, type NatsConnection, type NatsMessage } from "./connection.ts";
 import { Conversation } from "./conversation.ts";
 import { Switchboard } from "./switchboard.ts";
@@ -81,7 +81,7 @@ class Worker {
   private readonly conversations = new Map<unknown, Answering>();
   private requests!: { drain(): Promise<void> };
   private cancels!: { drain(): Promise<void> };
-  private idle: Deferred | undefined;
+  private readonly idle = new Condition();
 
   constructor(
     readonly board: Switchboard,
@@ -125,18 +125,17 @@ class Worker {
     this.conversations.set(key, conversation);
     return () => {
       this.conversations.delete(key);
-      if (this.conversations.size === 0) this.idle?.resolve();
+      if (this.conversations.size === 0) this.idle.wake();
     };
   }
 
   /** A connection that is closing or has closed refuses each step, and then the step is needless. */
   async stop(): Promise<void> {
     await Promise.allSettled([this.requests.drain()]);
-    this.idle = deferred();
     const timer = setInterval(() => {
       for (const conversation of this.conversations.values()) conversation.closeIfAnswered();
     }, GRACE_MILLISECONDS);
-    if (this.conversations.size > 0) await this.idle.promise;
+    if (this.conversations.size > 0) await this.idle.wait();
     clearInterval(timer);
     this.board.close();
     await Promise.allSettled([this.cancels.drain(), this.board.connection.flush()]);

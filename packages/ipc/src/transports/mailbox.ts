@@ -3,7 +3,7 @@ import type { LinkListener } from "./link.ts";
 import { QueuedLink } from "./queued-link.ts";
 
 /** Something that carries whole messages and has no backpressure of its own, such as a MessagePort. */
-export interface Mailbox {
+interface Mailbox {
   /** Sends data, a number of bytes that the reader has taken, or null for the end. */
   post(letter: Uint8Array | number | null): void;
   close(): void;

@@ -5,7 +5,7 @@ import { holdsSizedMember, isGzip, isPartOfHeader, resemblesSized } from "./layo
 import { members } from "./members.ts";
 
 /** What a reader knows of its input before it has seen any. */
-export interface Expectation {
+interface Expectation {
   readonly maxSize: number;
   /** Whether the name ends in `.gz`. */
   readonly isCompressedName: boolean;

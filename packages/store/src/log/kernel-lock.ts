@@ -9,7 +9,7 @@ const SOCKET_NAME_SIZE = 108;
 const O_EXLOCK = 0x20;
 
 /** What a try for a lock gives: the function that releases it, or why there is none. */
-export type Attempt = (() => void) | "busy" | "unavailable";
+type Attempt = (() => void) | "busy" | "unavailable";
 
 /** Whether every process of the machine sees the lock. On Linux, only those that share a network namespace do. */
 export function isMachineWide(): boolean {

@@ -13,7 +13,7 @@ export interface LogStyle extends FilledLimits {
 }
 
 /** Turns values into the records of a log. */
-export interface Scribe {
+interface Scribe {
   readonly style: LogStyle;
   readonly sync: boolean;
   record(value: unknown): Uint8Array;

@@ -36,7 +36,7 @@ export interface Dialled<Functions> extends AsyncDisposable {
 }
 
 /** Makes one connection. It should give up when `signal` aborts. */
-export type Connector = (options: ChannelOptions, signal: AbortSignal) => Promise<Channel>;
+type Connector = (options: ChannelOptions, signal: AbortSignal) => Promise<Channel>;
 
 /** The wait before another attempt doubles from the first of these to the second, less up to half at random. */
 const MIN_BACKOFF = 50;

@@ -1,4 +1,4 @@
-import { type Deferred, deferred } from "../../scheduling.ts";
+import { Condition } from "../../scheduling.ts";
 import { unsendable } from "../errors.ts";
 import type { Notice } from "../messages.ts";
 import type { Source } from "./source.ts";
@@ -8,7 +8,7 @@ import { PAGE_SIZE, PAGE_VALUES, type StreamEnd, type StreamOwner } from "./stre
 export class Producer implements StreamEnd {
   private pages = 0;
   private isOver = false;
-  private wait: Deferred | undefined;
+  private readonly pulled = new Condition();
 
   constructor(
     private readonly owner: StreamOwner,
@@ -34,8 +34,8 @@ export class Producer implements StreamEnd {
     const { owner, n } = this;
     const i = owner.id as string;
     for (let count = 0, size = 0; !this.isOver; ) {
-      if (this.pages === 0) await this.pulled();
-      else if (owner.wire.isBlocked) await owner.wire.room();
+      if (this.pages === 0) await this.pulled.wait();
+      else if (owner.wire.isBlocked) await owner.wire.room.wait();
       else {
         const next = await this.source.next();
         if (next.done || this.isOver) return;
@@ -46,11 +46,6 @@ export class Producer implements StreamEnd {
         count = size = 0;
       }
     }
-  }
-
-  private pulled(): Promise<void> {
-    this.wait = deferred();
-    return this.wait.promise;
   }
 
   private send(value: Notice): number {
@@ -65,7 +60,7 @@ export class Producer implements StreamEnd {
   receive({ t }: Notice): void {
     if (t === "pull") {
       this.pages++;
-      this.wait?.resolve();
+      this.pulled.wake();
     } else if (t === "stop") {
       this.fail();
       this.owner.streamEnded(this.n, true);
@@ -75,7 +70,7 @@ export class Producer implements StreamEnd {
   fail(): void {
     if (this.isOver) return;
     this.isOver = true;
-    this.wait?.resolve();
+    this.pulled.wake();
     this.source.close();
   }
 }
