@@ -10,7 +10,9 @@ async function working(work) {
   const kit = recipes("jobs");
   const options = { connection: { host: "127.0.0.1", port: await startedRedis() } };
   const spy = vi.fn(work);
-  const [queue, events] = [new Queue("jobs", options), new QueueEvents("jobs", options)];
+  const queue = new Queue("jobs", options);
+  // Otherwise it would miss a job that ends before its first read.
+  const events = new QueueEvents("jobs", { ...options, lastEventId: "0" });
   const worker = new Worker("jobs", kit.processor(spy), options);
   const flows = new FlowProducer(options);
   const all = [queue, events, worker, flows];

@@ -102,6 +102,12 @@ it("leaves bytes that are the whole input to httpLink's uploads", async () => {
   expect(inputs).toEqual([expect.any(ReadableStream)]);
 });
 
+it("fails a whole batch for one result that cannot be encoded", async () => {
+  const { client } = await served("httpBatchLink");
+  const outcomes = await Promise.allSettled([client.query.query(1), client.stranger.query()]);
+  expect(outcomes.map(({ status }) => status)).toEqual(["rejected", "rejected"]);
+});
+
 it("streams a generator's values", async () => {
   const { client, price, everything } = await served("httpBatchStreamLink");
   const values = [price, everything, undefined];
