@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { HOOKLESS, REGISTRATIONS } from "../../scripts/install/registrations.ts";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { project } from "../support/examples.ts";
 import { SLOW } from "../support/slow.ts";
@@ -75,4 +76,8 @@ it("compiles a schema or a list of fields only if it fits its class", SLOW, () =
     "new Cbor({ classes: [classes, Point], tags: { 37: { class: User, encode: (user) => user.id, decode: (id) => id } } });",
   ];
   expect(compile(project(), [PRELUDE + lines.join("\n")])).toEqual(CLEAN);
+});
+
+it("compiles a class only if it may have hooks", SLOW, () => {
+  expect(compile(project(), [REGISTRATIONS + HOOKLESS])).toEqual(CLEAN);
 });

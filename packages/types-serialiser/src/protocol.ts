@@ -82,6 +82,26 @@ export type Fitting<C extends Class> = C extends {
     : { "THAW must accept the values that FREEZE returns": V }
   : unknown;
 
+/**
+ * A type that says what is missing, if neither the class nor the options have a hook. It is `unknown` wherever the
+ * type may stand for another class that has one: an abstract class, a mere constructor, or a `Class`.
+ */
+export type Hooked<C extends Class, Options> = C extends (new (...args: never) => unknown) & Lacking<"THAW">
+  ? "prototype" extends keyof C
+    ? [C["prototype"], HookIn<Options> | (keyof C["prototype"] & "FREEZE")] extends [Lacking<"FREEZE">, never]
+      ? { "give the class FREEZE and THAW, or pass the options freeze and thaw, or fields": true }
+      : unknown
+    : unknown
+  : unknown;
+
+/** A type that has a member of this name, even a private one, is not assignable to this. */
+type Lacking<Name extends string> = { [Key in Name]?: never } & object;
+
+type HookIn<Options> = Options extends unknown ? keyof Options & ("freeze" | "thaw" | "fill" | "fields") : never;
+
+/** Infers an argument's type and asks nothing of it, so that a misspelt option is still an error. */
+export type Noting<Given> = [Given] extends [never] ? Given : unknown;
+
 /** TypeScript types `return [a, b]` as an array, not a tuple. Then only the element types can be compared. */
 type Fits<V extends Values, P extends unknown[]> = number extends V["length"]
   ? unknown extends V[number]

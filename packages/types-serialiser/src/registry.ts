@@ -17,7 +17,10 @@ import type {
   ClassOptions,
   FieldOptions,
   Fitting,
+  Freezable,
+  Hooked,
   Naming,
+  Noting,
   ThawValues,
   Values,
   ValuesOf,
@@ -69,9 +72,9 @@ export class Registry {
    *
    * @throws CodecError `OPTION` if a name is taken or reserved, or the class has neither hook.
    */
-  register<C extends Class>(
-    type: C & Fitting<C>,
-    options?: Naming<C["prototype"]> & { schema?: Schema<ThawValues<C>> | undefined },
+  register<C extends Class, Given = unknown>(
+    type: C & Fitting<C> & (Class<Freezable> | Hooked<C, Given>),
+    options?: Naming<C["prototype"]> & { schema?: Schema<ThawValues<C>> | undefined } & Noting<Given>,
   ): this;
   register(type: Class, given?: ClassOptions): this {
     if (typeof (type as unknown) !== "function" || typeof type.prototype !== "object") {
