@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from "@freezethaw/cli";
+import { main } from "./cli.ts";
 
 await main();

@@ -63,6 +63,7 @@ export const MEASUREMENTS: Readonly<Record<string, () => string>> = {
   builder,
   bundle,
   peak,
+  imports: () => output("imports.js", []),
   scaling: () => output("scaling.js", ["--expose-gc"]),
   command: () => output("command.js", []),
   calls: () => output("ipc/calls.js", []),

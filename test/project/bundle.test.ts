@@ -1,34 +1,53 @@
+import { SourceMap } from "node:module";
 import { fileURLToPath } from "node:url";
 import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 import { expect, it } from "vitest";
 import { SLOW } from "../support/slow.ts";
 
-/** What a browser gets for `source`: the code, and the built files that have a part in it. */
+/** What a browser gets for `source`: the code, and the source files that have more than a stray constant in it. */
 async function bundle(source) {
   const root = fileURLToPath(new URL("../..", import.meta.url));
-  const { outputFiles, metafile } = await build({
+  const { outputFiles } = await build({
     stdin: { contents: source, resolveDir: root },
     absWorkingDir: root,
     bundle: true,
     minify: true,
     write: false,
-    metafile: true,
+    outfile: "out.js",
+    sourcemap: "external",
     platform: "browser",
   });
-  const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
-  return {
-    code: outputFiles[0].text,
-    files: inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([file]) => file),
-  };
+  const [map, code] = outputFiles.map(({ text }) => text);
+  const [traced, sizes] = [new SourceMap(JSON.parse(map)), new Map()];
+  for (const [line, { length }] of code.split("\n").entries()) {
+    for (let column = 0; column < length; column++) {
+      const file = traced.findEntry(line, column).originalSource ?? "";
+      sizes.set(file, (sizes.get(file) ?? 0) + 1);
+    }
+  }
+  return { code, files: [...sizes.keys()].filter((file) => sizes.get(file) > 100) };
 }
 
-it("bundles no streams and no byte-level tools with encode and decode", async () => {
-  const { files } = await bundle('import { decode, encode } from "freezethaw/cbor"; decode(encode(1));');
-  expect(files).toContain("packages/cbor/dist/decode/decoder.js");
-  expect(files.filter((file) => /diagnostic|pick|validate|incremental|streams|chunk-parser|heads/.test(file))).toEqual(
-    [],
+it.each([
+  ["decode, encode", "cbor", "cbor/src/decode/decoder", /diagnostic|pick|validate|incremental|streams|heads/],
+  ["validate", "cbor", "cbor/src/scan/validate", /encode\/|decode\/|diagnostic|streams/],
+  ["parse", "json", "json/src/decode/parser", /encode\/encoder|incremental|streams/],
+  ["encode", "msgpack", "msgpack/src/encode/encoder", /decode\/decoder|streams/],
+  ["Frozen", "types-serialiser", "types-serialiser/src/frozen", /registry|singletons/],
+])("bundles %s of %s without the rest", async (names, entry, needed, unneeded) => {
+  const { files } = await bundle(`import { ${names} } from "freezethaw/${entry}"; globalThis.kept = [${names}];`);
+  expect(files).toContain(`packages/${needed}.ts`);
+  expect(files.filter((file) => unneeded.test(file))).toEqual([]);
+});
+
+it("bundles one copy for a program that both imports and requires", async () => {
+  const { code } = await bundle(
+    'import { TRUE } from "freezethaw"; globalThis.isOne = TRUE === require("freezethaw").TRUE;',
   );
+  const sandbox = {};
+  runInNewContext(code, sandbox);
+  expect(sandbox.isOne).toBe(true);
 });
 
 it("runs where there is no Buffer and no eval", async () => {

@@ -1,9 +1,10 @@
-import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { expect, it } from "vitest";
 
 // A released name stays for good. This list shows any that is removed, or added by accident.
 
-const { exports } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+const require = createRequire(import.meta.url);
+const { exports } = require("../../package.json");
 const VERBS =
   "decode decodePrefix decodeSequence decodeStream decoderStream encode encodeStream encoderStream incremental";
 const TYPES =
@@ -68,7 +69,13 @@ it("has these entries", () => {
   expect(Object.keys(exports).sort()).toEqual([...Object.keys(NAMES), "./package.json"].sort());
 });
 
-it.each(Object.entries(NAMES))("exports these names from %s", async (entry, names) => {
-  const module = await import(new URL(`../../${exports[entry]}`, import.meta.url).href);
-  expect(Object.keys(module).sort()).toEqual(names.split(" ").sort());
+it.each(Object.entries(NAMES))("exports these names from %s", (entry, names) => {
+  for (const condition of ["default", "require"]) {
+    const module = require(`../../${exports[entry][condition]}`);
+    expect(Object.keys(module).sort()).toEqual(names.split(" ").sort());
+    const renamed = Object.keys(module).filter(
+      (name) => typeof module[name] === "function" && module[module[name].name] !== module[name],
+    );
+    expect(renamed).toEqual([]);
+  }
 });

@@ -1,6 +1,7 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { describe, expect, it } from "vitest";
+import { REGISTRATIONS } from "../../scripts/install/registrations.ts";
 import { entriesOf, RELEASES } from "../../scripts/support/releases.ts";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { examplesOf, pagesOf, project } from "../support/examples.ts";
@@ -18,7 +19,7 @@ const PASSED_IN = { Registry: "types-serialiser/registry", Json: "json/json", Ch
 function copyDeclarations(checkout, folder, edit) {
   const packages = join(checkout, "packages");
   for (const name of readdirSync(packages)) {
-    const dist = join(packages, name, "dist");
+    const dist = join(packages, name, checkout === ROOT ? "build" : "dist");
     for (const path of readdirSync(dist, { recursive: true }).filter((file) => file.endsWith(".d.ts"))) {
       const target = join(folder, name, path);
       const text = readFileSync(join(dist, path), "utf8")
@@ -80,6 +81,15 @@ describe.each(RELEASES)("of $commit", ({ checkout }) => {
         .map((name) => `export const ${name}: typeof import("./then/${PASSED_IN[name]}.js").Earlier = now.${name};`),
     ];
     expect(compare(checkout, widen, check)).toEqual(CLEAN);
+  });
+
+  it("every way to register a class that it compiled still compiles", () => {
+    for (const root of [checkout, ROOT]) {
+      const folder = newFolder();
+      mkdirSync(join(folder, "node_modules"));
+      symlinkSync(root, join(folder, "node_modules/freezethaw"));
+      expect(compile(folder, [REGISTRATIONS])).toEqual(CLEAN);
+    }
   });
 
   it("its typed programs compile, and its type errors are still errors", async () => {
