@@ -1,39 +1,4 @@
-/** The entries of the root package, each with a name that it must export. */
-const ENTRIES: Readonly<Record<string, string>> = {
-  freezethaw: "Registry",
-  "freezethaw/types-serialiser": "Registry",
-  "freezethaw/cbor": "Cbor",
-  "freezethaw/json": "Json",
-  "freezethaw/json/builder": "JsonBuilder",
-  "freezethaw/msgpack": "Msgpack",
-  "freezethaw/store": "save",
-  "freezethaw/ipc": "Channel",
-  "freezethaw/ipc/nats": "serve",
-  "freezethaw/ipc/web": "rpc",
-  "freezethaw/ecb": "ctz32",
-};
-
-/** A user's program, which loads modules with `load`: either `await import` or `require`. */
-export function program(load: string): string {
-  const entries = Object.entries(ENTRIES).map(
-    ([entry, name]) => `assert.ok((${load}("${entry}")).${name}, "${entry}");`,
-  );
-  return `
-    const assert = ${load}("node:assert/strict");
-    ${entries.join("\n")}
-    const { decode, encode } = ${load}("freezethaw/cbor");
-    const { CodecError } = ${load}("freezethaw");
-    class Point {
-      constructor(x) { this.x = x; }
-      FREEZE() { return [this.x]; }
-      static THAW(_model, x) { return new Point(x); }
-    }
-    assert.deepEqual(decode(encode([new Point(1.5)]), { classes: [Point] }), [new Point(1.5)]);
-    assert.throws(() => decode(new Uint8Array(0)), CodecError);
-  `;
-}
-
-/** A program that has the root package, with its bundled copies, and the workspaces on their own. */
+/** A program that has both the root package and the workspaces. */
 export const TWO_COPIES = `
   import assert from "node:assert/strict";
   import * as ours from "freezethaw";
@@ -88,6 +53,9 @@ export const TYPED_PROGRAM = `
   classes.register(Outside, { freeze: () => [1], thaw: (_model, text: string) => new Outside(text) });
   // @ts-expect-error
   encode(1, { allowSharring: true });
+  // @ts-expect-error
+  export const text: string = encode(1);
+  export const buffer: ArrayBuffer = encode(1).buffer;
 
   export const codecs: Codec[] = [new Cbor({ classes }), new Json({ pretty: true }), new Msgpack()];
 

@@ -1,53 +1,62 @@
-// Installs the committed project in every way that a user can, outside the checkout, and runs programs against it.
+// Installs the project in every way that a user can, outside the checkout, and runs programs against it.
+// A git URL and a clone give what is committed. npm run test:install -- [words] runs only the checks so named.
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { program, TWO_COPIES, TYPED_PROGRAM } from "./consumer.ts";
-import { checkEach, execute, pack, project, root, run } from "./projects.ts";
+import { compileWithEach } from "./compilers.ts";
+import { TWO_COPIES } from "./consumer.ts";
+import { underJest, underTsJest } from "./jest.ts";
+import { withClassicYarn, withModernYarn, withNpm, withPnpm } from "./managers.ts";
+import { checkEach, pack, project, root, run, scratch } from "./projects.ts";
+import { useCommand, useLibrary } from "./uses.ts";
 
-function useRoot(folder: string): void {
-  execute(folder, "imports.mjs", program("await import"));
-  execute(folder, "requires.cjs", program("require"));
-  writeFileSync(join(folder, "data.json"), "[1]");
-  run(folder, "npx", "--no", "--", "freezethaw", "data.json", "-o", "data.yaml");
-  assert.equal(readFileSync(join(folder, "data.yaml"), "utf8"), "---\n- 1\n");
-  writeFileSync(join(folder, "typed.ts"), TYPED_PROGRAM);
-  const compiler = join(root, "node_modules/typescript/bin/tsc");
-  const types = ["--typeRoots", join(root, "node_modules/@types"), "--types", "node"];
-  run(
-    folder,
-    process.execPath,
-    compiler,
-    "--strict",
-    "--noEmit",
-    "--module",
-    "nodenext",
-    "--target",
-    "es2023",
-    ...types,
-    "typed.ts",
-  );
+const gitUrl = `git+${pathToFileURL(join(root, ".git"))}`;
+const [tarball] = pack(".") as [string];
+let packed: string[] | undefined;
+
+function workspaces(): string[] {
+  packed ??= pack(...readdirSync(join(root, "packages")).map((name) => `packages/${name}`));
+  return packed;
 }
 
-const [tarball] = pack("root") as [string];
-const workspaces = pack("workspaces", "--workspaces");
+function useWorkspaces(): void {
+  const folder = project("workspaces", ...workspaces());
+  useLibrary(folder, [process.execPath], "@freezethaw");
+  useCommand(folder, ["npx", "--no", "--"]);
+}
+
+function useTwoCopies(): void {
+  const folder = project("twice", tarball, ...workspaces());
+  writeFileSync(join(folder, "copies.mjs"), TWO_COPIES);
+  run(folder, process.execPath, "copies.mjs");
+}
+
+function startClone(): void {
+  run(scratch, "git", "clone", "--quiet", root, "clone");
+  assert.doesNotMatch(run(join(scratch, "clone"), "npm", "start"), /npm warn (?!deprecated)/);
+}
+
+function lintManifests(): void {
+  for (const file of [tarball, ...workspaces()]) {
+    run(root, "npx", "--no", "--", "publint", "run", "--strict", file);
+    run(root, "npx", "--no", "--", "attw", "--profile", "strict", "--no-definitely-typed", file);
+  }
+}
 
 await checkEach({
-  "installed from the root's tarball": () => useRoot(project("from-tarball", tarball)),
-  "installed from a git URL": () => useRoot(project("from-git", `git+${pathToFileURL(root)}`)),
-  "installed from each workspace's own tarball": () => {
-    const imports = readdirSync(join(root, "packages")).map(
-      (name) => `import "@freezethaw/${name === "codec-kit" ? "codec-kit/classes" : name}";`,
-    );
-    execute(project("from-workspaces", ...workspaces), "imports.mjs", imports.join("\n"));
-  },
-  "two installed copies work together": () =>
-    execute(project("twice", tarball, ...workspaces), "copies.mjs", TWO_COPIES),
-  "publint and Are the Types Wrong": () => {
-    for (const packed of [tarball, ...workspaces]) {
-      run(root, "npx", "--no", "--", "publint", "run", "--strict", packed);
-      run(root, "npx", "--no", "--", "attw", "--profile", "esm-only", packed);
-    }
-  },
+  "the tarball under npm": () => withNpm(tarball),
+  "the tarball under pnpm": () => withPnpm(tarball),
+  "the tarball under classic Yarn": () => withClassicYarn(tarball),
+  "the tarball under modern Yarn": () => withModernYarn(tarball),
+  "Jest with its defaults": () => underJest(tarball),
+  "Jest with ts-jest": () => underTsJest(tarball),
+  "TypeScript, from the lowest version to the newest": () => compileWithEach("typed", [tarball]),
+  "the workspaces' own tarballs": useWorkspaces,
+  "the workspaces' types": () => compileWithEach("typed-workspaces", workspaces(), "@freezethaw"),
+  "the workspaces beside the root": useTwoCopies,
+  "publint and Are the Types Wrong": lintManifests,
+  "a git URL under npm": () => withNpm(gitUrl),
+  "a git URL under pnpm": () => withPnpm(gitUrl),
+  "a fresh clone starts with no warning": startClone,
 });

@@ -1,48 +1,58 @@
-import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-export const root = fileURLToPath(new URL("../../..", import.meta.url));
-const scratch = mkdtempSync(join(tmpdir(), "freezethaw-install-"));
+export const root: string = fileURLToPath(new URL("../../..", import.meta.url));
+export const scratch: string = mkdtempSync(join(tmpdir(), "freezethaw-install-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
+/** Without what `npm run` has set, which would make each command act as it does in this checkout. */
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|INIT_CWD)/.test(name)));
+
+/**
+ * Runs a command, and returns its standard output followed by its standard error.
+ *
+ * @throws Error with that output, if the command fails.
+ */
 export function run(cwd: string, command: string, ...args: string[]): string {
-  return execFileSync(command, args, { cwd, stdio: ["ignore", "pipe", "inherit"], encoding: "utf8" });
+  const { error, status, stdout, stderr } = spawnSync(command, args, { cwd, env, encoding: "utf8", timeout: 900_000 });
+  if (error) throw error;
+  if (status !== 0) throw new Error(`${command} ${args.join(" ")} failed:\n${stdout}${stderr}`);
+  return stdout + stderr;
 }
 
-/** Packs into a new folder, and returns the tarballs. */
-export function pack(name: string, ...flags: string[]): string[] {
-  const folder = join(scratch, name);
-  mkdirSync(folder);
-  run(root, "npm", "pack", "--silent", "--pack-destination", folder, ...flags);
+/** Packs the package in each of these folders of the checkout, and returns the tarballs. */
+export function pack(...packages: string[]): string[] {
+  const folder = mkdtempSync(join(scratch, "packed-"));
+  for (const path of packages) run(join(root, path), "npm", "pack", "--pack-destination", folder);
   return readdirSync(folder).map((tarball) => join(folder, tarball));
 }
 
+/** A new project outside the checkout, with these packages installed by npm. */
 export function project(name: string, ...packages: string[]): string {
   const folder = join(scratch, name);
   mkdirSync(folder);
-  writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
-  run(folder, "npm", "install", "--no-audit", "--no-fund", "--loglevel=error", ...packages);
+  writeFileSync(join(folder, "package.json"), '{ "private": true }');
+  if (packages.length > 0) run(folder, "npm", "install", "--no-audit", "--no-fund", ...packages);
   return folder;
 }
 
-export function execute(folder: string, file: string, source: string): void {
-  writeFileSync(join(folder, file), source);
-  run(folder, process.execPath, file);
+/** Copies one of the compiled programs beside this file into a project. */
+export function copyProgram(folder: string, program: string, as: string = program): void {
+  copyFileSync(new URL(program, import.meta.url), join(folder, as));
 }
 
-/** Runs each check, stops at the first that fails, and removes every project. */
+/** Runs each check, or those whose names hold a word from the command line. It stops at the first that fails. */
 export async function checkEach(checks: Record<string, () => unknown>): Promise<void> {
-  try {
-    for (const [name, check] of Object.entries(checks)) {
-      await check();
-      console.log(`ok: ${name}`);
-    }
-  } catch (error) {
-    console.error((error as { stdout?: string }).stdout ?? "");
-    throw error;
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
+  const words = process.argv.slice(2);
+  const chosen = Object.entries(checks).filter(
+    ([name]) => words.length === 0 || words.some((word) => name.includes(word)),
+  );
+  if (chosen.length === 0) throw new Error(`No check is named ${words.join(" or ")}`);
+  for (const [name, check] of chosen) {
+    await check();
+    console.log(`ok: ${name}`);
   }
 }

@@ -1,14 +1,16 @@
-// Runs the smoke suite, from an installed tarball, in Chromium, Bun, Deno and the newest Node.
+// Runs the smoke suite, from an installed tarball, in Chromium, Bun, Deno, and the newest and oldest Nodes.
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { copyFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { chromium } from "playwright-core";
 import { callFromChromium } from "./calls-in-chromium.ts";
-import { checkEach, pack, project, run } from "./projects.ts";
+import { installNode } from "./nodes.ts";
+import { checkEach, copyProgram, pack, project, root, run } from "./projects.ts";
+import { useLibrary } from "./uses.ts";
 
 const PASSED = /^smoke: \d+ checks hold/;
 /** The page first shows that the policy is in force, and that there is no Buffer. */
@@ -16,16 +18,26 @@ const PREAMBLE = `
   if (typeof Buffer !== "undefined") throw new Error("There is a Buffer");
   if ((() => { try { return globalThis.eval("true"); } catch { return false; } })()) throw new Error("eval is allowed");`;
 
-const folder = project("runtimes", ...pack("root"), "bun@latest", "deno@latest", "node@latest");
-copyFileSync(new URL("smoke.js", import.meta.url), join(folder, "smoke.js"));
+const folder = project("runtimes", ...pack("."), "bun@latest", "deno@latest");
+copyProgram(folder, "smoke.js", "smoke.mjs");
+
+const { engines } = JSON.parse(readFileSync(join(root, "package.json"), "utf8")) as { engines: { node: string } };
+/** The lowest minor version of each range. */
+const oldestNodes = engines.node.match(/\d+\.\d+(?=\.)/g)!;
 
 function runIn(runtime: string, ...args: string[]): void {
-  assert.match(run(folder, join(folder, "node_modules/.bin", runtime), ...args, "smoke.js"), PASSED);
+  assert.match(run(folder, join(folder, "node_modules/.bin", runtime), ...args, "smoke.mjs"), PASSED);
+}
+
+function runInNode(version?: string): void {
+  const node = installNode(version);
+  assert.match(run(folder, node, "smoke.mjs"), PASSED);
+  useLibrary(folder, [node]);
 }
 
 async function runInChromium(): Promise<void> {
   const { outputFiles } = buildSync({
-    entryPoints: [join(folder, "smoke.js")],
+    entryPoints: [join(folder, "smoke.mjs")],
     bundle: true,
     format: "esm",
     banner: { js: PREAMBLE },
@@ -64,5 +76,6 @@ await checkEach({
   "Chromium calls a Node server": () => callFromChromium(folder),
   Bun: () => runIn("bun"),
   Deno: () => runIn("deno", "run", "--no-prompt"),
-  "the newest Node": () => runIn("node"),
+  "the newest Node": () => runInNode(),
+  ...Object.fromEntries(oldestNodes.map((version) => [`Node ${version}`, () => runInNode(version)])),
 });
