@@ -63,6 +63,15 @@ export function stateKeysOf(type: ErrorType | NewerErrorType): readonly string[]
   return isNewerErrorType(type) ? [...STATE, ...NEWER_STATE[type]] : STATE;
 }
 
+/** An error's enumerable properties, without the symbols under which Deno keeps the slots of a DOMException. */
+export function fieldsOfError(error: object): Dictionary {
+  const fields = { ...error };
+  if (globalThis.DOMException && error instanceof DOMException) {
+    for (const slot of Object.getOwnPropertySymbols(new DOMException())) Reflect.deleteProperty(fields, slot);
+  }
+  return fields;
+}
+
 /** An error's name, message, stack and the like, where they are not among `fields` and its built-in class does not give them. */
 export function stateOfError(error: object, fields: Dictionary): Dictionary {
   const type = errorTypeOf(error);

@@ -8,6 +8,7 @@ import {
   ERROR_TYPES,
   emptyError,
   errorTypeOf,
+  fieldsOfError,
   fillError,
   isNewerErrorType,
   newerError,
@@ -102,7 +103,7 @@ function builtins(): Record<string, Builtin> {
 function errorForm(type: string): Builtin {
   return {
     freeze(error: Error, _model, settings): unknown[] {
-      const fields = { ...error };
+      const fields = fieldsOfError(error);
       const values = [stateOfError(error, fields), fields];
       const actual = settings[FOR_ANY_PEER] ? errorTypeOf(error) : type;
       return actual === type ? values : [...values, actual];
