@@ -41,10 +41,17 @@ async function job(load: Load): Promise<void> {
   }
   for (const path of ["log.cbor", "log.ndjson.gz"].map((name) => `${folder}/${name}`)) {
     const records: unknown[] = [];
-    for (const record of [value, value]) await store.append(path, record, options);
+    for (const record of [value, value]) await store.append(path, record, { ...options, sync: true });
     for await (const record of store.loadAll(path, options)) records.push(record);
     assert.deepEqual(records, [value, value]);
   }
+
+  const { JsonBuilder } = (await load("json/builder")) as typeof import("freezethaw/json/builder");
+  const builder = new JsonBuilder({ output: `${folder}/built.json` });
+  const list = builder.list();
+  await list.add(1);
+  await builder.encode({ list: await list.end() });
+  assert.deepEqual(await store.load(`${folder}/built.json`), { list: [1] });
 
   const { connect, listen, rpc } = (await load("ipc")) as typeof import("freezethaw/ipc");
   const functions = { move: ({ x }: Point, by: number): Point => new Point(x + by) };
@@ -54,7 +61,7 @@ async function job(load: Load): Promise<void> {
   await channel.close();
   await server.close();
 
-  const others = { "json/builder": "JsonBuilder", "ipc/nats": "serve", "ipc/web": "dial", ecb: "ctz32", cli: "main" };
+  const others = { "ipc/nats": "serve", "ipc/web": "dial", ecb: "ctz32", cli: "main" };
   for (const [subpath, name] of Object.entries(others)) {
     assert.equal(typeof Reflect.get((await load(subpath)) as object, name), "function", subpath);
   }

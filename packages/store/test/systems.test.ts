@@ -31,11 +31,7 @@ it("gives appends that overlap one write and one sync, and syncs the folder once
     await append(folder + "/log.cbor", 0);
     const calls = [];
     for (const name of ["writeSync", "fdatasync"]) wrap(fs, name, (call) => (calls.push(name), call()));
-    wrap(fs.promises, "open", async (call, path) => {
-      const handle = await call();
-      const sync = handle.sync.bind(handle);
-      return Object.assign(handle, { sync: () => (calls.push(path === fs.realpathSync(folder) ? "folder" : path), sync()) });
-    });
+    wrap(fs, "fsync", (call, fd) => (calls.push(fs.fstatSync(fd).ino === fs.statSync(folder).ino ? "folder" : fd), call()));
     for (const round of [1, 2])
       await Promise.all(Array.from({ length: 100 }, (_, i) => append(folder + "/log.cbor", i, { sync: i === 50 })));
     console.log(calls.join(" "));`;

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { type Stats, writeFile } from "node:fs";
+import { fsync, type Stats, writeFile } from "node:fs";
 import { access, chmod, chown, constants, type FileHandle, open, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -76,7 +76,7 @@ async function replacement(target: string, earlier: Stats | undefined): Promise<
     const commit = async (): Promise<void> => {
       if (earlier) await setOwner(earlier);
       await setMode(mode & 0o7777);
-      if (maySync()) await handle.sync();
+      await syncFile(handle);
       await handle.close();
       await renamePatiently(temporary, target);
       await syncFolder(dirname(target));
@@ -113,13 +113,20 @@ export async function writeAll(handle: FileHandle, bytes: Uint8Array, position: 
   }
 }
 
+/** Waits until the file is on disk. It goes by the descriptor, since Yarn's Plug'n'Play gives handles that cannot sync. */
+export async function syncFile({ fd }: FileHandle): Promise<void> {
+  if (maySync()) await promisify(fsync)(fd);
+}
+
 /** Makes a new name in the folder last through a loss of power, on the systems that can. */
 export async function syncFolder(path: string): Promise<void> {
   const folder = await open(path, "r").catch(unlessForbidden);
+  if (folder === undefined) return;
   try {
-    await folder?.sync().catch(unlessForbidden);
+    // Some versions of the permission model still let a handle sync itself.
+    await (maySync() ? syncFile(folder) : folder.sync()).catch(unlessForbidden);
   } finally {
-    await folder?.close();
+    await folder.close();
   }
 }
 

@@ -14,7 +14,7 @@ import { open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { promisify } from "node:util";
-import { beside, maySync, syncFolder, writeAll } from "@freezethaw/codec-kit/files";
+import { beside, maySync, syncFile, syncFolder, writeAll } from "@freezethaw/codec-kit/files";
 import type { Chunks } from "../chunks.ts";
 
 const CHUNK_SIZE = 1 << 21;
@@ -81,7 +81,7 @@ export class LogFile {
     const copy = await open(path, maySync() ? "wx" : "as", Number(mode) & 0o777);
     try {
       for await (const chunk of this.chunks(start, Number(size))) await writeAll(copy, chunk, null);
-      if (maySync()) await copy.sync();
+      await syncFile(copy);
     } finally {
       await copy.close();
     }
