@@ -107,7 +107,7 @@ export class Choices {
       const bytes = codec.encode(value);
       if (mayRefuse || forcedFormsSoFar() !== forcedForms) {
         checker ??= this.checker(format);
-        checker.decode(bytes);
+        checkReadable(checker, bytes);
       }
       return bytes;
     };
@@ -128,5 +128,15 @@ export class Choices {
       "OPTION",
       `Cannot tell a format from the name ${quote(basename(path))}: end it in .cbor, .json or .msgpack, or set format`,
     );
+  }
+}
+
+function checkReadable(checker: Codec, bytes: Uint8Array): void {
+  try {
+    checker.decode(bytes);
+  } catch (error) {
+    if (!(error instanceof CodecError)) throw error;
+    const message = `The value is not written, because these options could not read it back. ${error.message}`;
+    throw new CodecError(error.code, message, { ...error, cause: error });
   }
 }

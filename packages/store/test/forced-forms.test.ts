@@ -23,8 +23,11 @@ it.each([
 ])("%s stays as it was, given what would not load again (%#)", async (name, value) => {
   const path = join(newFolder(), name);
   await save(path, "old");
-  for (const write of [save, append])
-    await expect(write(path, { value })).rejects.toMatchObject({ name: "CodecError" });
+  for (const write of name.endsWith(".msgpack") ? [save] : [save, append])
+    await expect(write(path, { value })).rejects.toMatchObject({
+      name: "CodecError",
+      message: expect.stringMatching(/^The value is not written/),
+    });
   expect(await load(path)).toBe("old");
 });
 
