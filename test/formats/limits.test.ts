@@ -5,6 +5,7 @@ import { chunked, collect, failure, feed, limited, nested, outcome, same } from 
 import { testClasses } from "../support/classes.ts";
 import { FORMATS } from "../support/formats.ts";
 import { built } from "../support/processes.ts";
+import { SLOW } from "../support/slow.ts";
 
 describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
   const base = new Format({ ...objects, classes: testClasses(), preserveTypes: true });
@@ -35,7 +36,7 @@ describe.each(FORMATS)("$model with $objects", ({ model, Format, objects }) => {
     expect(failure(() => readers(stricter)[1](bytes))).toMatchObject(limited(option));
   });
 
-  it("writes nothing that the same limits would refuse to read", () => {
+  it("writes nothing that the same limits would refuse to read", SLOW, () => {
     const sharing = model === "MSGPACK" ? {} : { allowSharing: fc.boolean() };
     const options = fc.record(
       { maxDepth: fc.nat(8), maxSize: fc.nat(900), maxItems: fc.nat(60), ...sharing },

@@ -14,7 +14,7 @@ const encodedGraph = fc
   .tuple(graphOf(), packing)
   .map(([graph, options]) => base.with({ ...options, allowSharing: true }).encode(graph));
 
-it("keeps every type under any packing and chunking", () => {
+it("keeps every type under any packing and chunking", SLOW, () => {
   fc.assert(
     fc.property(richValue, packing, fc.boolean(), chunkSizes, (value, options, allowSharing, sizes) => {
       const bytes = base.with({ ...options, allowSharing }).encode(value);

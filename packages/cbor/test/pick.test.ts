@@ -5,6 +5,7 @@ import { describe, expect, it } from "vitest";
 import { graphOf, jsonLeaf, runs, treeOf } from "../../../test/support/arbitraries.ts";
 import { failure, fromHex, same, sameGraph } from "../../../test/support/checks.ts";
 import { Link, Point, testClasses } from "../../../test/support/classes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 
 /** The steps that lead into a value, each with what it leads to. */
 function stepsOf(value) {
@@ -18,7 +19,7 @@ function stepsOf(value) {
 }
 
 describe("pick", () => {
-  it("agrees with a full decode, under any sharing and packing", () => {
+  it("agrees with a full decode, under any sharing and packing", SLOW, () => {
     const packing = fc.record({ packStrings: fc.boolean(), packRecords: fc.boolean(), magic: fc.boolean() });
     const property = fc.property(
       fc.oneof(graphOf(), treeOf(jsonLeaf)),

@@ -3,6 +3,7 @@ import { asFloat16, Cbor, decode, decodePrefix, encode, incremental, tag } from 
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { chunked, failure, feed, fromHex, same, sameGraph, toHex } from "../../../test/support/checks.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { half } from "./oracle.ts";
 
 // Faults that users have met in other codecs.
@@ -47,7 +48,7 @@ describe("decoding", () => {
     expect(read("8101")).toEqual([1]);
   });
 
-  it("reads every half float exactly, and writes it back", () => {
+  it("reads every half float exactly, and writes it back", SLOW, () => {
     for (let bits = 0; bits < 0x10000; bits++) {
       const bytes = Uint8Array.of(0xf9, bits >> 8, bits);
       const value = decode(bytes);

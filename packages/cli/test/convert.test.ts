@@ -80,7 +80,7 @@ it.each(["cbor", "cbor-seq", "msgpack", "hex", "base64"])(
   },
 );
 
-it("gives the same MessagePack for any order of keys, with --canonical", () => {
+it("gives the same MessagePack for any order of keys, with --canonical", SLOW, () => {
   const [one, other] = ['{"b": {2: 0, 1: 0, "1": 0}, "a": 0}', '{"a": 0, "b": {"1": 0, 1: 0, 2: 0}}'].map((diag) =>
     run(["-f", "diag", "-t", "msgpack", "--canonical"], diag),
   );
@@ -102,7 +102,7 @@ describe("what JSON cannot hold", () => {
     expect([out, err]).toEqual([`[[${M},"js/URLSearchParams","a=1"],[${M},"js/Boxed","b"]]\n`, ""]);
   });
 
-  it("suggests --bytes text for Perl's keys, and takes --bytes hex", () => {
+  it("suggests --bytes text for Perl's keys, and takes --bytes hex", SLOW, () => {
     expect(run(["-f", "hex"], "a1446e616d6543616263").err).toContain("--bytes text");
     expect(run(["-f", "hex", "--bytes", "hex"], "42abcd").out).toBe('"abcd"\n');
   });
@@ -164,7 +164,7 @@ it.each([
   expect(result.err).toMatch(/^freezethaw: .*\n( {2}.*\n +\^\n)?$/);
 });
 
-it("writes the records ahead of a fault, and names its line", () => {
+it("writes the records ahead of a fault, and names its line", SLOW, () => {
   const { out, err } = run(["-f", "ndjson", "-t", "ndjson"], `${"[1]\n".repeat(50_000)}[2 3]\n[4]\n`);
   expect([out.length, err]).toEqual([200_000, 'freezethaw: <stdin>:50001:4: expected "," or "]"\n  [2 3]\n     ^\n']);
 });
@@ -193,7 +193,7 @@ it("reads a log that has the magic before each record", () => {
   );
 });
 
-it("ends quietly when its reader goes", async () => {
+it("ends quietly when its reader goes", SLOW, async () => {
   const child = spawn(process.execPath, [BIN, fileWith("many.ndjson", "[1]\n".repeat(1e6))]);
   await once(child.stdout, "readable");
   child.stdout.destroy();

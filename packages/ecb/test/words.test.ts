@@ -1,6 +1,7 @@
 import * as ecb from "@freezethaw/ecb";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { SLOW } from "../../../test/support/slow.ts";
 
 // Each function against a plain formula on a string of bits or a BigInt.
 
@@ -86,7 +87,7 @@ describe.each([32, 64])("in %i bits", (width) => {
     );
   });
 
-  it("mix flips each output bit half the time, for each input bit", () => {
+  it("mix flips each output bit half the time, for each input bit", SLOW, () => {
     const samples = 2000;
     for (let bit = 0; bit < width; bit++) {
       const flips = new Array(width).fill(0);

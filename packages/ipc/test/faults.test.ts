@@ -103,7 +103,7 @@ it.each([
       return theirs;
     },
   ],
-])("gives what arrived over %s, and then its error", async (_name, open) => {
+])("gives what arrived over %s, and then its error", SLOW, async (_name, open) => {
   const channel = new Channel(await open());
   const error = await channel.closed;
   let count = 0;

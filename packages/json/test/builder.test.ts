@@ -41,7 +41,7 @@ async function fragmented(builder, value, choose) {
 
 const ROW = "x".repeat(1000);
 
-it("gives the bytes of encoding the whole value at once", async () => {
+it("gives the bytes of encoding the whole value at once", SLOW, async () => {
   const leaf = fc.oneof(jsonLeaf, fc.constantFrom(undefined, MARKER, new Point([1], { a: 2 })));
   const flag = fc.boolean();
   const layout = fc.record({

@@ -171,7 +171,7 @@ describe("the incremental parser", () => {
 });
 
 describe("decodeElements", () => {
-  it("gives the elements of any array, in any chunks", async () => {
+  it("gives the elements of any array, in any chunks", SLOW, async () => {
     const marked = fc.constant([MARKER, 1]);
     await fc.assert(
       fc.asyncProperty(

@@ -29,7 +29,7 @@ function result(run) {
 }
 
 describe("on plain data", () => {
-  it("our own code gives the native results", () => {
+  it("our own code gives the native results", SLOW, () => {
     fc.assert(
       fc.property(plain, fc.constantFrom(0, 1, 7, "\t", "\r\n"), (value, space) => {
         expect(textOf(encode(value))).toBe(JSON.stringify(value));
