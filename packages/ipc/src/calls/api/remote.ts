@@ -30,8 +30,12 @@ const RULES: Rules<RemoteOptions> = {
   meta: RECORD,
 };
 
-/** Every name on a remote is a call, so it can have no property for this. */
-const callers: WeakMap<object, Caller> = /* @__PURE__ */ new WeakMap();
+/** A remote's own `withOptions`. Every name on a remote is a call, and every copy of the package has this symbol. */
+const WITH_OPTIONS: unique symbol = /* @__PURE__ */ Symbol.for("freezethaw.withOptions");
+
+interface Adjustable {
+  [WITH_OPTIONS](options: RemoteOptions): object;
+}
 
 /** An object whose every method calls the other side. */
 export function remoteOver<Functions>(route: Route, { calling, timeout }: RpcSettings): Remote<Functions> {
@@ -44,15 +48,20 @@ export function remoteOver<Functions>(route: Route, { calling, timeout }: RpcSet
  * @throws CodecError `OPTION` for a faulty option, or if `remote` is none.
  */
 export function withOptions<Functions extends object>(remote: Functions, options: RemoteOptions): Functions {
-  const caller = callers.get(remote);
-  if (caller === undefined) throw new CodecError("OPTION", "withOptions takes a remote, as rpc, dial and client give");
+  if (!isRemote(remote)) throw new CodecError("OPTION", "withOptions takes a remote, as rpc, dial and client give");
+  return remote[WITH_OPTIONS](options) as Functions;
+}
+
+/** It asks with `in`, because another library's proxy may give a function for any key. */
+function isRemote(value: unknown): value is Adjustable {
+  return typeof value === "object" && value !== null && WITH_OPTIONS in value;
+}
+
+function adjusted(caller: Caller, options: RemoteOptions): Caller {
   const { terms } = caller;
   const { timeout = terms.timeout, signal, meta } = applyOptions<RemoteOptions>(RULES, {}, options);
   const signals = signal ? [...(terms.signals ?? []), signal] : terms.signals;
-  return proxyOf({
-    ...caller,
-    terms: { timeout, signals, meta: meta ? { ...terms.meta, ...meta } : terms.meta },
-  }) as Functions;
+  return { ...caller, terms: { timeout, signals, meta: meta ? { ...terms.meta, ...meta } : terms.meta } };
 }
 
 /** The names that JavaScript itself would call are no calls. */
@@ -60,13 +69,12 @@ function proxyOf(caller: Caller): object {
   const { route, steps, terms } = caller;
   const get = (_target: object, name: string | symbol): unknown => {
     if (name === Symbol.toPrimitive) return () => "[object Remote]";
+    if (name === WITH_OPTIONS) return (options: RemoteOptions) => proxyOf(adjusted(caller, options));
     if (typeof name === "symbol" || name === "then" || name === "toJSON") return undefined;
     if (steps.length > 0) return (...args: unknown[]) => callThroughSteps(caller, name, args);
     return (...args: unknown[]) => new OutgoingCall(route, name, args, terms).result;
   };
-  const proxy = new Proxy({}, { get });
-  callers.set(proxy, caller);
-  return proxy;
+  return new Proxy({}, { get, has: (target, name) => name === WITH_OPTIONS || name in target });
 }
 
 /** An abort rejects at once, even while a step is busy. Each `next` makes a call of its own, with its own timeout. */
