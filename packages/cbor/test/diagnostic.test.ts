@@ -96,6 +96,14 @@ it("annotate comments on each head", () => {
   ]);
 });
 
+it.each([
+  ["64(h'')", "tag(64): typed array"],
+  ["57344([])", "tag(57344): record"],
+  ["999(0)", "tag(999)"],
+])("annotate names the tag of %s if it is well known", (text, comment) => {
+  expect(annotate(fromDiagnostic(text)).split("\n")[0].split("# ")[1]).toBe(comment);
+});
+
 it("annotate keeps every byte, and splits no character", () => {
   const bytes = encode(["語".repeat(40), tag(99, new Uint8Array(50))]);
   const text = annotate(bytes);

@@ -41,6 +41,32 @@ async function fragmented(builder, value, choose) {
 
 const ROW = "x".repeat(1000);
 
+it.each([{}, { pretty: true }, { canonical: true, spaceAfter: true }, { canonical: true, indent: 2 }])(
+  "lays out nested and empty fragments as the encoder does, with %o",
+  async (json) => {
+    const value = [{ b: [1, [], {}], a: { c: undefined, d: "x\ny" } }, []];
+    expect(await built({ json }, (builder) => fragmented(builder, value, () => true))).toBe(stringify(value, json));
+  },
+);
+
+it("refuses a key that is no string or number, and a hook that adds to its own list", async () => {
+  const text = await built({}, async (builder) => {
+    const [object, list] = [builder.obj(), builder.list()];
+    await expect(object.add({}, 1)).rejects.toThrow("no string or number");
+    let inner: Promise<void> | undefined;
+    class Meddler {
+      TO_JSON() {
+        inner = list.add(2);
+        return 1;
+      }
+    }
+    await list.add(new Meddler());
+    await expect(inner).rejects.toThrow("A hook cannot add");
+    return [await object.end(), await list.end()];
+  });
+  expect(text).toBe("[{},[1]]");
+});
+
 it("gives the bytes of encoding the whole value at once", SLOW, async () => {
   const leaf = fc.oneof(jsonLeaf, fc.constantFrom(undefined, MARKER, new Point([1], { a: 2 })));
   const flag = fc.boolean();
