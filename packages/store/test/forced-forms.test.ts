@@ -23,11 +23,12 @@ it.each([
 ])("%s stays as it was, given what would not load again (%#)", async (name, value) => {
   const path = join(newFolder(), name);
   await save(path, "old");
-  for (const write of name.endsWith(".msgpack") ? [save] : [save, append])
-    await expect(write(path, { value })).rejects.toMatchObject({
-      name: "CodecError",
-      message: expect.stringMatching(/^The value is not written/),
-    });
+  const refusal = (words) => ({ name: "CodecError", message: expect.stringMatching(words) });
+  const unreadable = refusal(/^The value is not written/);
+  await expect(save(path, { value })).rejects.toMatchObject(unreadable);
+  await expect(append(path, { value })).rejects.toMatchObject(
+    name.endsWith(".msgpack") ? refusal(/^append writes only CBOR and NDJSON/) : unreadable,
+  );
   expect(await load(path)).toBe("old");
 });
 
