@@ -119,6 +119,14 @@ describe("reading", () => {
     await expect(valuesOf(text, limits)).rejects.toMatchObject({ status: 1, message: expect.stringContaining(words) });
   });
 
+  // A reader that compared each key with those before it would take many minutes.
+  it("takes a map of very many keys, and still finds a repeated one", SLOW, async () => {
+    const text = Array.from({ length: 400_000 }, (_, i) => `k${i}: ${i}\n`).join("");
+    const [map] = await valuesOf(text);
+    expect([Object.keys(map).length, map.k399999]).toEqual([400_000, 399_999]);
+    await expect(valuesOf(`${text}k0: 0`)).rejects.toMatchObject({ message: expect.stringContaining("400001:1") });
+  });
+
   it("takes all that its limits allow", async () => {
     expect(await valuesOf("- &a [1, 2]\n- *a", { maxItems: 7, maxDepth: 2 })).toHaveLength(1);
   });
