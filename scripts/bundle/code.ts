@@ -1,13 +1,14 @@
 // Rollup leaves hot code as it was written. Rolldown and esbuild turn each class into a `var`, and in CommonJS they
 // read every name from another file through a getter.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { join, parse } from "node:path";
 import { type OutputOptions, type Plugin, type PreRenderedChunk, type RollupBuild, rollup } from "rollup";
 import { chunker } from "./chunks.ts";
-import { compact } from "./compact.ts";
+import { compact, type Line } from "./compact.ts";
 import { withInlinedConstants } from "./constants.ts";
 import { labelOf, locate, type Package } from "./packages.ts";
 import { withPureClasses } from "./pure-classes.ts";
+import { underOneMap } from "./source-map.ts";
 
 /** Writes the package's entries as ES modules and as CommonJS, with source maps that lead to the TypeScript. */
 export async function writeCode(target: Package): Promise<void> {
@@ -20,31 +21,47 @@ export async function writeCode(target: Package): Promise<void> {
       if (code !== "CIRCULAR_DEPENDENCY") throw new Error(message);
     },
   });
-  await write(bundle, { ...output(target, "js"), format: "es" });
-  await write(bundle, {
-    ...output(target, "cjs"),
-    format: "cjs",
-    // Jest's defaults have no `import()`.
-    dynamicImportInCjs: false,
-    externalLiveBindings: false,
-    esModule: true,
-  });
+  const modules = await generate(bundle, { ...output(target, "js"), format: "es" }, "\t");
+  const scripts = await generate(
+    bundle,
+    {
+      ...output(target, "cjs"),
+      format: "cjs",
+      // Jest's defaults have no `import()`.
+      dynamicImportInCjs: false,
+      externalLiveBindings: false,
+      esModule: true,
+    },
+    // Only tools such as Jest load the CommonJS files, and they show the source instead.
+    "",
+  );
   await bundle.close();
+
+  mkdirSync(join(target.folder, "dist"), { recursive: true });
+  for (const [name, { sources, lines }] of modules) {
+    const { codes, mappings } = underOneMap(name, [lines, scripts.get(name)!.lines]);
+    const file = join(target.folder, "dist", name);
+    for (const [i, extension] of ["js", "cjs"].entries()) {
+      writeFileSync(`${file}.${extension}`, `${codes[i]}//# sourceMappingURL=${name}.map\n`);
+    }
+    // A source map holds no source. It names the TypeScript files, which the package ships once for both forms.
+    writeFileSync(`${file}.map`, JSON.stringify({ version: 3, sources, names: [], mappings }));
+  }
 }
 
-/** A source map holds no source. It names the TypeScript files, which the package ships once for both forms. */
-async function write(bundle: RollupBuild, options: OutputOptions): Promise<void> {
-  // Only tools such as Jest load the CommonJS files, and they show the source instead.
-  const indent = options.format === "cjs" ? "" : "\t";
-  for (const chunk of (await bundle.generate(options)).output) {
-    if (chunk.type !== "chunk") continue;
-    const file = join(options.dir!, chunk.fileName);
-    const { version, sources } = chunk.map!;
-    const { code, mappings } = compact({ code: chunk.code, mappings: chunk.map!.mappings }, indent);
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, `${code}//# sourceMappingURL=${basename(file)}.map\n`);
-    writeFileSync(`${file}.map`, JSON.stringify({ version, sources, names: [], mappings }));
-  }
+/** The files of one form, by their names without the extension. */
+async function generate(
+  bundle: RollupBuild,
+  options: OutputOptions,
+  indent: string,
+): Promise<Map<string, { sources: string[]; lines: Line[] }>> {
+  const chunks = (await bundle.generate(options)).output.filter((file) => file.type === "chunk");
+  return new Map(
+    chunks.map(({ fileName, code, map }) => [
+      parse(fileName).name,
+      { sources: map!.sources, lines: compact(code, map!.mappings, indent) },
+    ]),
+  );
 }
 
 /** Every shared file lies directly in `dist/`, where the command finds its version in `../package.json`. */

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, posix } from "node:path";
 import { describe, expect, it } from "vitest";
 import { compact } from "../../scripts/bundle/compact.ts";
+import { underOneMap } from "../../scripts/bundle/source-map.ts";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { newFolder, nodeArguments, ROOT } from "../support/processes.ts";
 import { SLOW } from "../support/slow.ts";
@@ -77,7 +78,15 @@ it.each([[[]], [[COMMONJS_ONLY]]])("with %j, a stack leads to the line of TypeSc
 it("drops comments from shipped code, but no annotation and no text", () => {
   const template = "`\n    // text\n        \n    /* too */\n`";
   const code = `/**\n * Gone.\n */\nif (a) {\n    // Gone.\n    /* @__PURE__ */ f(${template}, 1 /* Kept */);\n}\n`;
-  expect(compact({ code, mappings: "" }, "\t").code).toBe(
-    `if (a) {\n\t/* @__PURE__ */ f(${template}, 1 /* Kept */);\n}\n`,
-  );
+  expect(
+    compact(code, "", "\t")
+      .map(({ text }) => text)
+      .join("\n"),
+  ).toBe(`if (a) {\n\t/* @__PURE__ */ f(${template}, 1 /* Kept */);\n}\n`);
+});
+
+it("refuses one map for forms whose lines differ", () => {
+  const lines = (...origins) => origins.map((line) => ({ text: "x", origin: line && [0, line] }));
+  expect(underOneMap("a", [lines(1, 2), lines(undefined, 1, 2)]).codes).toEqual(["\nx\nx", "x\nx\nx"]);
+  expect(() => underOneMap("a", [lines(1, 2), lines(1, undefined, 2)])).toThrow("do not match line for line");
 });
