@@ -1,7 +1,7 @@
 // Rollup leaves hot code as it was written. Rolldown and esbuild turn each class into a `var`, and in CommonJS they
 // read every name from another file through a getter.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join, parse } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { type OutputOptions, type Plugin, type PreRenderedChunk, type RollupBuild, rollup } from "rollup";
 import { chunker } from "./chunks.ts";
 import { compact, type Line } from "./compact.ts";
@@ -37,12 +37,12 @@ export async function writeCode(target: Package): Promise<void> {
   );
   await bundle.close();
 
-  mkdirSync(join(target.folder, "dist"), { recursive: true });
   for (const [name, { sources, lines }] of modules) {
     const { codes, mappings } = underOneMap(name, [lines, scripts.get(name)!.lines]);
     const file = join(target.folder, "dist", name);
+    mkdirSync(dirname(file), { recursive: true });
     for (const [i, extension] of ["js", "cjs"].entries()) {
-      writeFileSync(`${file}.${extension}`, `${codes[i]}//# sourceMappingURL=${name}.map\n`);
+      writeFileSync(`${file}.${extension}`, `${codes[i]}//# sourceMappingURL=${basename(file)}.map\n`);
     }
     // A source map holds no source. It names the TypeScript files, which the package ships once for both forms.
     writeFileSync(`${file}.map`, JSON.stringify({ version: 3, sources, names: [], mappings }));
@@ -58,7 +58,7 @@ async function generate(
   const chunks = (await bundle.generate(options)).output.filter((file) => file.type === "chunk");
   return new Map(
     chunks.map(({ fileName, code, map }) => [
-      parse(fileName).name,
+      fileName.replace(/\.c?js$/, ""),
       { sources: map!.sources, lines: compact(code, map!.mappings, indent) },
     ]),
   );
