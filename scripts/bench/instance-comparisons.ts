@@ -64,6 +64,7 @@ function comparison(registration: Registration, isSharing: boolean): Comparison 
       ours: async () =>
         ours({ ...defaults, classes: registered(new (await import("freezethaw")).Registry(), registration) }),
       "cbor-x extensions": () => peer(registration, isSharing),
+      ...(isSharing ? {} : { avsc: async () => (await import("./avro.ts")).AVSC }),
     },
   };
 }

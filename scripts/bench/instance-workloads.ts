@@ -10,7 +10,23 @@ export interface ClassWithHooks {
   THAW(model: Model, ...values: never[]): object;
 }
 
-class Address {
+export class Position {
+  constructor(
+    readonly latitude: number,
+    readonly longitude: number,
+    readonly altitude: number,
+  ) {}
+
+  FREEZE(): unknown[] {
+    return [this.latitude, this.longitude, this.altitude];
+  }
+
+  static THAW(_model: Model, latitude: number, longitude: number, altitude: number): Position {
+    return new Position(latitude, longitude, altitude);
+  }
+}
+
+export class Address {
   constructor(
     readonly street: string,
     readonly city: string,
@@ -26,7 +42,7 @@ class Address {
   }
 }
 
-class Customer {
+export class Customer {
   constructor(
     readonly id: number,
     readonly name: string,
@@ -44,7 +60,7 @@ class Customer {
   }
 }
 
-class Line {
+export class Line {
   constructor(
     readonly sku: string,
     readonly count: number,
@@ -61,7 +77,7 @@ class Line {
   }
 }
 
-class Invoice {
+export class Invoice {
   constructor(
     readonly id: number,
     readonly customer: Customer,
@@ -93,14 +109,19 @@ class Invoice {
 }
 
 const EVENT_NAMES =
-  "Opened Closed Paid Refunded Shipped Returned Rated Viewed Added Removed Renamed Merged Split Locked Unlocked Invited Joined Left Flagged Cleared";
+  "Opened Closed Paid Refunded Shipped Returned Rated Viewed Added Removed Renamed Merged Split Locked Unlocked Invited Joined Left Flagged Cleared".split(
+    " ",
+  );
+
+/** How many fields each event has. */
+export const EVENT_FIELDS: readonly number[] = EVENT_NAMES.map((_, i) => 2 + (i % 5));
 
 /**
  * Twenty classes, each compiled from its own source. Classes from one factory would share code, as real ones do not.
  */
 export const EVENTS: readonly ClassWithHooks[] = await Promise.all(
-  EVENT_NAMES.split(" ").map(async (name, i) => {
-    const fields = ["id", "actor", "at", "amount", "isFinal", "reason"].slice(0, 2 + (i % 5));
+  EVENT_NAMES.map(async (name, i) => {
+    const fields = ["id", "actor", "at", "amount", "isFinal", "reason"].slice(0, EVENT_FIELDS[i]);
     const source = `export default class Order${name} {
       constructor(${fields}) { ${fields.map((field) => `this.${field} = ${field};`).join(" ")} }
       FREEZE() { return [${fields.map((field) => `this.${field}`)}]; }
@@ -110,9 +131,18 @@ export const EVENTS: readonly ClassWithHooks[] = await Promise.all(
   }),
 );
 
-export const SHOP_CLASSES: readonly ClassWithHooks[] = [Invoice, Line, Customer, Address, Product, Money];
+export const SHOP_CLASSES: readonly ClassWithHooks[] = [Invoice, Line, Customer, Address, Position, Product, Money];
 
 export const MANY_CLASSES = "twenty classes";
+
+export const WORKLOADS = {
+  small: "small instances",
+  floats: "three floats each",
+  sets: "products with Sets",
+  nested: "nested, with Dates",
+  manyClasses: MANY_CLASSES,
+  single: "one to a message",
+} as const;
 
 export function instances(): Workload[] {
   const random = new Random(8);
@@ -120,6 +150,8 @@ export function instances(): Workload[] {
   const words = (count: number): string => JSON.parse(JSON.stringify(random.words(count)));
   const date = (): Date => new Date(1.7e12 + random.integer(0, 1e10));
   const price = (): Money => new Money(random.integer(100, 99_999), random.oneOf(["EUR", "USD"]));
+  const position = (): Position =>
+    new Position(random.fraction() * 90, random.fraction() * 180, random.fraction() * 900);
   const product = (): Product => new Product(words(1), words(3), price(), new Set([words(1)]));
   const address = (): Address => new Address(words(2), words(1), String(random.integer(1e4, 99_999)));
   const customer = (): Customer =>
@@ -141,10 +173,11 @@ export function instances(): Workload[] {
   const event = (id: number): object =>
     Reflect.construct(random.oneOf(EVENTS), [id, words(1), date(), price(), random.fraction() < 0.5, words(2)]);
   return [
-    { name: "small instances", values: [random.list(10_000, price)] },
-    { name: "products with Sets", values: [random.list(3000, product)] },
-    { name: "nested, with Dates", values: [random.list(1000, invoice)] },
-    { name: MANY_CLASSES, values: [random.list(5000, event)] },
-    { name: "one to a message", values: random.list(200, customer) },
+    { name: WORKLOADS.small, values: [random.list(10_000, price)] },
+    { name: WORKLOADS.sets, values: [random.list(3000, product)] },
+    { name: WORKLOADS.nested, values: [random.list(1000, invoice)] },
+    { name: WORKLOADS.manyClasses, values: [random.list(5000, event)] },
+    { name: WORKLOADS.single, values: random.list(200, customer) },
+    { name: WORKLOADS.floats, values: [random.list(10_000, position)] },
   ];
 }

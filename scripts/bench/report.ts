@@ -25,7 +25,7 @@ function speeds(operation: Operation, results: readonly Result[]): string {
     outcomes,
     ratios: best[operation].map((time, i) => time / ours.best[operation][i]!),
   }));
-  if (peers.length > 2)
+  if (peers.length > 1)
     columns.push({ name: "fastest", outcomes: ours.outcomes, ratios: againstFastest(operation, results) });
   const cell = ({ ratios, outcomes }: (typeof columns)[number], i: number): string =>
     ratios[i] === undefined ? "fails " : ratios[i].toFixed(2) + (outcomes[i]!.isExact ? " " : "*");
