@@ -1,4 +1,4 @@
-import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { truncated, UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import { LARGE_ITEM } from "@freezethaw/codec-kit/failures";
 import { ChunkParser } from "@freezethaw/codec-kit/streams";
 import { CodecError } from "@freezethaw/types-serialiser";
@@ -7,7 +7,7 @@ import { acquire, readItem, release } from "./core/decode/decode.ts";
 import type { Decoder } from "./core/decode/decoder.ts";
 import { decoderConfig } from "./full.ts";
 import type { Settings } from "./options.ts";
-import { readingError, truncated } from "./scan/errors.ts";
+import { readingError } from "./scan/errors.ts";
 import { Scanner } from "./scan/scanner.ts";
 
 /** Decodes a CBOR sequence from chunks. Each item is scanned as it arrives, and decoded once, when it is whole. */

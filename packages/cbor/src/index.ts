@@ -1,3 +1,4 @@
+export { asFloat32, asFloat64 } from "@freezethaw/codec-kit/classes";
 export { Cbor } from "./cbor.ts";
 export type { TagClass, TagMatcher, TagReader } from "./core/options.ts";
 export { annotate } from "./diagnostic/annotate.ts";
@@ -7,8 +8,6 @@ export {
   asBytes,
   asCbor,
   asFloat16,
-  asFloat32,
-  asFloat64,
   asInt,
   asMap,
   asText,

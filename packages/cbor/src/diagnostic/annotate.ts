@@ -1,9 +1,9 @@
-import { inputBytes, UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { inputBytes, truncated, UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import type { FilledLimits } from "@freezethaw/codec-kit/failures";
 import { printable, readLatin1, readUtf8Leniently, toHex } from "@freezethaw/codec-kit/text";
 import type { ByteInput, CodecError } from "@freezethaw/types-serialiser";
 import { type CborOptions, settingsOf } from "../options.ts";
-import { readingError, truncated } from "../scan/errors.ts";
+import { readingError } from "../scan/errors.ts";
 import { exactArgument, type Head, hasMember, isDefiniteString, readBareHead } from "../scan/heads.ts";
 import { isFloat, type Reader, reading } from "../scan/reader.ts";
 import { Scanner } from "../scan/scanner.ts";

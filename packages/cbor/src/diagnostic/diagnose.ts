@@ -1,8 +1,7 @@
-import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { faultyText, inputBytes } from "@freezethaw/codec-kit/bytes";
 import { printable, toHex } from "@freezethaw/codec-kit/text";
 import type { ByteInput } from "@freezethaw/types-serialiser";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import { faultyText } from "../scan/errors.ts";
 import { exactArgument, type Head, hasMember, readHead } from "../scan/heads.ts";
 import type { Reader } from "../scan/reader.ts";
 import { inspecting } from "../scan/validate.ts";

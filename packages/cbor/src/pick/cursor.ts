@@ -1,7 +1,7 @@
-import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { truncated, UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Settings } from "../options.ts";
-import { badDefinition, surplusValue, truncated } from "../scan/errors.ts";
+import { badDefinition, surplusValue } from "../scan/errors.ts";
 import { type Head, hasMember, readHead } from "../scan/heads.ts";
 import type { Reader } from "../scan/reader.ts";
 import { Scanner } from "../scan/scanner.ts";

@@ -1,7 +1,7 @@
 import type { Planner } from "@freezethaw/codec-kit/classes";
+import { checkDuplicate } from "@freezethaw/codec-kit/shapes";
 import { readLatin1, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { Path } from "@freezethaw/types-serialiser";
-import { checkDuplicate } from "../core/decode/maps.ts";
 import { newPlanner } from "../features/objects/planner.ts";
 import { type Head, hasMember, integerOf, readHead } from "../scan/heads.ts";
 import { Major, Size } from "../wire/items.ts";

@@ -1,11 +1,10 @@
-import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { inputBytes, trailing } from "@freezethaw/codec-kit/bytes";
 import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
 import { type ByteInput, CodecError, type Path } from "@freezethaw/types-serialiser";
 import { acquire, release } from "../core/decode/decode.ts";
 import { checkCanonical } from "../features/canonical/check.ts";
 import { decoderConfig } from "../full.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
-import { trailing } from "../scan/errors.ts";
 import { reading } from "../scan/reader.ts";
 import { Cursor } from "./cursor.ts";
 import { Extractor } from "./extractor.ts";

@@ -1,19 +1,8 @@
-import type { ByteReader } from "@freezethaw/codec-kit/bytes";
 import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
-import { readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { CodecError, Limits } from "@freezethaw/types-serialiser";
-import type { CoreSettings } from "../core/options.ts";
 import { Info, Initial } from "../wire/items.ts";
 
 // The ways in which bytes fail to be well-formed (RFC 8949 appendix F), worded once for every reader.
-
-export function truncated(offset: number): Failure {
-  return new Failure("TRUNCATED", "the input ends before the item does", offset);
-}
-
-export function trailing(offset: number): Failure {
-  return new Failure("TRAILING", "more bytes follow the item: use decodePrefix or decodeSequence", offset);
-}
 
 /** For an initial byte that cannot start an item. */
 export function badInitial(initial: number, offset: number): Failure {
@@ -42,13 +31,6 @@ export function badContent(tag: number | bigint, expected: string, offset: numbe
 /** Like `badContent`, for a tag that stands for a value, which the user may read in another way. */
 export function badValue(tag: number, expected: string, offset: number): Failure {
   return badContent(tag, `${expected}: to read it anyway, give it a reader in tags, or set rawTags`, offset);
-}
-
-/** What to make of the string that was just passed, from `start`, when it is not UTF-8. */
-export function faultyText(input: ByteReader, { invalidText }: CoreSettings, start: number, offset: number): string {
-  if (invalidText !== "error") return readUtf8Leniently(input.bytes, start, input.pos);
-  const reason = 'a text string is not UTF-8: set invalidText to "replace" or "bytes" to read it';
-  throw new Failure("INVALID_TEXT", reason, offset);
 }
 
 export function badDefinition(tag: number, offset: number): Failure {

@@ -1,60 +1,16 @@
-import { ByteReader, Pool } from "@freezethaw/codec-kit/bytes";
-import { type Failure, type FilledLimits, LARGE_ITEM, overLimit } from "@freezethaw/codec-kit/failures";
+import { ItemReader, Pool } from "@freezethaw/codec-kit/bytes";
+import { type FilledLimits, overLimit } from "@freezethaw/codec-kit/failures";
 import { TextReader } from "@freezethaw/codec-kit/text";
 import { halfToNumber, Info, Initial, Major, Size } from "../wire/items.ts";
-import { badChunk, badInitial, badSimple, readingError, truncated } from "./errors.ts";
+import { badChunk, badInitial, badSimple, readingError } from "./errors.ts";
 
 /** With a greater high word, a 64-bit argument is no safe integer. */
 const MAX_SAFE_HIGH = 0x1f_ffff;
 
-/** Reads heads, numbers and the bytes of strings, and holds an item to `maxSize` and `maxItems`. */
-export class Reader extends ByteReader {
-  /** The data items that the heads so far have announced. */
-  items = 0;
-  /** `maxItems` or the bytes that there are, whichever is less: each data item takes at least one. */
-  private budget = 0;
-  /** The count beyond which a claim needs a closer look. */
-  checkpoint = 0;
-
-  /** Starts a top-level item at `start`. */
-  begin(start: number): void {
-    this.start = start;
-    this.pos = start;
-    this.end = Math.min(this.length, start + this.limits.maxSize);
-    this.budget = Math.min(this.end - start, this.limits.maxItems);
-    this.checkpoint = Math.min(this.budget, LARGE_ITEM);
-    this.items = 0;
-    this.claim(1, start);
-  }
-
-  /** Counts the data items that the head at `offset` claims to have, and holds them to the limits. */
-  claim(count: number, offset: number): void {
-    this.items += count;
-    if (this.items > this.checkpoint || count > this.end - this.pos) this.checkClaim(count, offset);
-  }
-
-  /** Whether there are bytes enough for all that was claimed. If not, reading will fail: allocate nothing ahead. */
-  get isBacked(): boolean {
-    return this.items <= this.budget;
-  }
-
-  private checkClaim(count: number, offset: number): void {
-    if (this.items > this.limits.maxItems) throw overLimit("maxItems", this.limits, offset);
-    this.checkSize(this.pos + count, offset);
-    const mayBeTooMany = this.checkpoint < this.budget && this.end - this.start > this.limits.maxItems;
-    this.checkpoint = this.budget;
-    if (!mayBeTooMany) return;
-    // The whole item is counted now, so that one with too many values is refused before they fill the heap.
-    const { pos, items } = this;
-    this.pos = this.start;
-    this.items = 1;
-    this.skip(this.limits.maxDepth);
-    this.pos = pos;
-    this.items = items;
-  }
-
+/** Reads heads, numbers and the bytes of strings. */
+export class Reader extends ItemReader {
   /** Passes one data item, and claims all that is inside it. Only arrays and maps count as levels here. */
-  private skip(depth: number): void {
+  protected override skip(depth: number): void {
     let initial = this.byte();
     for (; (initial & Major.Mask) === Major.Tag; initial = this.byte()) {
       this.claim(1, this.pos - 1);
@@ -71,33 +27,6 @@ export class Reader extends ByteReader {
       const argument = this.argument(initial);
       if (isString) this.take(argument);
     }
-  }
-
-  /** The failure for wanting `size` more bytes than there are. */
-  private short(size: number): Failure {
-    this.checkSize(this.pos + size, this.pos);
-    return truncated(this.length);
-  }
-
-  /** The next byte, which is left unread. */
-  peek(): number {
-    if (this.pos >= this.end) throw this.short(1);
-    return this.bytes[this.pos]!;
-  }
-
-  byte(): number {
-    const { pos } = this;
-    if (pos >= this.end) throw this.short(1);
-    this.pos = pos + 1;
-    return this.bytes[pos]!;
-  }
-
-  /** Steps over `size` bytes, and returns where they start. */
-  take(size: number): number {
-    const { pos } = this;
-    if (size > this.end - pos) throw this.short(size);
-    this.pos = pos + size;
-    return pos;
   }
 
   /** The argument of the head whose initial byte was just read. Beyond 2^53 it is rounded. */
@@ -183,14 +112,6 @@ export class Reader extends ByteReader {
     if (initial === Initial.Simple && value < Size.FirstLongSimple) throw badSimple(this.pos - 2);
     return value;
   }
-}
-
-/** Like `input.claim`, if no limit is near. Otherwise it counts nothing, and returns false. */
-export function tryClaim(input: Reader, count: number): boolean {
-  const items = input.items + count;
-  if (items > input.checkpoint || count > input.end - input.pos) return false;
-  input.items = items;
-  return true;
 }
 
 export function isFloat(initial: number): boolean {

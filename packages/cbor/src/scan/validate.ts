@@ -1,8 +1,8 @@
-import { inputBytes, UNFINISHED } from "@freezethaw/codec-kit/bytes";
+import { inputBytes, trailing, truncated, UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import type { FilledLimits } from "@freezethaw/codec-kit/failures";
 import type { ByteInput } from "@freezethaw/types-serialiser";
 import { type CborOptions, settingsOf } from "../options.ts";
-import { readingError, trailing, truncated } from "./errors.ts";
+import { readingError } from "./errors.ts";
 import { type Reader, reading } from "./reader.ts";
 import { Scanner } from "./scanner.ts";
 

@@ -5,7 +5,7 @@ import { applyOptions } from "./rules.ts";
 export type Filled<Options> = { [Name in keyof Options]-?: Exclude<Options[Name], undefined> };
 
 /** For each option, its default and its rule. */
-type OptionTable<Settings> = { readonly [Name in keyof Settings]?: readonly [byDefault: unknown, Rule] };
+export type OptionTable<Settings> = { readonly [Name in keyof Settings]?: readonly [byDefault: unknown, Rule] };
 
 /** Some options that belong together. */
 export interface OptionGroup<Settings> {

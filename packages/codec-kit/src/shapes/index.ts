@@ -2,6 +2,7 @@
 
 export { type Context, emptyContext } from "./context.ts";
 export { EncodedBytes } from "./encoded-bytes.ts";
+export { checkDuplicate, type Mark, readMap, readProperties } from "./maps.ts";
 export { elementAt, isSame, plainCopy, valuesOf } from "./members.ts";
 export { arrayOf, floatPair, newArray, newFloats } from "./new-arrays.ts";
 export {
@@ -10,7 +11,6 @@ export {
   isEmptyPrototype,
   isPlainPrototype,
   isRawJson,
-  isSparseIndex,
   lacks,
   objectOf,
   setOwn,

@@ -77,12 +77,7 @@ export function asDictionary(map: unknown): Dictionary {
  * sparse storage permanently.
  */
 export function avoidSparseIndex(object: Dictionary, key: string, count: number): void {
-  if (!isSparseIndex(key, count) || MAX_INDEX in object) return;
+  if (!(key.length <= 4 && Number(key) > 16 * (count + 1)) || MAX_INDEX in object) return;
   object[MAX_INDEX] = undefined;
   delete object[MAX_INDEX];
-}
-
-/** Whether `avoidSparseIndex` is needed for this key. */
-export function isSparseIndex(key: string, count: number): boolean {
-  return key.length <= 4 && Number(key) > 16 * (count + 1);
 }

@@ -1,6 +1,6 @@
 import { type ByteReader, readName, UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import { DEFAULT_LIMITS, Failure, type FilledLimits, overLimit } from "@freezethaw/codec-kit/failures";
-import { type Context, isSparseIndex, MAX_SHAPE_KEYS, type Shape, startsWithDigit } from "@freezethaw/codec-kit/shapes";
+import { type Context, MAX_SHAPE_KEYS, type Shape, startsWithDigit } from "@freezethaw/codec-kit/shapes";
 import { isAscii } from "@freezethaw/codec-kit/text";
 import { Content, Head, headTable } from "../heads.ts";
 import { knownShapes } from "../predictions.ts";
@@ -166,9 +166,7 @@ export class Scanner {
     else {
       level.seen ??= new Set(level.shape.keys());
       if (level.seen.size === level.seen.add(key).size) found.duplicate ??= { key, offset };
-      found.hasSpecialKeys ||= startsWithDigit(key)
-        ? isSparseIndex(key, level.keyCount)
-        : Object.hasOwn(Object.prototype, key);
+      found.hasSpecialKeys ||= startsWithDigit(key) ? key.length <= 4 : Object.hasOwn(Object.prototype, key);
     }
     level.keyCount++;
   }

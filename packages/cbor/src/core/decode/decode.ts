@@ -1,6 +1,6 @@
-import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { inputBytes, trailing } from "@freezethaw/codec-kit/bytes";
 import type { ByteInput, Prefix } from "@freezethaw/types-serialiser";
-import { readingError, trailing } from "../../scan/errors.ts";
+import { readingError } from "../../scan/errors.ts";
 import type { DecoderConfig } from "./config.ts";
 import type { Decoder } from "./decoder.ts";
 

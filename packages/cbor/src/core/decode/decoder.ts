@@ -1,24 +1,23 @@
 import { overLimit } from "@freezethaw/codec-kit/failures";
-import { arrayOf, type Context, type Dictionary, newArray } from "@freezethaw/codec-kit/shapes";
+import {
+  arrayOf,
+  type Context,
+  type Dictionary,
+  type Mark,
+  newArray,
+  readMap,
+  readProperties,
+} from "@freezethaw/codec-kit/shapes";
 import type { TextReader } from "@freezethaw/codec-kit/text";
 import type { Settings } from "../../options.ts";
 import { isFloat, Reader } from "../../scan/reader.ts";
 import { Simple } from "../../values/simple.ts";
 import { Initial, Major } from "../../wire/items.ts";
 import type { DecoderConfig } from "./config.ts";
-import { readMap, readProperties } from "./maps.ts";
 import { readBytes, readText, type StringListener } from "./strings.ts";
 import { readTag } from "./tags.ts";
 
-/** What a tag puts on the value inside it, so that other parts of the item can refer to that value. */
-export interface Mark {
-  /** Call with a container before reading its content, since the content may refer to it. */
-  assign(container: unknown): void;
-  /** Whether something inside the value has referred to it. */
-  readonly isOnCycle: boolean;
-  /** Whether the value is a map that must be a Map from the start, because something inside refers to it. */
-  isMap: boolean;
-}
+export type { Mark };
 
 /**
  * Builds the value of an item. Plain data is handled here, and each tag by its reader in `config`.
@@ -28,6 +27,8 @@ export interface Mark {
  */
 export abstract class Decoder {
   readonly input: Reader;
+  /** Keys inside keys are compared once for each level, so long ones are not compared. */
+  readonly maxCompared: number = 1024;
   // These two are set only while an input is open.
   config!: DecoderConfig;
   settings!: Settings;

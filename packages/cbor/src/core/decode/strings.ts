@@ -1,6 +1,5 @@
-import { asBuffer } from "@freezethaw/codec-kit/bytes";
+import { asBuffer, faultyText } from "@freezethaw/codec-kit/bytes";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
-import { faultyText } from "../../scan/errors.ts";
 import { Info, Major, Size } from "../../wire/items.ts";
 import type { CoreSettings } from "../options.ts";
 import type { Decoder } from "./decoder.ts";

@@ -1,9 +1,9 @@
 import { Pool } from "@freezethaw/codec-kit/bytes";
 import type { ClassInfo, Classification, Precedence } from "@freezethaw/codec-kit/classes";
+import { type EntryEncoder, entryEncoder } from "@freezethaw/codec-kit/classes";
 import { type Context, type Dictionary, emptyContext } from "@freezethaw/codec-kit/shapes";
 import type { Settings } from "../../options.ts";
 import { needs } from "../missing-features.ts";
-import { type ClassTags, classTagsOf } from "./class-tags.ts";
 import { Encoder } from "./encoder.ts";
 import { PRECEDENCE, writeAnyInstance } from "./instances.ts";
 import { type Distinct, writeDistinctEntries, writeProperties } from "./maps.ts";
@@ -49,7 +49,7 @@ export interface EncoderConfig extends WriterSlots {
   /** Writes any object that is not plainly data. */
   instance: (encoder: Encoder, instance: object, prototype: object, depth: number, context: Context) => void;
   precedence: Precedence;
-  readonly classTags: ClassTags | undefined;
+  readonly classTags: EntryEncoder | undefined;
   /** What the features know about classes. The core only carries it. */
   planner: object | undefined;
 
@@ -106,7 +106,7 @@ export function coreEncoderConfig(settings: Settings, writers = CORE_WRITERS): E
     replacesSurrogates,
     instance: writeAnyInstance,
     precedence: PRECEDENCE,
-    classTags: settings.tags && classTagsOf(settings.tags),
+    classTags: settings.tags && entryEncoder(settings.tags, "tag"),
     planner: undefined,
     checkInstance: undefined,
     checkTag: undefined,

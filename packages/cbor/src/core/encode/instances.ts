@@ -9,7 +9,6 @@ import {
 import { Failure, within } from "@freezethaw/codec-kit/failures";
 import type { Context } from "@freezethaw/codec-kit/shapes";
 import { featureToWrite, needs } from "../missing-features.ts";
-import { writeUnderTag } from "./class-tags.ts";
 import type { Encoder } from "./encoder.ts";
 
 const BUILTIN_TAG =
@@ -47,7 +46,16 @@ export function writeInstance(
   context: Context,
 ): void {
   const { config } = encoder;
-  if (config.classTags && writeUnderTag(encoder, config.classTags, instance, info, depth, context)) return;
+  const tagged = config.classTags?.(instance, info.prototype);
+  if (tagged) {
+    try {
+      config.chosenTag(encoder, tagged[0], depth, (inner) => encoder.value(tagged[1], inner, context));
+    } catch (error) {
+      throw within(error, instance);
+    }
+    config.checkAcyclic?.(instance);
+    return;
+  }
   const as = classify(instance, info, config.precedence);
   const write = config.writers[as];
   if (write === undefined)

@@ -1,6 +1,5 @@
-import { isPlainPrototype } from "@freezethaw/codec-kit/shapes";
+import { isPlainPrototype, readMap } from "@freezethaw/codec-kit/shapes";
 import type { ContentReader } from "../../core/decode/config.ts";
-import { readMap } from "../../core/decode/maps.ts";
 import { badValue } from "../../scan/errors.ts";
 import { Major } from "../../wire/items.ts";
 

@@ -1,8 +1,8 @@
 import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { Cast as AnyCast, asFloat, type FloatForm } from "@freezethaw/codec-kit/classes";
 import { NO_LIMITS } from "@freezethaw/codec-kit/failures";
 import { latin1Bytes, readUtf8 } from "@freezethaw/codec-kit/text";
 import { type ByteInput, CodecError } from "@freezethaw/types-serialiser";
-import { BRAND } from "@freezethaw/types-serialiser/internal";
 import { scanWhole } from "../../scan/validate.ts";
 import { MAX_ARGUMENT } from "../../wire/items.ts";
 
@@ -16,21 +16,15 @@ export interface Embedded {
 }
 
 export type CastForm =
+  | FloatForm
   | { readonly as: "int"; readonly value: bigint }
   | { readonly as: "text"; readonly value: string }
   | { readonly as: "bytes"; readonly value: Uint8Array }
-  | { readonly as: "float16" | "float32" | "float64"; readonly value: number }
   | { readonly as: "map"; readonly value: readonly unknown[] }
   | { readonly as: "cbor"; readonly value: Embedded };
 
 /** A value whose form on the wire is forced. It is only for handing to an encoder. */
-export class Cast {
-  constructor(readonly form: CastForm) {}
-
-  get [BRAND](): "Cast" {
-    return "Cast";
-  }
-}
+export type Cast = AnyCast<CastForm>;
 
 /**
  * Forces a plain integer, never a float or a bignum. A fraction is cut off, as in Perl.
@@ -42,7 +36,7 @@ export function asInt(value: number | bigint): Cast {
   if (typeof integer !== "bigint" || integer > MAX_ARGUMENT || integer < -1n - MAX_ARGUMENT) {
     throw new CodecError("UNSUPPORTED", "asInt takes a number from -2^64 to 2^64 - 1");
   }
-  return new Cast({ as: "int", value: integer });
+  return new AnyCast({ as: "int", value: integer });
 }
 
 /**
@@ -55,7 +49,7 @@ export function asText(value: string | number | bigint | ByteInput): Cast {
     ? String(value)
     : readUtf8(inputBytes(value as ByteInput));
   if (text === undefined) throw new CodecError("INVALID_TEXT", "asText takes bytes only if they are UTF-8");
-  return new Cast({ as: "text", value: text });
+  return new AnyCast({ as: "text", value: text });
 }
 
 /**
@@ -68,27 +62,12 @@ export function asBytes(value: string | ByteInput): Cast {
   if (bytes === undefined) {
     throw new CodecError("INVALID_TEXT", "asBytes takes text only if it is Latin-1: for UTF-8, use a TextEncoder");
   }
-  return new Cast({ as: "bytes", value: bytes });
-}
-
-function asFloat(as: "float16" | "float32" | "float64", value: number): Cast {
-  if (typeof value !== "number") throw new CodecError("UNSUPPORTED", "A cast to a float takes a number");
-  return new Cast({ as, value });
+  return new AnyCast({ as: "bytes", value: bytes });
 }
 
 /** Forces a half float, rounded to nearest with ties to even. */
 export function asFloat16(value: number): Cast {
   return asFloat("float16", value);
-}
-
-/** Forces a single float, rounded to nearest with ties to even. */
-export function asFloat32(value: number): Cast {
-  return asFloat("float32", value);
-}
-
-/** Forces a double float, even for an integer. */
-export function asFloat64(value: number): Cast {
-  return asFloat("float64", value);
 }
 
 /**
@@ -101,7 +80,7 @@ export function asMap(pairs: Iterable<readonly [key: unknown, value: unknown]>):
   if (!list?.every((pair) => Array.isArray(pair) && pair.length === 2)) {
     throw new CodecError("UNSUPPORTED", "asMap takes [key, value] pairs");
   }
-  return new Cast({ as: "map", value: list.flat() });
+  return new AnyCast({ as: "map", value: list.flat() });
 }
 
 /**
@@ -113,5 +92,5 @@ export function asCbor(bytes: ByteInput): Cast {
   const copy = new Uint8Array(inputBytes(bytes));
   // The limits are left to the encoder that embeds it.
   const { deepest, items, hasSharing, hasRecords } = scanWhole(copy, NO_LIMITS);
-  return new Cast({ as: "cbor", value: { bytes: copy, depth: deepest, items, hasSharing, hasRecords } });
+  return new AnyCast({ as: "cbor", value: { bytes: copy, depth: deepest, items, hasSharing, hasRecords } });
 }

@@ -1,3 +1,4 @@
+import { type Member, sortMembers } from "@freezethaw/codec-kit/bytes";
 import { within } from "@freezethaw/codec-kit/failures";
 import type { Context, Dictionary } from "@freezethaw/codec-kit/shapes";
 import { unitAt } from "@freezethaw/codec-kit/text";
@@ -6,13 +7,6 @@ import { type Distinct, duplicateKey, propertiesOf, writeEntries } from "../../c
 import { Major } from "../../wire/items.ts";
 import { Tag } from "../../wire/tags.ts";
 import { compareKeys } from "./check.ts";
-
-/** Where an entry of a map, or a member of a set, was written. It sorts by its bytes up to `keyEnd`. */
-interface Member {
-  readonly start: number;
-  readonly keyEnd: number;
-  end: number;
-}
 
 /** Up to this many keys, sorting by insertion is quicker than calling `sort`. */
 const FEW_KEYS = 16;
@@ -77,7 +71,7 @@ export function writeSortedEntries(
     members.push({ start, keyEnd: out.pos, end: 0 });
   });
   for (const [i, member] of members.entries()) member.end = members[i + 1]?.start ?? out.pos;
-  if (sortMembers(encoder, members) === "repeats") throw duplicateKey();
+  if (sortByKeys(encoder, members) === "repeats") throw duplicateKey();
 }
 
 /** Writes the members of a Set in the order of keys, so that equal sets give equal bytes. */
@@ -94,25 +88,10 @@ export function writeSortedSet(encoder: Encoder, set: Set<unknown>, depth: numbe
     }
     return { start, keyEnd: out.pos, end: out.pos };
   });
-  sortMembers(encoder, members);
+  sortByKeys(encoder, members);
 }
 
-/** Puts the members that were just written in deterministic order, and tells whether two keys are the same. */
-function sortMembers({ out, config }: Encoder, members: Member[]): "distinct" | "repeats" {
-  const { bytes } = out;
-  const compare = (a: Member, b: Member): number =>
-    compareKeys(config.settings.canonical!, bytes, a.start, a.keyEnd, b.start, b.keyEnd);
-  const ascends = (): boolean => members.every((member, i) => i === 0 || compare(members[i - 1]!, member) < 0);
-  if (ascends()) return "distinct";
-
-  const base = members[0]!.start;
-  const written = bytes.slice(base, out.pos);
-  members.sort(compare);
-  const result = ascends() ? "distinct" : "repeats";
-  let pos = base;
-  for (const { start, end } of members) {
-    bytes.set(written.subarray(start - base, end - base), pos);
-    pos += end - start;
-  }
-  return result;
+function sortByKeys({ out, config }: Encoder, members: Member[]): "distinct" | "repeats" {
+  const form = config.settings.canonical!;
+  return sortMembers(out, members, (a, b) => compareKeys(form, out.bytes, a.start, a.keyEnd, b.start, b.keyEnd));
 }

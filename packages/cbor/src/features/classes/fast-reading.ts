@@ -1,3 +1,4 @@
+import { tryClaim } from "@freezethaw/codec-kit/bytes";
 import {
   acceptField,
   callThaw,
@@ -10,12 +11,10 @@ import {
   recoverField,
   type Thawer,
 } from "@freezethaw/codec-kit/classes";
-import { type Context, type Dictionary, MAX_SHAPE_KEYS, newArray } from "@freezethaw/codec-kit/shapes";
+import { type Context, type Dictionary, MAX_SHAPE_KEYS, newArray, readProperties } from "@freezethaw/codec-kit/shapes";
 import type { Reading } from "../../core/decode/config.ts";
 import type { Decoder, Mark } from "../../core/decode/decoder.ts";
-import { readProperties } from "../../core/decode/maps.ts";
 import { readTag } from "../../core/decode/tags.ts";
-import { tryClaim } from "../../scan/reader.ts";
 import { Initial, Major } from "../../wire/items.ts";
 import { Tag } from "../../wire/tags.ts";
 import type { FastDecoder } from "../fast-paths/reading.ts";

@@ -1,6 +1,7 @@
 import {
   avoidSparseIndex,
   type Context,
+  checkDuplicate,
   type Dictionary,
   MAX_SHAPE_KEYS,
   refusePrototypeKey,
@@ -10,7 +11,6 @@ import {
 } from "@freezethaw/codec-kit/shapes";
 import { danglingReference } from "@freezethaw/codec-kit/sharing";
 import type { Decoder, Mark } from "../../core/decode/decoder.ts";
-import { checkDuplicate } from "../../core/decode/maps.ts";
 import { badContent, badDefinition, surplusValue } from "../../scan/errors.ts";
 import { Major, Size } from "../../wire/items.ts";
 import { knownShapes } from "../../wire/keys.ts";

@@ -1,19 +1,43 @@
-import { Failure } from "@freezethaw/codec-kit/failures";
-import {
-  avoidSparseIndex,
-  type Context,
-  type Dictionary,
-  lacks,
-  refusePrototypeKey,
-  setOwn,
-  startsWithDigit,
-} from "@freezethaw/codec-kit/shapes";
-import { quote, readLatin1 } from "@freezethaw/codec-kit/text";
-import { MAX_ARGUMENT } from "../../wire/items.ts";
-import type { Decoder, Mark } from "./decoder.ts";
+import { quote } from "@freezethaw/types-serialiser/internal";
+import { Failure } from "../failures/failure.ts";
+import { readLatin1 } from "../text/conversions.ts";
+import type { Context } from "./context.ts";
+import { avoidSparseIndex, type Dictionary, lacks, setOwn } from "./plain-objects.ts";
+import { refusePrototypeKey } from "./prototype-keys.ts";
+import { startsWithDigit } from "./shape-trie.ts";
 
-/** Keys inside keys are compared once for each level, so longer keys are not compared, and count as distinct. */
-const MAX_COMPARED_KEY = 1024;
+// How the binary formats read a map whose keys were not predicted.
+
+export interface MapSettings {
+  readonly maps: "auto" | "map" | "object";
+  readonly duplicateKeys: "error" | "last";
+  readonly forbidPrototypeKeys: boolean;
+}
+
+/** What a tag puts on the value inside it, so that other parts of the item can refer to that value. */
+export interface Mark {
+  /** Call with a container before reading its content, since the content may refer to it. */
+  assign(container: unknown): void;
+  /** Whether something inside the value has referred to it. */
+  readonly isOnCycle: boolean;
+  /** Whether the value is a map that must be a Map from the start, because something inside refers to it. */
+  isMap: boolean;
+}
+
+/** What reading a map needs of a format's decoder. */
+interface Decoder {
+  readonly input: {
+    readonly bytes: Uint8Array;
+    readonly pos: number;
+    hasMore(count: number, done: number, width: 2): boolean;
+  };
+  readonly settings: MapSettings;
+  readonly rootContext: Context;
+  /** A key that is an object is compared by its encoding up to this size. A longer one counts as distinct. */
+  readonly maxCompared: number;
+  value(depth: number, context: Context, mark: undefined): unknown;
+  name(depth: number): unknown;
+}
 
 /** Reads the rest of a map into an object, checking each key. At a key that is not text, it switches to a Map. */
 export function readProperties(
@@ -54,9 +78,8 @@ export function readProperties(
 
 function keyAsText(key: unknown, offset: number): string {
   if (key instanceof Uint8Array) return readLatin1(key);
-  const isInteger =
-    typeof key === "bigint" ? key <= MAX_ARGUMENT && key >= -1n - MAX_ARGUMENT : Number.isSafeInteger(key);
-  if (isInteger) return String(key);
+  // Turning a huge bigint into text would take more than linear time.
+  if (typeof key === "bigint" ? BigInt.asIntN(65, key) === key : Number.isSafeInteger(key)) return String(key);
   throw new Failure(
     "UNSUPPORTED",
     'only text, bytes and integers can be the keys of an object: set maps to "auto"',
@@ -71,7 +94,7 @@ export function checkDuplicate({ settings }: Pick<Decoder, "settings">, key: unk
   throw new Failure("DUPLICATE_KEY", `a map repeats ${which}: set duplicateKeys to "last" to read it`, offset);
 }
 
-/** Reads a map into a Map. `distinct` is which keys must differ: under tag 259, equal objects are different keys. */
+/** Reads a map into a Map. `distinct` is which keys must differ: under CBOR's tag 259, equal objects are different keys. */
 export function readMap(
   decoder: Decoder,
   count: number,
@@ -85,7 +108,7 @@ export function readMap(
 
 /**
  * Reads the rest of a map into `map`. `pending` is a key that has been read already, with its offset. It also notices
- * keys that repeat in CBOR but are separate objects in JavaScript.
+ * keys that repeat in the bytes but are separate objects in JavaScript.
  */
 function readEntries(
   decoder: Decoder,
@@ -106,7 +129,7 @@ function readEntries(
     const offset = read ? read[1] : input.pos;
     let key = read ? read[0] : decoder.value(depth, decoder.rootContext, undefined);
     const isComparable = distinct === "all" && typeof key === "object";
-    if (isComparable && (key instanceof Uint8Array || input.pos - offset <= MAX_COMPARED_KEY)) {
+    if (isComparable && (key instanceof Uint8Array || input.pos - offset <= decoder.maxCompared)) {
       const id = key instanceof Uint8Array ? `b${readLatin1(key)}` : `e${readLatin1(input.bytes, offset, input.pos)}`;
       objectKeys ??= new Map();
       key = objectKeys.get(id) ?? key;
