@@ -15,6 +15,8 @@ export class IpcError extends Error {
   readonly code: IpcErrorCode;
   /** With `INVALID_ARGUMENTS`: what the schemas found wrong. */
   declare readonly issues?: readonly ArgumentIssue[];
+  /** Set if this is the failure of a call whose function certainly did not start, so that a retry is safe. */
+  declare readonly notRun?: true;
 
   constructor(code: IpcErrorCode, message: string, cause?: unknown) {
     super(message, cause === undefined ? undefined : { cause });

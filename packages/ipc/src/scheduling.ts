@@ -20,6 +20,11 @@ export function nextTurn(task: () => void): void {
   else setTimeout(task);
 }
 
+/** Like `setTimeout`, but a delay that no timer can have, such as `Infinity`, never ends. */
+export function startTimer(milliseconds: number, task: () => void): Timer | undefined {
+  return milliseconds <= MAX_DELAY ? setTimeout(task, milliseconds) : undefined;
+}
+
 /** Lets the process end while `timer` is set. */
 export function unref(timer: Timer): Timer {
   timer.unref?.();

@@ -37,6 +37,8 @@ export class CodecError extends Error {
   declare readonly path?: Path;
   /** With `SCHEMA`: what the schema found wrong, in its own words, which may quote the data. */
   declare readonly issues?: readonly SchemaIssue[];
+  /** Set if this is the failure of a remote call whose function certainly did not start. */
+  declare readonly notRun?: true;
   /** What a hook or getter threw. `Error` has this only from `lib: ["es2022"]` on. */
   declare cause?: unknown;
 

@@ -5,6 +5,7 @@ import { CodecError, Frozen } from "@freezethaw/types-serialiser";
 import type { Format } from "../channel/format.ts";
 import { IpcError } from "../ipc-error.ts";
 import type { Notice, Reply, Thrown } from "./messages.ts";
+import { hasNotRun, withoutNotRun } from "./not-run.ts";
 
 // How what is thrown on one side becomes a rejection on the other.
 
@@ -27,7 +28,7 @@ export function* errorForms(
   canEncode: (value: unknown) => boolean,
 ): Generator<Thrown> {
   // A peer that knows only plain calls would take a falsy error for success.
-  const error = thrown || new Error(`The function threw ${String(thrown)}`, { cause: thrown });
+  const error = withoutNotRun(thrown) || new Error(`The function threw ${String(thrown)}`, { cause: thrown });
   const whole = stacks ? error : new ErrorCopier(stacks, () => true).trimmed(error);
   if (!isError(error)) {
     yield { e: whole };
@@ -130,6 +131,8 @@ export function unsendableError(what: string, failure: unknown): unknown {
  */
 export function receivedError({ e, d }: Partial<Thrown>): unknown {
   const error = e instanceof Error ? e : rebuildError(e, d);
+  // Only the reply can say that a call has not run. What was thrown can speak only of some other call.
+  if (hasNotRun(error ?? e)) Reflect.deleteProperty((error ?? e) as object, "notRun");
   if (error === undefined) return e;
   if (error.cause instanceof Frozen) setOwn(error, "cause", rebuildError(error.cause, undefined) ?? error.cause, false);
   // CodecError and IpcError are sent as any unregistered error is. They get their classes back here.
@@ -167,23 +170,44 @@ function mapOf(value: unknown): Fields | undefined {
     : undefined;
 }
 
+/** A member of a message that could not be decoded, or undefined if the member cannot be read either. */
+export function salvaged(format: Format, message: Uint8Array, key: string): unknown {
+  try {
+    return format.salvage(message, key);
+  } catch {
+    return undefined;
+  }
+}
+
 /** The error inside a message that could not be decoded, as far as it can be read. */
 export function salvagedError(format: Format, message: Uint8Array): Error | undefined {
-  const [e, d] = ["e", "d"].map((key) => {
-    try {
-      return format.salvage(message, key);
-    } catch {
-      return undefined;
-    }
-  });
+  const [e, d] = ["e", "d"].map((key) => salvaged(format, message, key));
   const error = receivedError({ e, d } as Thrown);
   return error instanceof Error ? error : undefined;
 }
 
 /** `cause` is why the call had no connection, if it had none. */
 export function timeoutError(name: string, timeout: number, cause?: Error): IpcError {
-  const why = cause ? `, with no connection: ${cause.message}` : "";
-  return new IpcError("TIMEOUT", `The call of ${quote(name)} timed out after ${timeout} ms${why}`, cause);
+  const message = `The call of ${quote(name)} timed out after ${timeout} ms${withNoConnection(cause)}`;
+  return new IpcError("TIMEOUT", message, cause);
+}
+
+/** The end of a timeout's message, if `cause` is why there was no connection. */
+export function withNoConnection(cause: Error | undefined): string {
+  return cause ? `, with no connection: ${cause.message}` : "";
+}
+
+/** The error for a call that came after its server had started to close. */
+export function closingError(): IpcError {
+  return new IpcError("CLOSED", "The other side is closing, and has not run the call");
+}
+
+/** The error for a call or a stream that closing has waited for in vain. */
+export function graceError(grace: number): IpcError {
+  return new IpcError(
+    "CLOSED",
+    `The serving side has closed, and the call did not end within its grace of ${grace} ms`,
+  );
 }
 
 /** The error for a call whose channel has closed. */

@@ -1,7 +1,11 @@
 import { CodecError } from "@freezethaw/types-serialiser";
 
 /** A function that the other side may call. */
-export type ServedFunction = (...args: unknown[]) => unknown;
+export interface ServedFunction {
+  (...args: unknown[]): unknown;
+  /** The user's function, if this one is bound to it. */
+  readonly unbound?: object;
+}
 
 /**
  * The own functions of an object, and the methods of its classes. Object's methods and getters are left out. Any
@@ -22,7 +26,7 @@ export function servedFunctions(functions: object): ReadonlyMap<string, ServedFu
   ) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
       if (typeof value === "function" && !seen.has(name))
-        served.set(name, Function.prototype.bind.call(value, functions));
+        served.set(name, Object.assign(Function.prototype.bind.call(value, functions), { unbound: value }));
       seen.add(name);
     }
   }

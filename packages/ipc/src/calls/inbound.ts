@@ -1,11 +1,12 @@
-import { closedError } from "../ipc-error.ts";
 import { CallLimiter } from "./call-limiter.ts";
+import { closingError } from "./errors.ts";
 import type { ServedFunction } from "./functions.ts";
 import { expiredError, IncomingCall, type Receiver } from "./incoming-call.ts";
 import type { MessageWriter } from "./message-writer.ts";
 import { isMarked, type Request } from "./messages.ts";
 import type { RpcSettings } from "./options.ts";
 import { INITIAL_LIMIT, type Outbound } from "./outbound.ts";
+import { reportFailure } from "./report.ts";
 
 /** The functions that one side serves, and its settings. */
 export interface PeerConfig {
@@ -38,6 +39,10 @@ export class Inbound implements Receiver {
   readonly calls = new Map<unknown, IncomingCall>();
   /** Whether new calls are refused. */
   isClosing = false;
+  /** How many calls had arrived before `isClosing` was set, callbacks aside. */
+  taken = 0;
+  /** Whether an id has shown that the caller knows the whole protocol. */
+  hasMarkedCaller = false;
   private readonly limiter: CallLimiter<IncomingCall>;
   private readonly find = (name: string): ServedFunction | undefined => this.config.functions.get(name);
 
@@ -73,15 +78,18 @@ export class Inbound implements Receiver {
   receive(request: Request, fault?: Error): void {
     const isCallback = request.of !== undefined;
     const callback = isCallback ? this.outbound.calls.get(request.of)?.callback(request.n) : undefined;
-    const error = fault ?? (isCallback && !callback ? expiredError(request.m) : undefined);
-    const call =
-      error || callback
-        ? new IncomingCall(this, request, () => (error ? raise(error) : callback), [])
-        : new IncomingCall(this, request, this.find, this.config.settings.serving);
-    this.calls.set(isMarked(call.id) && !this.calls.has(call.id) ? call.id : call, call);
+    const call = callback
+      ? new IncomingCall(this, request, () => callback, [])
+      : new IncomingCall(this, request, this.find, this.config.settings.serving);
+    call.fault = fault ?? (isCallback && !callback ? expiredError(request.m) : undefined);
+    const hasMark = isMarked(call.id);
+    this.hasMarkedCaller ||= hasMark;
+    if (!isCallback && !this.isClosing) this.taken++;
+    this.calls.set(hasMark && !this.calls.has(call.id) ? call.id : call, call);
+    if (fault) this.report(request.m, fault);
     // A callback does not count towards the limit, since it is part of a call that this side has made.
     if (callback || (isCallback && !this.writer.isBlocked)) call.run();
-    else if (this.isClosing) call.refuse(closedError(undefined, "The other side is closing, and has not run the call"));
+    else if (this.isClosing) call.refuse(closingError());
     else if (this.limiter.tryAcquire(call)) startCall(call);
     else this.limiter.enqueue(call);
   }
@@ -96,6 +104,10 @@ export class Inbound implements Receiver {
     this.limiter.advance();
   }
 
+  report(name: unknown, error: unknown): void {
+    reportFailure(this.config.settings, this.writer.sink.format, name, error);
+  }
+
   ended(call: IncomingCall): void {
     if (!this.calls.delete(call)) this.calls.delete(call.id);
     if (call.isCounted) this.limiter.release();
@@ -108,8 +120,10 @@ export class Inbound implements Receiver {
     for (const call of calls) if (call.queueEntry) call.cancel(reason, true);
     for (const call of calls) call.cancel(reason, true);
   }
-}
 
-function raise(error: Error): never {
-  throw error;
+  /** Fails every call and result stream, without waiting for its function. Queued calls fail as not run. */
+  interrupt(reason: Error): void {
+    this.cancel(reason, (call) => call.queueEntry !== undefined);
+    for (const call of [...this.calls.values()]) call.interrupt(reason);
+  }
 }

@@ -10,8 +10,9 @@ import { Producer } from "./live/producer.ts";
 import { Source } from "./live/source.ts";
 import { fillLive, isAsyncIterable, isStream } from "./live/values.ts";
 import type { MessageWriter } from "./message-writer.ts";
-import { isMarked, RESULT, type Request, type Slot } from "./messages.ts";
+import { isMarked, RESULT, type Reply, type Request, type Slot } from "./messages.ts";
 import { callOf, runMiddleware } from "./middleware.ts";
+import { refusedBy } from "./not-run.ts";
 import type { Call, Middleware } from "./options.ts";
 import { OutgoingCall, type Route } from "./outgoing-call.ts";
 
@@ -20,6 +21,8 @@ export interface Receiver {
   readonly writer: MessageWriter;
   /** The route that the call's callbacks take. */
   readonly outbound: Route;
+  /** The call of `name` has failed outside `serving`. */
+  report(name: string, error: unknown): void;
   /** Nothing more is sent or expected for the call. */
   ended(call: IncomingCall): void;
 }
@@ -36,6 +39,13 @@ export class IncomingCall extends BaseCall {
   readonly writer: MessageWriter;
   /** Whether it counts towards `maxCalls`. */
   isCounted = false;
+  /** If set, the call fails with this error when its turn comes. */
+  fault: Error | undefined;
+  private readonly name: string;
+  /** Callbacks do not pass through `serving`, and their results are often unwanted, so their failures are not reported. */
+  private readonly isCallback: boolean;
+  /** What the first attempt has gone to: the user's function, or this call if there is none. A second attempt sets null. */
+  private target: object | null | undefined;
   private controller: AbortController | undefined;
   private cancellation: Cancellation | undefined;
   /** Its callbacks that have no answer yet. */
@@ -55,6 +65,8 @@ export class IncomingCall extends BaseCall {
   ) {
     super();
     this.id = request!.i;
+    this.name = request!.m;
+    this.isCallback = request!.of !== undefined;
     this.writer = receiver.writer;
   }
 
@@ -77,15 +89,19 @@ export class IncomingCall extends BaseCall {
   /** Calls the function, and answers when it has a result. */
   run(): void {
     const { m: name, a: args, meta, live } = this.request!;
+    if (live !== undefined) this.createStubs(args, live);
+    if (this.fault) {
+      this.refuse(this.fault);
+      return;
+    }
     this.request = undefined;
     try {
-      if (live !== undefined) fillLive(args, live, (kind, n) => this.createStub(kind, n, name));
       const result =
         this.middleware.length === 0 ? this.invoke(name, args) : this.invokeThroughMiddleware(name, args, meta);
-      if (typeof (result as Partial<Promise<unknown>> | undefined)?.then !== "function") this.answer(result, name);
+      if (typeof (result as Partial<Promise<unknown>> | undefined)?.then !== "function") this.answer(result);
       else {
         Promise.resolve(result)
-          .then((value) => this.answer(value, name))
+          .then((value) => this.answer(value))
           .catch((error) => this.refuse(error));
       }
     } catch (error) {
@@ -95,8 +111,11 @@ export class IncomingCall extends BaseCall {
 
   private invoke(name: string, args: unknown[]): unknown {
     const served = this.find(name);
-    if (served === undefined) throw new IpcError("NOT_FOUND", `There is no function ${quote(name)}`);
-    return served(...args);
+    this.target = this.target === undefined ? (served?.unbound ?? this) : null;
+    if (served !== undefined) return served(...args);
+    const error = new IpcError("NOT_FOUND", `There is no function ${quote(name)}`);
+    refusedBy.set(error, this);
+    throw error;
   }
 
   private invokeThroughMiddleware(name: string, args: unknown[], meta: unknown): Promise<unknown> {
@@ -115,14 +134,23 @@ export class IncomingCall extends BaseCall {
     });
   }
 
-  private createStub(kind: Slot[0], n: number, name: string): unknown {
+  private createStubs(args: unknown[], live: unknown): void {
+    try {
+      if (!this.fault) fillLive(args, live, (kind, n) => this.createStub(kind, n));
+    } catch (error) {
+      this.fault = error as Error;
+      this.report(error);
+    }
+  }
+
+  private createStub(kind: Slot[0], n: number): unknown {
     if (kind === "signal") return this.signal;
     if (kind === "stream") {
       this.argumentStreams ??= new ArgumentStreams(this.writer.sink.format);
       return this.argumentStreams.add(this.addStream(n, new Consumer(this, n)));
     }
     // A function often does not await a callback, and the rejection when the caller leaves must not end the process.
-    return (...args: unknown[]) => markHandled(this.callBack(n, name, args));
+    return (...args: unknown[]) => markHandled(this.callBack(n, this.name, args));
   }
 
   private callBack(n: number, name: string, args: unknown[]): Promise<unknown> {
@@ -138,10 +166,24 @@ export class IncomingCall extends BaseCall {
     return call.result;
   }
 
-  /** Sends the result. It throws if the result cannot be sent. */
-  private answer(result: unknown, name: string): void {
+  private answer(result: unknown): void {
+    try {
+      this.sendResult(result);
+    } catch (error) {
+      this.report(error);
+      this.refuse(error);
+    }
+  }
+
+  private report(error: unknown): void {
+    if (!this.isCallback && !this.cancellation) this.receiver.report(this.name, error);
+  }
+
+  /** It throws if the result cannot be sent. */
+  private sendResult(result: unknown): void {
     const { id: i, writer } = this;
-    if (isStream(result, writer.sink.format)) this.answerWithStream(result, name);
+    if (isStream(result, writer.sink.format)) this.answerWithStream(result);
+    else if (this.isSettled) return;
     else if (this.cancellation) this.answerCancelled(this.cancellation);
     else if (this.expectsReply) {
       let failure = writer.trySend({ t: "s", i, r: result });
@@ -159,13 +201,14 @@ export class IncomingCall extends BaseCall {
     return this.id !== undefined && this.id !== null;
   }
 
-  private answerWithStream(result: AsyncIterable<unknown>, name: string): void {
+  private answerWithStream(result: AsyncIterable<unknown>): void {
     const source = new Source(result);
     if (this.cancellation || !isMarked(this.id)) {
       source.release(false);
       const why = "and the caller takes only plain calls: upgrade it";
       throw (
-        this.cancellation?.reason ?? new IpcError("UNSUPPORTED", `The result of ${quote(name)} is a stream, ${why}`)
+        this.cancellation?.reason ??
+        new IpcError("UNSUPPORTED", `The result of ${quote(this.name)} is a stream, ${why}`)
       );
     }
     this.resultSource = source;
@@ -180,10 +223,21 @@ export class IncomingCall extends BaseCall {
     if (this.isSettled) return;
     this.isSettled = true;
     if (this.cancellation) this.answerCancelled(this.cancellation);
-    else if (this.expectsReply) this.writer.sendThrown({ t: "s", i: this.id }, error);
+    else if (this.expectsReply) this.sendError(error);
     if (this.streams)
       this.failStreams(closedError(undefined, "The call has failed, and its streams have ended"), false);
     this.end();
+  }
+
+  private sendError(error: unknown): void {
+    const reply: Reply = { t: "s", i: this.id };
+    if (isMarked(this.id) && this.isNotRun(error)) reply.notRun = true;
+    this.writer.sendThrown(reply, error);
+  }
+
+  /** Whether it is certain that the function has not started. Middleware that throws may have done the work itself. */
+  private isNotRun(error: unknown): boolean {
+    return this.request !== undefined || (Boolean(this.target) && refusedBy.get(error as object) === this.target);
   }
 
   /**
@@ -192,7 +246,7 @@ export class IncomingCall extends BaseCall {
    */
   private answerCancelled({ reason, isLoss }: Cancellation): void {
     if (!this.expectsReply) return;
-    if (isLoss) this.writer.sendThrown({ t: "s", i: this.id }, reason);
+    if (isLoss) this.sendError(reason);
     else this.writer.trySend({ t: "s", i: this.id, r: null });
   }
 
@@ -212,6 +266,17 @@ export class IncomingCall extends BaseCall {
     for (const callback of this.callbacks ?? []) callback.cancel(reason);
     if (this.request === undefined) this.endIfDone();
     else this.refuse(reason);
+  }
+
+  /** Cancels the call, and tells the caller at once, even if the function runs on. */
+  interrupt(reason: Error): void {
+    if (this.stream(RESULT)) this.writer.sendThrown({ t: "end", i: this.id as string, n: RESULT }, reason);
+    this.cancel(reason, true);
+    this.refuse(reason);
+  }
+
+  streamFailed(error: unknown): void {
+    this.report(error);
   }
 
   override streamEnded(n: number, isEarly: boolean): void {

@@ -29,6 +29,8 @@ export interface Reply extends Partial<Thrown> {
   i: unknown;
   r?: unknown;
   live?: "stream";
+  /** Set beside an error if the function certainly did not start. */
+  notRun?: true;
 }
 
 /** A message about the call `i` or its stream `n`. It is sent only to a peer that knows the whole protocol. */
@@ -51,7 +53,7 @@ export function withOwnNumbers<Received extends object>(received: Received): Rec
   }
   if (message.i === HELLO_ID) {
     const hello = Object(message.r) as Record<string, unknown>;
-    for (const name of ["freezethaw", "maxCalls"])
+    for (const name of ["freezethaw", "maxCalls", "closing"])
       if (typeof hello[name] === "bigint") hello[name] = Number(hello[name]);
   }
   return received;
@@ -76,10 +78,15 @@ export function greeting(): Request {
   return { t: "q", i: HELLO_ID, m: "freezethaw.hello", a: [] };
 }
 
-/** The result of the greeting. */
+/**
+ * The result of the greeting. A side that starts to close sends it again, unasked. A peer of version 0.2 ignores that,
+ * whereas a new kind of message would end its channel.
+ */
 export interface Hello {
   freezethaw: 1;
   maxCalls: number;
+  /** Set if the side is closing: how many calls it had taken by then, callbacks aside. It runs no later one. */
+  closing?: number;
 }
 
 /** Whether an id comes from a caller that knows the whole protocol. */

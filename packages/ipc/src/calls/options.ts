@@ -1,4 +1,4 @@
-import { applyOptions, FLAG, type Rule, type Rules } from "@freezethaw/codec-kit/options";
+import { applyOptions, FLAG, FUNCTION, type Rule, type Rules } from "@freezethaw/codec-kit/options";
 
 /** A call, as `serving` and `calling` see it. They may change it before they pass it on. */
 export interface Call {
@@ -27,6 +27,11 @@ export interface ServingOptions {
   maxCalls?: number | undefined;
   /** Runs around each call that comes in. The first of an array is the outermost. Default: none. */
   serving?: Middleware | readonly Middleware[] | undefined;
+  /**
+   * Is told of each incoming call that fails outside `serving`, such as one that cannot be decoded. The message names
+   * the function. Default: one process warning for each channel.
+   */
+  onError?: ((error: Error) => void) | undefined;
 }
 
 /** The options of both sides. */
@@ -48,17 +53,16 @@ export interface RpcSettings {
   readonly stacks: boolean;
   readonly calling: readonly Middleware[];
   readonly serving: readonly Middleware[];
+  readonly onError?: ServingOptions["onError"];
 }
 
 /** The names of the options that a caller has, and that a server has. */
 export const CALL_OPTIONS = ["timeout", "calling", "heartbeat", "stacks"] as const;
-export const SERVING_OPTIONS = ["maxCalls", "serving", "heartbeat", "stacks"] as const;
+export const SERVING_OPTIONS = ["maxCalls", "serving", "onError", "heartbeat", "stacks"] as const;
 /** The default of `maxCalls`. */
 export const DEFAULT_MAX_CALLS = 16_384;
 /** The heartbeat wherever it is on by default. */
 export const DEFAULT_HEARTBEAT = 10_000;
-/** How long a side that closes waits for what is in progress. */
-export const GRACE_MILLISECONDS = 2000;
 
 /** The rule for the option `timeout`. */
 export const TIMEOUT: Rule = {
@@ -81,6 +85,7 @@ const RULES: Rules<RpcOptions> = {
   stacks: FLAG,
   calling: MIDDLEWARE,
   serving: MIDDLEWARE,
+  onError: FUNCTION,
 };
 
 /** @throws CodecError `OPTION` for an unknown option or a wrong value. */

@@ -1,9 +1,9 @@
 import { quote } from "@freezethaw/codec-kit/text";
 import type { Format } from "../channel/format.ts";
-import { IpcError } from "../ipc-error.ts";
-import { atEndOfTick } from "../scheduling.ts";
+import { closedError, IpcError } from "../ipc-error.ts";
+import { atEndOfTick, Condition } from "../scheduling.ts";
 import { CallLimiter, type LimitedCall } from "./call-limiter.ts";
-import { unansweredError } from "./errors.ts";
+import { closingError, unansweredError } from "./errors.ts";
 import type { MessageWriter } from "./message-writer.ts";
 import { greeting, type Hello, isMarked, RESULT, type Reply } from "./messages.ts";
 import type { OutgoingCall, Route, Sender } from "./outgoing-call.ts";
@@ -25,6 +25,8 @@ const CALLS_PER_WRITE = 32;
 export class Outbound implements Route, Sender {
   /** The calls that have been sent. */
   readonly calls = new Map<unknown, OutgoingCall>();
+  /** Wakes when `isKnown` or `takesCalls` changes. */
+  readonly stateChange: Condition = new Condition();
   /**
    * Calls that were cancelled before their answer came. Each counts towards the limit until it is answered, since its
    * function may still be running. The value is the reason, if the `cancel` has not been sent yet.
@@ -33,9 +35,13 @@ export class Outbound implements Route, Sender {
   private readonly limiter: CallLimiter<OutgoingCall>;
   /** Whether the other side knows the whole protocol, or only plain calls. */
   private peerProtocol: "unknown" | "asked" | "plain" | "full" = "unknown";
+  /** How many calls have been written, callbacks aside. */
   private sent = 0;
+  private dispatched = 0;
   private isScheduled = false;
   private closure: { cause: Error | undefined } | undefined;
+  /** Whether the other side has said that it is closing. It still answers the calls that it has taken, and callbacks. */
+  private isPeerClosing = false;
 
   /** `served` gives the calls in progress the other way. `onChange` runs when a call has been sent or has ended. */
   constructor(
@@ -44,7 +50,8 @@ export class Outbound implements Route, Sender {
     private readonly onChange: () => void,
   ) {
     this.limiter = new CallLimiter(INITIAL_LIMIT, {
-      isOpen: (call) => writer.sink.isOpen && !writer.isBlocked && (call.live === undefined || this.isKnown),
+      isOpen: (call) =>
+        this.takesCalls && writer.sink.isOpen && !writer.isBlocked && (call.live === undefined || this.isKnown),
       admit: (call, isBeyondLimit) => this.dispatch(call, isBeyondLimit),
       opposite: { stallMilliseconds: STALL_MILLISECONDS, calls: served },
     });
@@ -59,23 +66,30 @@ export class Outbound implements Route, Sender {
     return this.calls.size > 0 || this.abandoned.size > 0;
   }
 
-  get isClosed(): boolean {
-    return this.closure !== undefined;
+  get takesCalls(): boolean {
+    return this.closure === undefined && !this.isPeerClosing;
   }
 
-  private get isKnown(): boolean {
+  /** Why no more calls are taken. */
+  get refusal(): Error {
+    return this.closure?.cause ?? closedError(undefined, this.isPeerClosing ? "The other side is closing" : undefined);
+  }
+
+  /** Whether a greeting has been answered. */
+  get isKnown(): boolean {
     return this.peerProtocol === "plain" || this.peerProtocol === "full";
   }
 
   submit(call: OutgoingCall): void {
     const { limiter } = this;
-    if (this.closure) call.fail(unansweredError(call.name, this.closure.cause));
+    if (this.closure) call.returnUnrun(unansweredError(call.name, this.closure.cause));
     // A callback skips the queue. It is part of a call that is counted already, and must arrive before that call's
     // result.
     else if (call.settings.callback) this.dispatch(call, false);
+    else if (this.isPeerClosing) call.returnUnrun(closingError());
     // A call that has a signal waits for the end of the tick, so that an abort in this tick keeps it from being sent.
     else if (!call.isAbortable && limiter.tryAcquire(call)) this.dispatch(call, false);
-    else if (call.encodeNow(this.format)) {
+    else if (call.encodeNow()) {
       limiter.enqueue(call);
       if (call.live !== undefined) this.greetOnce();
       this.schedule();
@@ -108,9 +122,11 @@ export class Outbound implements Route, Sender {
       return;
     }
     this.calls.set(call.id, call);
-    if (call.send(this) && isBeyondLimit && this.peerProtocol === "full")
-      this.writer.trySend({ t: "urge", i: call.id });
-    if (++this.sent % CALLS_PER_WRITE === 0) this.writer.sink.flush?.();
+    if (call.send(this)) {
+      if (!call.settings.callback) call.ordinal = ++this.sent;
+      if (isBeyondLimit && this.peerProtocol === "full") this.writer.trySend({ t: "urge", i: call.id });
+    }
+    if (++this.dispatched % CALLS_PER_WRITE === 0) this.writer.sink.flush?.();
     // Earlier calls may depend on this one, while it is queued behind them on the other side. Urging it needs a
     // greeting first.
     if (!this.isKnown && this.calls.size > 1 && !call.settings.callback && isMarked(this.served().keys().next().value))
@@ -139,10 +155,24 @@ export class Outbound implements Route, Sender {
     this.writer.trySend(greeting());
   }
 
-  /** Takes the answer to a greeting. */
+  /** Takes the answer to a greeting, which a side that is closing also sends unasked. */
   receiveHello({ r }: Reply): void {
-    if (this.isKnown) return;
-    const { freezethaw, maxCalls }: Partial<Hello> = Object(r);
+    const hello: Partial<Hello> = Object(r);
+    if (hello.freezethaw === 1 && Number.isInteger(hello.closing)) this.takeBackAfter(hello.closing!);
+    if (!this.isKnown) this.learnProtocol(hello);
+  }
+
+  /** The other side is closing, and will run only the first `taken` calls that it was sent. */
+  private takeBackAfter(taken: number): void {
+    if (this.isPeerClosing) return;
+    this.isPeerClosing = true;
+    for (const call of this.calls.values()) {
+      if (call.ordinal > taken && !call.settings.callback && !call.isSettled) call.returnUnrun(closingError());
+    }
+    this.returnWaiting();
+  }
+
+  private learnProtocol({ freezethaw, maxCalls }: Partial<Hello>): void {
     this.peerProtocol = freezethaw === 1 ? "full" : "plain";
     this.limiter.limit =
       this.peerProtocol === "full" && typeof maxCalls === "number" && maxCalls >= 1 ? maxCalls : Infinity;
@@ -152,6 +182,7 @@ export class Outbound implements Route, Sender {
     }
     this.urgeEarlyCalls();
     this.limiter.advance();
+    this.stateChange.wake();
   }
 
   receive(reply: Reply): void {
@@ -194,15 +225,21 @@ export class Outbound implements Route, Sender {
     }
   }
 
-  /** Stops sending calls. Queued calls go to `fallback` if there is one, and otherwise fail. */
-  refuseMore(cause: Error | undefined, fallback?: Route): void {
+  /** Stops sending calls. */
+  refuseMore(cause: Error | undefined): void {
     this.closure ??= { cause };
-    for (const call of this.limiter.takeWaiting()) (fallback ?? this).submit(call);
+    this.returnWaiting();
+  }
+
+  /** Empties the queue, now that `submit` returns every call to its route. */
+  private returnWaiting(): void {
+    for (const call of this.limiter.takeWaiting()) this.submit(call);
+    this.stateChange.wake();
   }
 
   /** As `refuseMore`, and fails the calls that were sent. */
-  close(cause: Error | undefined, fallback?: Route): void {
-    this.refuseMore(cause, fallback);
+  close(cause: Error | undefined): void {
+    this.refuseMore(cause);
     this.abandoned.clear();
     for (const call of this.calls.values()) call.fail(unansweredError(call.name, cause));
   }

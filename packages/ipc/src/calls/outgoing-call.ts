@@ -1,5 +1,6 @@
-import type { Encoded } from "../channel/encoded.ts";
+import { type Encoded, retained } from "../channel/encoded.ts";
 import type { Format } from "../channel/format.ts";
+import { IpcError } from "../ipc-error.ts";
 import { type Deferred, deferred, MAX_DELAY, type Timer, unref } from "../scheduling.ts";
 import { BaseCall } from "./base-call.ts";
 import { errorIn, timeoutError } from "./errors.ts";
@@ -11,6 +12,7 @@ import { type Attempts, Upload } from "./live/upload.ts";
 import { findLive, type Live, withoutLive } from "./live/values.ts";
 import type { MessageWriter } from "./message-writer.ts";
 import { newId, RESULT, type Reply, type Request } from "./messages.ts";
+import { markNotRun, withoutNotRun } from "./not-run.ts";
 
 /** The settings of one call, beside its name and arguments. */
 export interface CallSettings {
@@ -29,6 +31,8 @@ export interface Route {
   /** The reason why there is no connection, if there is none. */
   readonly connectionError?: Error | undefined;
   submit(call: OutgoingCall): void;
+  /** Takes back a call that its connection has certainly not run. Without this method, such a call fails. */
+  resend?(call: OutgoingCall): void;
 }
 
 /** What an outgoing call needs of the peer that has sent it. */
@@ -49,8 +53,12 @@ export class OutgoingCall extends BaseCall {
   isAbortable = false;
   /** Runs once, when the call is over for its caller, whether or not it was sent. */
   onEnd: (() => void) | undefined;
+  /** Its place among the calls that its connection has sent, from 1. Callbacks have none. */
+  ordinal = 0;
+  /** Whether it has been sent, and the other side has not said that it has not run. */
+  private mayHaveRun = false;
   private request: Request | undefined;
-  /** Takes the place of `request` in a call that has to wait. */
+  /** Takes the place of `request` in a call that has to wait, or that may have to be sent again. */
   private encoded: Uint8Array<ArrayBuffer> | Encoded | undefined;
   private uploads: Upload[] | undefined;
   /** Set if the call or its result stream has failed. */
@@ -63,7 +71,7 @@ export class OutgoingCall extends BaseCall {
 
   /** Makes a call, and submits it unless it fails at once. */
   constructor(
-    route: Route,
+    private readonly route: Route,
     readonly name: string,
     args: unknown[],
     readonly settings: CallSettings,
@@ -71,16 +79,15 @@ export class OutgoingCall extends BaseCall {
     super();
     try {
       this.request = this.requestFor(args, route.format);
-      if (this.live !== undefined || settings.signals !== undefined) this.watch();
     } catch (error) {
       this.fail(error);
       return;
     }
+    if (this.live !== undefined || settings.signals !== undefined) this.watch();
+    if (this.isOver) return;
     const { timeout } = settings;
     if (timeout <= MAX_DELAY) {
-      const expire = (): void =>
-        this.cancel(timeoutError(name, timeout, this.sender ? undefined : route.connectionError));
-      this.timer = unref(setTimeout(expire, timeout));
+      this.timer = unref(setTimeout(() => this.expire(), timeout));
     }
     route.submit(this);
   }
@@ -121,18 +128,26 @@ export class OutgoingCall extends BaseCall {
   private watch(): void {
     const signals = [...(this.settings.signals ?? [])];
     for (const { slot, value } of this.live ?? []) if (slot[0] === "signal") signals.push(value as AbortSignal);
-    for (const signal of signals) signal.throwIfAborted();
+    const aborted = signals.find((signal) => signal.aborted);
     this.isAbortable = signals.length > 0;
-    if (this.isAbortable) this.unwatch = watchSignals(signals, (reason) => this.cancel(reason));
+    if (aborted) this.cancel(aborted.reason);
+    else if (this.isAbortable) this.unwatch = watchSignals(signals, (reason) => this.cancel(reason));
+  }
+
+  private expire(): void {
+    const { name, settings, route } = this;
+    if (this.mayHaveRun) this.cancel(timeoutError(name, settings.timeout));
+    else this.fail(timeoutError(name, settings.timeout, route.connectionError));
   }
 
   /**
    * Encodes a call that has to wait, so that later changes to its arguments have no effect. Returns whether that
    * succeeded.
    */
-  encodeNow(format: Format): boolean {
+  encodeNow(): boolean {
+    const { route } = this;
     try {
-      this.encoded ??= format.lend(this.request, (bytes) => (bytes.parts ? bytes : bytes.copy()));
+      this.encoded ??= route.format.lend(this.request, route.resend ? retained : takenOver);
       this.request = undefined;
       return true;
     } catch (error) {
@@ -143,17 +158,37 @@ export class OutgoingCall extends BaseCall {
 
   /** Writes the call, and returns whether that succeeded. */
   send(sender: Sender): boolean {
-    const { request, encoded } = this;
-    this.request = this.encoded = undefined;
+    const mayBeResent = this.route.resend !== undefined;
     this.sender = sender;
+    if (mayBeResent && !this.encodeNow()) return false;
+    const { request, encoded } = this;
+    this.request = undefined;
+    if (!mayBeResent) this.encoded = undefined;
     try {
       if (encoded) sender.writer.sink.write(encoded);
       else sender.writer.send(request!);
+      this.mayHaveRun = true;
       return true;
     } catch (error) {
       this.fail(error);
       return false;
     }
+  }
+
+  /**
+   * Its connection has not run the call, and never will. So the call goes back to its route, or else fails with `error`.
+   * Its live values are as they were, since only a function that has started uses them.
+   */
+  returnUnrun(error: unknown): void {
+    const { sender, route } = this;
+    this.mayHaveRun = false;
+    if (route.resend === undefined) {
+      this.fail(error);
+      return;
+    }
+    this.sender = undefined;
+    sender?.ended(this);
+    route.resend(this);
   }
 
   /** The function that is the live value `n`, while the call lasts. */
@@ -164,8 +199,15 @@ export class OutgoingCall extends BaseCall {
 
   receive(reply: Reply): void {
     if (this.isSettled) return;
-    this.isSettled = true;
     const error = errorIn(reply);
+    if (error && reply.notRun === true) {
+      this.mayHaveRun = false;
+      if (error instanceof IpcError && error.code === "CLOSED") this.returnUnrun(error);
+      else this.fail(error);
+      return;
+    }
+    this.isSettled = true;
+    this.encoded = undefined;
     if (error) {
       // The error may mean that this side could not decode the result. The function may then still be reading the
       // streams.
@@ -184,7 +226,8 @@ export class OutgoingCall extends BaseCall {
 
   /** Ends the call without telling the other side, which either knows already or cannot be reached. */
   fail(error: unknown): void {
-    this.settleWith(error, false);
+    if (this.isOver) return;
+    this.settleWith(this.mayHaveRun ? error : markNotRun(error), false);
     this.end();
   }
 
@@ -192,7 +235,8 @@ export class OutgoingCall extends BaseCall {
   cancel(reason: unknown): void {
     if (this.isOver) return;
     this.sender?.cancelled(this, reason);
-    this.settleWith(reason, true);
+    // The reason may be the failure of another call.
+    this.settleWith(this.mayHaveRun ? withoutNotRun(reason) : reason, true);
     this.end();
   }
 
@@ -223,4 +267,9 @@ export class OutgoingCall extends BaseCall {
     this.sender?.ended(this);
     this.onEnd?.();
   }
+}
+
+/** The bytes of a message, in a form that the channel of any version can take over. */
+function takenOver(bytes: Encoded): Uint8Array<ArrayBuffer> | Encoded {
+  return bytes.parts ? bytes : bytes.copy();
 }

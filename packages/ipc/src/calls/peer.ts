@@ -1,13 +1,12 @@
 import type { CodecError } from "@freezethaw/types-serialiser";
 import type { Format } from "../channel/format.ts";
 import { closedError, IpcError } from "../ipc-error.ts";
-import { receivedError, salvagedError } from "./errors.ts";
+import { receivedError, salvaged, salvagedError } from "./errors.ts";
 import { Inbound, type PeerConfig } from "./inbound.ts";
 import { Consumer } from "./live/consumer.ts";
 import { type MessageSink, MessageWriter } from "./message-writer.ts";
 import { HELLO_ID, type Hello, isMarked, type Message, type Notice, type Request, withOwnNumbers } from "./messages.ts";
 import { Outbound } from "./outbound.ts";
-import type { Route } from "./outgoing-call.ts";
 
 const NOTICES: readonly unknown[] = ["value", "page", "pull", "end", "stop", "cancel", "urge"];
 
@@ -26,6 +25,7 @@ export class UndecodableMessage {
     }
     const { t, i } = this.envelope;
     if (i === undefined || !(t === "q" || t === "s" || NOTICES.includes(t))) throw failure;
+    if (t === "q") this.envelope.m = salvaged(format, message, "m");
     this.error = salvagedError(format, message) ?? failure;
   }
 }
@@ -36,6 +36,7 @@ export class Peer {
   readonly inbound: Inbound;
   private readonly writer: MessageWriter;
   private owesHello = false;
+  private isGreeted = false;
 
   /** `onChange` runs whenever a call has been sent or has ended. */
   constructor(
@@ -76,8 +77,8 @@ export class Peer {
   }
 
   private refuse({ envelope, error }: UndecodableMessage): void {
-    const { t, i, n, of } = withOwnNumbers(envelope);
-    if (t === "q") this.inbound.receive({ t, i, m: "", a: [], of, n } as Request, error);
+    const { t, i, m, n, of } = withOwnNumbers(envelope);
+    if (t === "q") this.inbound.receive({ t, i, m: typeof m === "string" ? m : "", a: [], of, n } as Request, error);
     else if (t !== "value") this.receive({ t, i, n, e: error });
     else {
       const stream = (this.inbound.calls.get(i) ?? this.outbound.calls.get(i))?.stream(n);
@@ -87,9 +88,21 @@ export class Peer {
 
   /** While the peer is not reading, its greetings are not answered. They all share one answer later. */
   private sayHello(): void {
+    this.isGreeted = true;
     this.owesHello = this.writer.isBlocked;
+    if (!this.owesHello) this.sendHello();
+  }
+
+  private sendHello(): void {
     const r: Hello = { freezethaw: 1, maxCalls: Math.min(this.config.settings.maxCalls, 0x7fff_ffff) };
-    if (!this.owesHello) this.writer.trySend({ t: "s", i: HELLO_ID, r });
+    if (this.inbound.isClosing) r.closing = this.inbound.taken;
+    this.writer.trySend({ t: "s", i: HELLO_ID, r });
+  }
+
+  /** Takes no more calls, and says so to a caller that has shown that it knows the whole protocol. */
+  startClosing(): void {
+    this.inbound.isClosing = true;
+    if (this.isGreeted || this.inbound.hasMarkedCaller) this.sendHello();
   }
 
   /** Sending may go on. Calls are resumed before streams, which would otherwise use all the room. */
@@ -104,21 +117,21 @@ export class Peer {
    * The other side will send no more. A caller that knows only plain calls may have half closed, so its calls go on.
    * Any other caller has gone, so its calls are cancelled. Only its queued plain calls still run.
    */
-  endOfInput(fallback?: Route): void {
-    this.outbound.close(undefined, fallback);
+  endOfInput(): void {
+    this.outbound.close(undefined);
     this.inbound.cancel(closedError(), (call) => isMarked(call.id) && (call.queueEntry === undefined || call.isLive));
   }
 
   /** Nothing more can be sent. What has arrived is still read, since it may hold answers. */
-  endOfOutput(cause: Error | undefined, fallback?: Route): void {
-    this.outbound.refuseMore(cause, fallback);
+  endOfOutput(cause: Error | undefined): void {
+    this.outbound.refuseMore(cause);
     this.inbound.advance();
     this.writer.close();
   }
 
-  /** Ends every call. Calls that were never sent go to `fallback`, if there is one. */
-  close(cause: Error | undefined, fallback?: Route): void {
-    this.outbound.close(cause, fallback);
+  /** Ends every call. Calls that were never sent go back to their route. */
+  close(cause: Error | undefined): void {
+    this.outbound.close(cause);
     this.inbound.cancel(closedError(cause));
     this.writer.close();
   }

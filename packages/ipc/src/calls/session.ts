@@ -1,34 +1,31 @@
 import type { CodecError } from "@freezethaw/types-serialiser";
 import type { Channel } from "../channel/channel.ts";
 import type { ChannelHandle, ProtocolHandler } from "../channel/protocol-handler.ts";
-import { Condition, MAX_DELAY, unref } from "../scheduling.ts";
+import { DEFAULT_GRACE } from "../channel/settings.ts";
+import { Condition, startTimer } from "../scheduling.ts";
+import { graceError } from "./errors.ts";
 import { startHeartbeat } from "./heartbeat.ts";
 import type { PeerConfig } from "./inbound.ts";
-import { GRACE_MILLISECONDS } from "./options.ts";
 import type { Route } from "./outgoing-call.ts";
 import { Peer, UndecodableMessage } from "./peer.ts";
 
 /** Runs a `Peer` on a channel. It reads the channel, and ends the channel when the calls have finished. */
 export class Session implements ProtocolHandler {
-  /** Resolves when no more calls can be made, with the error if there was one. */
-  readonly ended: Promise<Error | undefined>;
   private readonly peer: Peer;
   private readonly handle: ChannelHandle;
   /** Wakes when a call has been sent or has ended, or the channel has room or has closed. */
   private readonly change = new Condition();
   private isPaused = false;
 
-  /** `fallback` takes the calls that had not been sent when the channel was lost. */
   constructor(
     private readonly channel: Channel,
     private readonly config: PeerConfig,
-    private readonly fallback?: Route,
   ) {
     this.handle = channel.leaseTo(this);
     this.peer = new Peer(this.handle, config, () => this.change.wake());
-    this.ended = this.read();
+    void this.read();
     void channel.closed.then((error) => {
-      this.peer.endOfOutput(error, fallback);
+      this.peer.endOfOutput(error);
       this.change.wake();
     });
   }
@@ -40,16 +37,25 @@ export class Session implements ProtocolHandler {
 
   /** Whether a call that is made now could be sent. */
   get takesCalls(): boolean {
-    return this.isOpen && !this.peer.outbound.isClosed;
-  }
-
-  /** Whether the other side has sent anything. */
-  get hasReceived(): boolean {
-    return this.handle.activity > 0;
+    return this.isOpen && this.peer.outbound.takesCalls;
   }
 
   private get isOpen(): boolean {
     return this.handle.isOpen;
+  }
+
+  /** Greets the other side. It resolves when that has answered, or takes no more calls. */
+  async greet(): Promise<void> {
+    const { outbound } = this.peer;
+    outbound.greet();
+    while (!outbound.isKnown && outbound.takesCalls) await outbound.stateChange.wait();
+  }
+
+  /** Resolves with the reason, when the other side is closing or the channel has ended. */
+  async untilUnavailable(): Promise<Error> {
+    const { outbound } = this.peer;
+    while (outbound.takesCalls) await outbound.stateChange.wait();
+    return outbound.refusal;
   }
 
   recover(error: CodecError, message: Uint8Array): unknown {
@@ -62,11 +68,11 @@ export class Session implements ProtocolHandler {
   }
 
   close(): void {
-    this.peer.inbound.isClosing = true;
-    void this.finishWithin(GRACE_MILLISECONDS);
+    this.peer.startClosing();
+    void this.finishWithin(this.handle.grace ?? DEFAULT_GRACE);
   }
 
-  private async read(): Promise<Error | undefined> {
+  private async read(): Promise<void> {
     const { handle, peer } = this;
     const stopHeartbeat = this.startHeartbeat();
     try {
@@ -74,13 +80,11 @@ export class Session implements ProtocolHandler {
         this.take(next.value);
         if (peer.isOverloaded) await this.pauseReading();
       }
-      peer.endOfInput(this.fallback);
+      peer.endOfInput();
       // A peer that has only half closed still gets its replies, unless they take longer than a call may.
       void this.finishWithin(this.config.settings.timeout);
-      return undefined;
     } catch (error) {
-      peer.close(error as Error, this.fallback);
-      return error as Error;
+      peer.close(error as Error);
     } finally {
       stopHeartbeat();
     }
@@ -119,12 +123,14 @@ export class Session implements ProtocolHandler {
       isLate = true;
       this.change.wake();
     };
-    const timer = setTimeout(expire, Math.min(milliseconds, MAX_DELAY));
-    if (!peer.inbound.isClosing) unref(timer);
+    const { isClosing } = peer.inbound;
+    const timer = startTimer(milliseconds, expire);
+    if (!isClosing) timer?.unref?.();
     while (peer.inbound.isBusy && this.isOpen && !isLate) await this.change.wait();
     clearTimeout(timer);
+    if (isClosing && isLate) peer.inbound.interrupt(graceError(milliseconds));
     if (this.isOpen) peer.outbound.flush();
     this.handle.end();
-    peer.close(undefined, this.fallback);
+    peer.close(undefined);
   }
 }

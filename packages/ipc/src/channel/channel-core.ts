@@ -7,18 +7,19 @@ import type { Format, MessageParser } from "./format.ts";
 import { Inbox } from "./inbox.ts";
 import { Outbox } from "./outbox.ts";
 import type { ChannelHandle, ProtocolHandler } from "./protocol-handler.ts";
+import { type ChannelSettings, LINGER_MILLISECONDS } from "./settings.ts";
 
-/** A channel that has closed and has no reader stops keeping the process alive after this long. */
-const LINGER_MILLISECONDS = 2000;
 /**
- * Such a channel keeps its connection for this many of those periods. Closing a socket that has unread input resets it,
- * and the peer may then lose bytes that it has not read yet.
+ * A channel that has closed and has no reader stops keeping the process alive after one period of lingering, and keeps
+ * its connection for this many. Closing a socket that has unread input resets it, and the peer may then lose bytes that
+ * it has not read yet.
  */
 const MAX_LINGERS = 30;
 
 /** The state behind a `Channel`. It connects a link to an inbox and an outbox, and ends the three in order. */
 export class ChannelCore implements ChannelHandle {
   readonly closed: Promise<Error | undefined>;
+  readonly grace: number;
   /** Whether `close` has been called, or sending has ended. A protocol handler may still send its last messages. */
   isClosing = false;
   private readonly link: Link;
@@ -36,8 +37,9 @@ export class ChannelCore implements ChannelHandle {
   constructor(
     open: LinkOpener,
     readonly format: Format,
-    maxBatchSize: number,
+    { maxBatchSize, grace }: ChannelSettings,
   ) {
+    this.grace = grace;
     ({ promise: this.closed, resolve: this.resolveClosed } = deferred<Error | undefined>());
     this.link = open({
       data: (chunk) => this.inbox.receive(chunk),

@@ -21,9 +21,9 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
 
   /** @throws CodecError `OPTION` for a faulty option, or a transport of no known kind. */
   constructor(transport: Transport, options?: ChannelOptions) {
-    const [maxBatchSize, formatOptions] = channelSettings(options);
+    const [settings, formatOptions] = channelSettings(options);
     const format = formatOf(formatOptions);
-    this.#core = new ChannelCore(new.target.openerOf(transport, format.maxSize), format, maxBatchSize);
+    this.#core = new ChannelCore(new.target.openerOf(transport, format.maxSize), format, settings);
     this.closed = this.#core.closed;
   }
 
@@ -69,8 +69,8 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
 
   /**
    * Writes out all that was sent, and ends this side. It waits for as long as the peer takes to read; `destroy` does not.
-   * Values still arrive until the peer closes too. Under `rpc`, the calls that are running here first get two seconds
-   * to finish.
+   * Values still arrive until the peer closes too. Under `rpc`, the calls that are running here first get `grace` to
+   * finish.
    *
    * @throws IpcError `CLOSED` if the transport fails before all is written.
    */

@@ -1,6 +1,6 @@
 import { atEndOfTick, type Deferred, deferred, markHandled, nextTurn, RESOLVED } from "../scheduling.ts";
 import type { Link } from "../transports/link.ts";
-import type { Encoded } from "./encoded.ts";
+import { type Encoded, transferable } from "./encoded.ts";
 
 const FIRST_SLAB_SIZE = 4096;
 const MAX_SLAB_SIZE = 1 << 16;
@@ -92,7 +92,7 @@ export class Outbox {
   /** Writes a message that is too large for the slab, with as few copies as the link allows. */
   private writeLarge(message: Encoded): void {
     const { link } = this;
-    if (link.transfer) link.transfer(message.parts ?? [message.copy()]);
+    if (link.transfer) link.transfer(transferable(message));
     else if (message.parts && link.isByteStream) for (const part of message.parts) link.write(part);
     else this.writeFromSpare(message);
   }

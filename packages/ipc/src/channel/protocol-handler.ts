@@ -17,6 +17,8 @@ export interface ProtocolHandler {
 /** What a protocol handler may do with its channel. */
 export interface ChannelHandle {
   readonly format: Format;
+  /** The channel's option. A channel of version 0.2 lacks it. */
+  readonly grace?: number;
   /** Whether messages can still be sent. */
   readonly isOpen: boolean;
   /** Whether sending should wait until the handler's `room` is called. */

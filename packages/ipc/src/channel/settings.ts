@@ -11,11 +11,23 @@ export interface FormatOptions extends CborOptions {
   codec?: Codec | undefined;
 }
 
-/** CBOR's options, `codec` and `maxBatchSize`. */
+/** CBOR's options, `codec`, `maxBatchSize` and `grace`. */
 export interface ChannelOptions extends FormatOptions {
   /** The most bytes that small messages are gathered into, for one write. A larger message goes alone. Default: 65,536. */
   maxBatchSize?: number | undefined;
+  /** How many milliseconds closing waits for the calls that are running here. It may be `Infinity`. Default: 2,000. */
+  grace?: number | undefined;
 }
+
+/** A channel's own options, checked and with every default filled in. */
+export interface ChannelSettings {
+  readonly maxBatchSize: number;
+  readonly grace: number;
+}
+
+export const DEFAULT_GRACE = 2000;
+/** How long a side that has closed waits for a peer that shows no sign of reading the rest, or of closing too. */
+export const LINGER_MILLISECONDS = 2000;
 
 const MAX_SIZE = 64 * 1024 * 1024;
 const MAX_BATCH_SIZE = 1 << 16;
@@ -24,6 +36,12 @@ const MAX_BATCH_SIZE = 1 << 16;
 export const CODEC: Rule = {
   expects: "a codec, such as new Json()",
   accepts: (value) => hasMethods(value, "encode", "decode", "decodePrefix", "incremental", "with"),
+};
+
+/** The rule for the option `grace`. */
+export const GRACE: Rule = {
+  expects: "a number of milliseconds from 0",
+  accepts: (value) => typeof value === "number" && value >= 0,
 };
 
 const BATCH_SIZE: Rule = {
@@ -41,10 +59,11 @@ export function splitOptions<Options extends object, Name extends keyof Options>
   return [named as Pick<Options, Name>, others as Omit<Options, Name>];
 }
 
-/** A channel's `maxBatchSize`, and the options of its format. */
-export function channelSettings(options: ChannelOptions = {}): [maxBatchSize: number, FormatOptions] {
-  const [own, others] = splitOptions(options, ["maxBatchSize"]);
-  return [applyOptions({ maxBatchSize: BATCH_SIZE }, { maxBatchSize: MAX_BATCH_SIZE }, own).maxBatchSize, others];
+/** A channel's own settings, and the options of its format. */
+export function channelSettings(options: ChannelOptions = {}): [ChannelSettings, FormatOptions] {
+  const [own, others] = splitOptions(options, ["maxBatchSize", "grace"]);
+  const defaults = { maxBatchSize: MAX_BATCH_SIZE, grace: DEFAULT_GRACE };
+  return [applyOptions({ maxBatchSize: BATCH_SIZE, grace: GRACE }, defaults, own), others];
 }
 
 /** CBOR's options, with the defaults for messages. */

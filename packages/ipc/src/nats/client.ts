@@ -55,7 +55,7 @@ export function client<Functions = AnyFunctions>(
   const limiter = new CallLimiter<OutgoingCall>(DEFAULT_MAX_CALLS, { isOpen: () => true, admit: start });
   const submit = (call: OutgoingCall): void => {
     if (limiter.tryAcquire(call)) start(call);
-    else if (call.encodeNow(router.format)) limiter.enqueue(call);
+    else if (call.encodeNow()) limiter.enqueue(call);
   };
   return remoteOver({ format: router.format, submit }, config.settings);
 }

@@ -7,14 +7,13 @@ import { HELLO_ID, type Message } from "../calls/messages.ts";
 import {
   DEFAULT_HEARTBEAT,
   DEFAULT_MAX_CALLS,
-  GRACE_MILLISECONDS,
   type PeerOptions,
   rpcSettings,
   SERVING_OPTIONS,
   type ServingOptions,
 } from "../calls/options.ts";
 import { formatOf } from "../channel/format.ts";
-import { type FormatOptions, splitOptions } from "../channel/settings.ts";
+import { DEFAULT_GRACE, type FormatOptions, splitOptions } from "../channel/settings.ts";
 import { closedError, IpcError } from "../ipc-error.ts";
 import { Condition } from "../scheduling.ts";
 import { cancelSubject, checkTarget, type NatsConnection, type NatsMessage } from "./connection.ts";
@@ -137,7 +136,7 @@ class Worker {
     await Promise.allSettled([this.requests.drain()]);
     const timer = setInterval(() => {
       for (const conversation of this.conversations.values()) conversation.closeIfAnswered();
-    }, GRACE_MILLISECONDS);
+    }, DEFAULT_GRACE);
     if (this.conversations.size > 0) await this.idle.wait();
     clearInterval(timer);
     this.router.close();

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import * as net from "node:net";
 import * as tls from "node:tls";
-import { type Dialled, type DialOptions, dialWith } from "../calls/api/dial.ts";
+import { ATTEMPT_MILLISECONDS, type Connector, type Dialled, type DialOptions, dialWith } from "../calls/api/dial.ts";
 import type { AnyFunctions } from "../calls/api/remote-type.ts";
 import { checkChannelOptions } from "../channel/format.ts";
 import type { ChannelOptions } from "../channel/settings.ts";
@@ -10,8 +10,8 @@ import { MAX_DELAY } from "../scheduling.ts";
 import { type ConnectAddress, resolveAddress } from "./address.ts";
 import { Channel, type Transport } from "./channel.ts";
 
-/** How long `dial` waits for one connection, unless the address has a `timeout`. */
-const ATTEMPT_MILLISECONDS = 10_000;
+/** An address, or a function that opens a transport. */
+type DialAddress = ConnectAddress | (() => Transport | Promise<Transport>);
 
 /**
  * A channel to a server: `{ path }` for a Unix socket, or `{ host, port }`, where the default host is loopback.
@@ -29,19 +29,25 @@ export async function connect<Incoming = unknown, Outgoing = unknown>(
 
 /**
  * Calls a service, and connects when the first call is made and again after each loss. A call waits for a connection
- * within its timeout. One that was sent rejects with `CLOSED` if its connection is lost, and is never sent twice.
- * In place of an address it takes a function that opens a transport, such as a WebSocket.
+ * within its timeout, and so does one that a closing server has not run. A call that may have run is never sent twice:
+ * it rejects with `CLOSED` if its connection is lost. In place of an address it takes a function that opens a transport,
+ * such as a WebSocket. Given a list, it moves to the next address when one fails or closes.
  *
  * @throws CodecError `OPTION` for a faulty address or option.
  */
 export function dial<Functions = AnyFunctions>(
-  address: ConnectAddress | (() => Transport | Promise<Transport>),
+  address: DialAddress | readonly DialAddress[],
   options?: DialOptions,
 ): Dialled<Functions> {
-  if (typeof address === "function") return dialWith(async (given) => new Channel(await address(), given), options);
+  return dialWith(Array.from(Array.isArray(address) ? address : [address], connectorOf), options);
+}
+
+function connectorOf(address: DialAddress): Connector {
+  if (typeof address === "function") return { open: async (given) => new Channel(await address(), given) };
   resolveAddress(address);
-  const target = { ...address, timeout: address.timeout ?? ATTEMPT_MILLISECONDS };
-  return dialWith(async (given, signal) => new Channel(await connectedSocket(target, signal), given), options);
+  const timeout = address.timeout ?? ATTEMPT_MILLISECONDS;
+  const target = { ...address, timeout };
+  return { open: async (given, signal) => new Channel(await connectedSocket(target, signal), given), timeout };
 }
 
 async function connectedSocket(address: ConnectAddress, signal?: AbortSignal): Promise<net.Socket> {

@@ -4,10 +4,10 @@ import * as net from "node:net";
 import * as tls from "node:tls";
 import { checkOption, FUNCTION } from "@freezethaw/codec-kit/options";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { GRACE_MILLISECONDS } from "../calls/options.ts";
 import { checkChannelOptions } from "../channel/format.ts";
-import { type ChannelOptions, splitOptions } from "../channel/settings.ts";
+import { type ChannelOptions, channelSettings, LINGER_MILLISECONDS, splitOptions } from "../channel/settings.ts";
 import { IpcError } from "../ipc-error.ts";
+import { startTimer } from "../scheduling.ts";
 import { type ListenAddress, resolveAddress } from "./address.ts";
 import { Channel } from "./channel.ts";
 
@@ -24,11 +24,12 @@ export interface ListenOptions extends ChannelOptions {
 export interface Server extends AsyncDisposable {
   /** Where it listens, in the form that `connect` takes. */
   readonly address: { readonly path?: string; readonly host?: string; readonly port?: number };
-  /**
-   * Stops listening and closes every channel. It allows two seconds in all, for calls to finish and for peers to read.
-   */
+  /** Stops listening and closes every channel. It allows `grace` in all, for calls to finish and for peers to read. */
   close(): Promise<void>;
 }
+
+/** When `grace` is over, peers get this long to read which of their calls have failed, and which have not run. */
+const LAST_READ_MILLISECONDS = 100;
 
 /**
  * Listens, and gives `onChannel` a channel for each client. Whatever it throws ends that channel alone. A socket
@@ -78,11 +79,17 @@ export async function listen<Incoming = unknown, Outgoing = unknown>(
 
   const shutDown = async (): Promise<void> => {
     const stopped = new Promise((resolve) => server.close(resolve));
-    const timer = setTimeout(() => {
+    const disconnect = (): void => {
       for (const socket of sockets) socket.destroy();
-    }, GRACE_MILLISECONDS);
-    await Promise.allSettled([stopped, ...[...channels].map((channel) => channel.close())]);
-    clearTimeout(timer);
+    };
+    const closed = Promise.allSettled([...channels].map((channel) => channel.close()));
+    const deadline = startTimer(channelSettings(channelOptions)[0].grace + LAST_READ_MILLISECONDS, disconnect);
+    await closed;
+    // A long `grace` is for calls, and not for a peer that never closes its side, or never finishes its handshake.
+    const linger = setTimeout(disconnect, LINGER_MILLISECONDS);
+    await stopped;
+    clearTimeout(deadline);
+    clearTimeout(linger);
   };
   const close = (): Promise<void> => {
     closing ??= shutDown();

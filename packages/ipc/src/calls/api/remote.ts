@@ -5,6 +5,7 @@ import { watchSignals } from "../live/signals.ts";
 import type { Attempts } from "../live/upload.ts";
 import { findLive } from "../live/values.ts";
 import { assignedSignal, callOf, runMiddleware } from "../middleware.ts";
+import { hasNotRun, withoutNotRun } from "../not-run.ts";
 import { type Middleware, type RpcSettings, TIMEOUT } from "../options.ts";
 import { type CallSettings, OutgoingCall, type Route } from "../outgoing-call.ts";
 import type { Remote } from "./remote-type.ts";
@@ -90,7 +91,10 @@ function callThroughMiddleware(
   name: string,
   args: unknown[],
 ): Promise<unknown> {
-  return new Promise((resolve, reject) => {
+  return new Promise((resolve, rejectWith) => {
+    // The last attempt's `notRun` is true of the whole call only if no other attempt may have run.
+    let mayHaveRun = 0;
+    const reject = (error: unknown): void => rejectWith(mayHaveRun > 0 ? withoutNotRun(error) : error);
     const signals = [...(settings.signals ?? [])];
     for (const { value } of findLive(args, route.format) ?? []) if (value instanceof AbortSignal) signals.push(value);
     let joint: AbortController | undefined;
@@ -113,7 +117,11 @@ function callThroughMiddleware(
       const chosen = assignedSignal(call);
       const all = chosen ? [...signals, chosen] : signals;
       const attempt = { timeout: settings.timeout, signals: all, meta: call.meta, attempts };
-      return new OutgoingCall(route, call.name, call.args, attempt).result;
+      mayHaveRun++;
+      return new OutgoingCall(route, call.name, call.args, attempt).result.catch((error) => {
+        if (hasNotRun(error)) mayHaveRun--;
+        throw error;
+      });
     })
       .then(resolve, reject)
       .then(() => {

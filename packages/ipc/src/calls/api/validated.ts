@@ -2,6 +2,7 @@ import { formatPath } from "@freezethaw/codec-kit/failures";
 import { CodecError } from "@freezethaw/types-serialiser";
 import { isSchema, pathOfIssue, type Schema, type SchemaIssue } from "@freezethaw/types-serialiser/internal";
 import { type ArgumentIssue, IpcError } from "../../ipc-error.ts";
+import { refusedBy } from "../not-run.ts";
 
 type Side<Schemas, Name extends "input" | "output"> = {
   -readonly [Index in keyof Schemas]: Schemas[Index] extends Schema<infer Output, infer Input>
@@ -35,7 +36,7 @@ export function validated<const Schemas extends readonly Schema[], Result>(
       "validated takes an array of Standard Schemas, one for each argument, and a function",
     );
   }
-  return async function (this: unknown, ...args: unknown[]): Promise<Awaited<Result>> {
+  return async function checked(this: unknown, ...args: unknown[]): Promise<Awaited<Result>> {
     const outputs: unknown[] = [];
     const issues: ArgumentIssue[] = [];
     for (const [index, schema] of (schemas as readonly Schema[]).entries()) {
@@ -48,8 +49,18 @@ export function validated<const Schemas extends readonly Schema[], Result>(
     }
     const extra = args.findIndex((value, index) => index >= schemas.length && value !== undefined);
     if (extra >= 0) issues.push({ message: `Expected at most ${schemas.length} arguments`, path: [extra] });
-    if (issues.length > 0 || outputs.length < schemas.length) throw refusal(issues.slice(0, MAX_ISSUES));
-    return await Reflect.apply(fn, this, outputs);
+    if (issues.length > 0 || outputs.length < schemas.length) {
+      const error = refusal(issues.slice(0, MAX_ISSUES));
+      refusedBy.set(error, checked);
+      throw error;
+    }
+    try {
+      return await Reflect.apply(fn, this, outputs);
+    } catch (error) {
+      // `fn` may have called this same function, and passed its refusal on.
+      refusedBy.delete(error as object);
+      throw error;
+    }
   };
 }
 

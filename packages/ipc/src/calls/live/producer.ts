@@ -23,7 +23,9 @@ export class Producer implements StreamEnd {
       await this.sendValues();
       if (!this.isOver) owner.writer.trySend({ t: "end", i: owner.id as string, n });
     } catch (error) {
-      if (!this.isOver) owner.writer.sendThrown({ t: "end", i: owner.id as string, n }, error);
+      if (this.isOver) return;
+      owner.writer.sendThrown({ t: "end", i: owner.id as string, n }, error);
+      owner.streamFailed?.(error);
     }
     if (this.isOver) return;
     this.isOver = true;

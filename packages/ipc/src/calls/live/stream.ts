@@ -21,6 +21,8 @@ export interface StreamEnd {
 export interface StreamOwner {
   readonly id: unknown;
   readonly writer: MessageWriter;
+  /** A stream that this side produces has failed, and its reader has been told. */
+  streamFailed?(error: unknown): void;
   /** The stream `n` is over. With `isEarly`, its reader has left before the end. */
   streamEnded(n: number, isEarly: boolean): void;
 }
