@@ -13,7 +13,7 @@ import {
 } from "@freezethaw/codec-kit/classes";
 import { type Context, type Dictionary, MAX_SHAPE_KEYS, newArray, readProperties } from "@freezethaw/codec-kit/shapes";
 import type { Reading } from "../../core/decode/config.ts";
-import type { Decoder, Mark } from "../../core/decode/decoder.ts";
+import type { Mark } from "../../core/decode/decoder.ts";
 import { readTag } from "../../core/decode/tags.ts";
 import { Initial, Major } from "../../wire/items.ts";
 import { Tag } from "../../wire/tags.ts";
@@ -37,7 +37,7 @@ export const fastClassReading: Reading = {
  * goes straight to the values.
  */
 export function readInstance(
-  decoder: Decoder,
+  decoder: FastDecoder,
   offset: number,
   depth: number,
   context: Context,
@@ -60,12 +60,12 @@ const readAndRemember: ReadValues = (decoder, thawer, count, offset, depth, cont
   if (layout === undefined) return readAndThaw(decoder, thawer, count, offset, depth, context, mark);
   findShortcuts(thawer);
   rememberHeader(decoder.input, thawer, offset, context);
-  return readByLayout(decoder, thawer, layout.contexts, offset, depth, mark);
+  return readByLayout(decoder as FastDecoder, thawer, layout.contexts, offset, depth, mark);
 };
 
 /** Reads a value for each context, and thaws them. */
 function readByLayout(
-  decoder: Decoder,
+  decoder: FastDecoder,
   thawer: Thawer,
   contexts: readonly Context[],
   offset: number,
@@ -78,14 +78,14 @@ function readByLayout(
       thawer,
       offset,
       count,
-      count > 0 && decoder.value(depth, contexts[0]!, undefined),
-      count > 1 && decoder.value(depth, contexts[1]!, undefined),
-      count > 2 && decoder.value(depth, contexts[2]!, undefined),
-      count > 3 && decoder.value(depth, contexts[3]!, undefined),
-      count > 4 && decoder.value(depth, contexts[4]!, undefined),
-      count > 5 && decoder.value(depth, contexts[5]!, undefined),
-      count > 6 && decoder.value(depth, contexts[6]!, undefined),
-      count > 7 && decoder.value(depth, contexts[7]!, undefined),
+      count > 0 && decoder.member(depth, contexts[0]!),
+      count > 1 && decoder.member(depth, contexts[1]!),
+      count > 2 && decoder.member(depth, contexts[2]!),
+      count > 3 && decoder.member(depth, contexts[3]!),
+      count > 4 && decoder.member(depth, contexts[4]!),
+      count > 5 && decoder.member(depth, contexts[5]!),
+      count > 6 && decoder.member(depth, contexts[6]!),
+      count > 7 && decoder.member(depth, contexts[7]!),
     );
     return thawer.verified(instance, offset, decoder.settings);
   }
@@ -96,7 +96,7 @@ function readByLayout(
     decoder.strings === undefined &&
     (decoder.input.peek() & Major.Mask) === Major.Map
   ) {
-    return readFields(decoder as FastDecoder, thawer, contexts[0]!, offset, depth, mark);
+    return readFields(decoder, thawer, contexts[0]!, offset, depth, mark);
   }
   const instance = thawer.start(offset, mark);
   const values = newArray(count);
@@ -132,7 +132,7 @@ function readFields(
       break;
     }
     shape = next;
-    const value = decoder.value(inner, shape, undefined);
+    const value = decoder.member(inner, shape);
     try {
       instance[shape.key] = value;
     } catch (cause) {

@@ -5,7 +5,7 @@ import type { DecoderConfig } from "../../core/decode/config.ts";
 import { Decoder, type Mark } from "../../core/decode/decoder.ts";
 import { readTag } from "../../core/decode/tags.ts";
 import { isFloat } from "../../scan/reader.ts";
-import { Info, Initial, Major } from "../../wire/items.ts";
+import { Info, Initial, Major, Size } from "../../wire/items.ts";
 import { knownShapes } from "../../wire/keys.ts";
 import { Tag } from "../../wire/tags.ts";
 import { readDateSeconds } from "../builtins/dates.ts";
@@ -43,6 +43,30 @@ export class FastDecoder extends Decoder {
         return readInstance(this, offset, depth, context, mark);
     }
     return readTag(this, initial, depth, context, mark);
+  }
+
+  /**
+   * Reads a value of an instance. Doubles and short text take no call here, which saves an eighth of the time for an
+   * instance of floats. In `value` itself, the same tests gain plain data nothing.
+   */
+  member(depth: number, context: Context): unknown {
+    const { input } = this;
+    const { pos } = input;
+    if (pos + Size.LongestHead <= input.end) {
+      const initial = input.bytes[pos]!;
+      if (initial === Initial.Float64) {
+        input.pos = pos + Size.LongestHead;
+        return input.view.getFloat64(pos + 1);
+      }
+      const end = pos + 1 + (initial & Info.Mask);
+      const isShortText = initial >= Major.Text && initial < (Major.Text | Info.OneByte) && end <= input.end;
+      const text = isShortText && this.strings === undefined ? input.text(pos + 1, end) : undefined;
+      if (text !== undefined) {
+        input.pos = end;
+        return text;
+      }
+    }
+    return this.value(depth, context, undefined);
   }
 
   override item(start: number): unknown {
