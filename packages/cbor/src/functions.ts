@@ -12,7 +12,7 @@ const forEncoder = /* @__PURE__ */ perCall(settingsOf, encoderConfig);
 const forDecoder = /* @__PURE__ */ perCall(settingsOf, decoderConfig);
 
 /**
- * The CBOR item for `value`, in a buffer of its own.
+ * The CBOR item for `value`, in a buffer of its own unless `pooled` is set.
  *
  * @throws CodecError with the `path` to whatever cannot be encoded.
  */

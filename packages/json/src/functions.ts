@@ -25,7 +25,7 @@ export function parse(text: string, options?: JsonOptions): unknown {
 }
 
 /**
- * The JSON text for `value`, as UTF-8 in a buffer of its own.
+ * The JSON text for `value`, as UTF-8 in a buffer of its own unless `pooled` is set.
  *
  * @throws CodecError with the `path` to whatever cannot be encoded.
  */

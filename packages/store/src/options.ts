@@ -83,6 +83,8 @@ export class StoreSettings {
       // These two forms have no such tag.
       magic: this.forCodecs.canonical !== "dag-cbor" && this.forCodecs.canonical !== "ctap2",
       ...Object.fromEntries(given),
+      // Bytes that wait to be written would be emptied if the user transferred another view of their block.
+      pooled: false,
       ...changes,
     };
     if (format !== "cbor" && (all.byteStrings === "view" || all.byteStrings === "text")) all.byteStrings = "copy";

@@ -37,6 +37,11 @@ export interface CommonOptions extends Limits {
    * both, but code that merges its results into other objects may not be. Default: off.
    */
   forbidPrototypeKeys?: boolean | undefined;
+  /**
+   * Makes a small result of encoding a view of a shared block, which is quicker. Its `buffer` then shows other messages,
+   * and must not be transferred. Default: off.
+   */
+  pooled?: boolean | undefined;
 }
 
 /** What Node's `pipeline` passes to each of its steps. */
@@ -76,7 +81,7 @@ export interface Codec<Options extends CommonOptions = CommonOptions> {
   readonly options: Readonly<Options>;
   /** A codec like this one but for `changes`. An option set to `undefined` returns to its default. */
   with(changes: Options): Codec<Options>;
-  /** The bytes of one item, in a buffer of their own. */
+  /** The bytes of one item, in a buffer of their own unless `pooled` is set. */
   encode(value: unknown): Uint8Array<ArrayBuffer>;
   /** The value of the one item that `bytes` holds. */
   decode(bytes: ByteInput): unknown;

@@ -19,7 +19,7 @@ export interface CreateCborOptions extends CborOptions {
 
 /** The core's four functions, with their features and options fixed. Each also works unbound. */
 export interface CoreCodec {
-  /** The CBOR item for `value`, in a buffer of its own. */
+  /** The CBOR item for `value`, in a buffer of its own unless `pooled` is set. */
   readonly encode: (value: unknown) => Uint8Array<ArrayBuffer>;
   /** The value of the one item that `bytes` holds. */
   readonly decode: (bytes: ByteInput) => unknown;

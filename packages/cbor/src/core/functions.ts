@@ -23,7 +23,7 @@ const forEncoder = /* @__PURE__ */ perCall(settingsOf, coreEncoderConfig);
 const forDecoder = /* @__PURE__ */ perCall(settingsOf, (settings) => coreDecoderConfig(settings, coreDecoders));
 
 /**
- * The CBOR item for `value`, in a buffer of its own.
+ * The CBOR item for `value`, in a buffer of its own unless `pooled` is set.
  *
  * @throws CodecError with the `path` to whatever cannot be encoded, and the name of the feature that it needs.
  */

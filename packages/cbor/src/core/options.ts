@@ -36,7 +36,7 @@ export interface TagMatcher extends Pick<TagClass, "encode" | "decode"> {
 }
 
 /** The options that need no feature. Each applies in one direction or both, and is ignored in the other. */
-export interface CoreOptions extends Limits, BinaryOptions, Pick<CommonOptions, "forbidPrototypeKeys"> {
+export interface CoreOptions extends Limits, BinaryOptions, Pick<CommonOptions, "forbidPrototypeKeys" | "pooled"> {
   /** Writes undefined for a value that has no form, instead of failing. Default: off. */
   allowUnknown?: boolean | undefined;
   /** Leaves out properties whose value is `undefined`. Default: off. */

@@ -5,6 +5,40 @@ import { copyOf } from "./views.ts";
 // The quickest ways to get a finished message out of its writer.
 
 const MAX_VIEWED = 512;
+const BLOCK_SIZE = 0x1_0000;
+/** At most this much of a block goes unused. A larger message gains little from the block. */
+const MAX_POOLED = 0x2000;
+
+/** The block that pooled results share, and how much of it they have taken. No byte of it is written twice. */
+let block: Uint8Array<ArrayBuffer> | undefined;
+let used = 0;
+/** The same as `block.buffer`, which is a call into the engine. */
+let blockBuffer: ArrayBuffer;
+
+/** The message, in the kind of buffer that the settings ask for. */
+export function resultOf(out: ByteWriter, { pooled }: { readonly pooled: boolean }): Uint8Array<ArrayBuffer> {
+  return (pooled && pooledCopy(out)) || copyMessage(out);
+}
+
+/**
+ * The message in the shared block, or `undefined` if it is too large for that. An encoder never writes straight into the
+ * block: a hook could encode a message there, or transfer the block, in the middle of the walk.
+ */
+export function pooledCopy(out: ByteWriter): Uint8Array<ArrayBuffer> | undefined {
+  const { pos } = out;
+  if (pos > MAX_POOLED) return undefined;
+  // A block that a user has transferred has the length 0, so it is replaced just as a full one is.
+  if (block === undefined || used + pos > block.length) {
+    blockBuffer = new ArrayBuffer(BLOCK_SIZE);
+    block = new Uint8Array(blockBuffer);
+    used = 0;
+  }
+  const start = used;
+  block.set(messageOf(out), start);
+  // As with Node's pool, each result starts where any typed array can.
+  used = (start + pos + 7) & ~7;
+  return new Uint8Array(blockBuffer, start, pos);
+}
 
 /** The message, in a buffer of its own. */
 export function copyMessage(out: ByteWriter): Uint8Array<ArrayBuffer> {

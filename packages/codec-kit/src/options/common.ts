@@ -18,6 +18,7 @@ export interface ByteOptions {
 export interface DataSettings extends FilledLimits, FormSettings {
   maxSize: number;
   forbidPrototypeKeys: boolean;
+  pooled: boolean;
   /** Each format has its own choices. */
   byteStrings: string;
 }
@@ -36,6 +37,7 @@ export const dataOptions: OptionGroup<DataSettings> = {
     maxSize: [DEFAULT_LIMITS.maxSize, COUNT],
     maxItems: [DEFAULT_LIMITS.maxItems, COUNT],
     forbidPrototypeKeys: [false, FLAG],
+    pooled: [false, FLAG],
     byteStrings: choice("copy", "buffer"),
   }),
   resolve({ byteStrings }): void {

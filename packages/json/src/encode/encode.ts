@@ -1,4 +1,4 @@
-import { copyMessage, Pool } from "@freezethaw/codec-kit/bytes";
+import { Pool, resultOf } from "@freezethaw/codec-kit/bytes";
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { encodingError } from "@freezethaw/codec-kit/failures";
 import { NODE_VERSION, readValidText } from "@freezethaw/codec-kit/text";
@@ -38,17 +38,17 @@ export function encoding<Result>(
 
 function toBytes(encoder: Encoder, value: unknown): Uint8Array<ArrayBuffer> {
   encoder.text(value, encoder.settings.indent > 0);
-  return copyMessage(encoder.out);
+  return resultOf(encoder.out, encoder.settings);
 }
 
-function textToBytes({ out }: Encoder, text: unknown): Uint8Array<ArrayBuffer> {
+function textToBytes({ out, settings }: Encoder, text: unknown): Uint8Array<ArrayBuffer> {
   out.verbatim(text as string);
-  return copyMessage(out);
+  return resultOf(out, settings);
 }
 
 function toLine(encoder: Encoder, value: unknown): Uint8Array<ArrayBuffer> {
   encoder.text(value, true);
-  return copyMessage(encoder.out);
+  return resultOf(encoder.out, encoder.settings);
 }
 
 function toText(encoder: Encoder, value: unknown): string {

@@ -1,3 +1,4 @@
+import { pooledCopy } from "@freezethaw/codec-kit/bytes";
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { encodingError } from "@freezethaw/codec-kit/failures";
 import type { EncoderConfig } from "./config.ts";
@@ -23,6 +24,10 @@ function copy(out: Writer): Uint8Array<ArrayBuffer> {
   return out.copy();
 }
 
+function copyToPool(out: Writer): Uint8Array<ArrayBuffer> {
+  return pooledCopy(out) ?? out.copy();
+}
+
 export function encodeWith(value: unknown, config: EncoderConfig): Uint8Array<ArrayBuffer> {
-  return withEncoded(value, config, copy);
+  return withEncoded(value, config, config.settings.pooled ? copyToPool : copy);
 }
