@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { TYPED_PROGRAM } from "./consumer.ts";
 import { project, run } from "./projects.ts";
 import { HOOKLESS, REGISTRATIONS } from "./registrations.ts";
+import { TYPED_READS, UNTYPED_READS } from "./typed-reads.ts";
 
 const MODULES = { node10: "commonjs", node16: "node16", bundler: "esnext" } as const;
 
@@ -20,9 +21,12 @@ const PROGRAMS: Readonly<Record<string, string>> = {
   "commonjs.cts": TYPED_PROGRAM,
   "module.mts": TYPED_PROGRAM,
   "registrations.ts": REGISTRATIONS + HOOKLESS,
+  "untyped-reads.mts": UNTYPED_READS,
   "shared.cts": 'import { Registry } from "freezethaw"; export const classes = new Registry();',
   "mixed.mts": 'import { Cbor } from "freezethaw/cbor"; import { classes } from "./shared.cjs"; new Cbor({ classes });',
 };
+
+const SCHEMA_LIBRARIES = ["zod@4", "valibot@1", "arktype@3"];
 
 const PORTABLE_ENTRIES = ["cbor", "json", "msgpack", "ecb", "ipc/web", "types-serialiser"];
 const NODE_ENTRIES = ["store", "ipc", "ipc/nats", "json/builder", "cli"];
@@ -34,9 +38,10 @@ function importing(entries: readonly string[]): string {
 /** `scope` is what stands in place of `freezethaw` in each subpath. */
 export function compileWithEach(name: string, tarballs: readonly string[], scope: string = "freezethaw"): void {
   const compilers = Object.keys(COMPILERS).map((version) => `typescript-${version}@npm:typescript@${version}`);
-  const folder = project(name, ...tarballs, ...compilers, "@types/node@20");
+  const folder = project(name, ...tarballs, ...compilers, "@types/node@20", ...SCHEMA_LIBRARIES);
   const onNode = { ...PROGRAMS, "node.ts": importing([...PORTABLE_ENTRIES, ...NODE_ENTRIES]) };
-  for (const [file, source] of Object.entries({ ...onNode, "browser.ts": importing(PORTABLE_ENTRIES) })) {
+  const others = { "browser.ts": importing(PORTABLE_ENTRIES), "typed-reads.mts": TYPED_READS };
+  for (const [file, source] of Object.entries({ ...onNode, ...others })) {
     const scoped = scope === "freezethaw" ? source : source.replaceAll('"freezethaw"', '"freezethaw/types-serialiser"');
     writeFileSync(join(folder, file), scoped.replaceAll('"freezethaw/', `"${scope}/`));
   }
@@ -51,6 +56,9 @@ export function compileWithEach(name: string, tarballs: readonly string[], scope
     };
     for (const resolution of resolutions)
       compile(resolution, Object.keys(onNode), { lib: ["es2020"], types: ["node"] });
-    if (resolutions.includes("bundler")) compile("bundler", ["browser.ts"], { lib: ["es2020", "dom"], types: [] });
+    if (!resolutions.includes("bundler")) continue;
+    compile("bundler", ["browser.ts"], { lib: ["es2020", "dom"], types: [] });
+    // The schema libraries' own declarations need a newer `lib`, and are not ours to check.
+    compile("bundler", ["typed-reads.mts"], { lib: ["es2022", "dom"], types: ["node"], skipLibCheck: true });
   }
 }

@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { HOOKLESS, REGISTRATIONS } from "../../scripts/install/registrations.ts";
+import { TYPED_READS } from "../../scripts/install/typed-reads.ts";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { project } from "../support/examples.ts";
 import { SLOW } from "../support/slow.ts";
@@ -76,6 +77,10 @@ it("compiles a schema or a list of fields only if it fits its class", SLOW, () =
     "new Cbor({ classes: [classes, Point], tags: { 37: { class: User, encode: (user) => user.id, decode: (id) => id } } });",
   ];
   expect(compile(project(), [PRELUDE + lines.join("\n")])).toEqual(CLEAN);
+});
+
+it("gives each read the type of its schema", SLOW, () => {
+  expect(compile(project(), [TYPED_READS])).toEqual(CLEAN);
 });
 
 it("compiles a class only if it may have hooks", SLOW, () => {

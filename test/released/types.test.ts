@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from
 import { dirname, join, relative } from "node:path";
 import { describe, expect, it } from "vitest";
 import { REGISTRATIONS } from "../../scripts/install/registrations.ts";
+import { UNTYPED_READS } from "../../scripts/install/typed-reads.ts";
 import { compiledFolder, entriesOf, RELEASES } from "../../scripts/support/releases.ts";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { examplesOf, pagesOf, project } from "../support/examples.ts";
@@ -94,6 +95,10 @@ describe.each(RELEASES)("of $version", ({ checkout }) => {
       symlinkSync(root, join(folder, "node_modules/freezethaw"));
       expect(compile(folder, [REGISTRATIONS])).toEqual(CLEAN);
     }
+  });
+
+  it("its reads are as untyped as they were", () => {
+    expect(compile(project(), [UNTYPED_READS])).toEqual(CLEAN);
   });
 
   it("its typed programs compile, and its type errors are still errors", async () => {

@@ -1,8 +1,8 @@
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { givenOptions, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec, ENCODE_WITH_REPORT } from "@freezethaw/codec-kit/streams";
-import type { ByteInput, IncrementalParser, Path, Prefix } from "@freezethaw/types-serialiser";
-import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
+import type { ByteInput, IncrementalParser, OutputOf, Path, Prefix, WithSchema } from "@freezethaw/types-serialiser";
+import { BRAND, type CodecOptions, isInstance } from "@freezethaw/types-serialiser/internal";
 import type { DecoderConfig } from "./core/decode/config.ts";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./core/decode/decode.ts";
 import type { EncoderConfig } from "./core/encode/config.ts";
@@ -13,8 +13,11 @@ import { CborParser } from "./incremental.ts";
 import { type CborOptions, type Settings, settingsOf } from "./options.ts";
 import { pickRawWith, pickWith } from "./pick/pick.ts";
 
-/** The CBOR codec with its options checked once. It is immutable, and its methods are those of `Codec`. */
-export class Cbor extends BaseCodec<CborOptions> {
+/**
+ * The CBOR codec with its options checked once. It is immutable, and its methods are those of `Codec`.
+ * `Value` is what its `schema` gives.
+ */
+export class Cbor<Value = unknown> extends BaseCodec<CborOptions, ByteInput, Value> {
   readonly options: Readonly<CborOptions>;
   /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
   readonly #settings: Settings;
@@ -23,7 +26,7 @@ export class Cbor extends BaseCodec<CborOptions> {
   readonly #given: CborOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options: CborOptions = {}) {
+  constructor(options: CodecOptions<CborOptions, Value> = {}) {
     super();
     this.#settings = settingsOf(withOwnClasses(options));
     this.#forEncoder = encoderConfig(this.#settings);
@@ -34,7 +37,7 @@ export class Cbor extends BaseCodec<CborOptions> {
     if (new.target === Cbor) Object.freeze(this);
   }
 
-  with(changes: CborOptions): Cbor {
+  with<Given = never>(changes: WithSchema<CborOptions, Given>): Cbor<OutputOf<Given, Value>> {
     ownOptions(changes);
     return new Cbor({ ...this.#given, ...changes });
   }
@@ -48,21 +51,21 @@ export class Cbor extends BaseCodec<CborOptions> {
     return encodeIntoWith(value, target, offset, this.#forEncoder);
   }
 
-  decode(bytes: ByteInput): unknown {
-    return decodeWith(bytes, this.#forDecoder);
+  decode(bytes: ByteInput): Value {
+    return decodeWith(bytes, this.#forDecoder) as Value;
   }
 
-  decodePrefix(bytes: ByteInput): Prefix {
-    return decodePrefixWith(bytes, this.#forDecoder);
+  decodePrefix(bytes: ByteInput): Prefix<Value> {
+    return decodePrefixWith(bytes, this.#forDecoder) as Prefix<Value>;
   }
 
-  decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined> {
-    return decodeSequenceWith(bytes, this.#forDecoder);
+  decodeSequence(bytes: ByteInput): Generator<Value, void, undefined> {
+    return decodeSequenceWith(bytes, this.#forDecoder) as Generator<Value, void, undefined>;
   }
 
   /** The value at `path`, with the rest skipped. See the function `pick`. */
-  pick(bytes: ByteInput, path: Path): unknown {
-    return pickWith(bytes, path, this.#settings);
+  pick(bytes: ByteInput, path: Path): Value | undefined {
+    return pickWith(bytes, path, this.#settings) as Value | undefined;
   }
 
   /** The exact bytes of the value at `path`. See the function `pickRaw`. */
@@ -70,8 +73,8 @@ export class Cbor extends BaseCodec<CborOptions> {
     return pickRawWith(bytes, path, this.#settings);
   }
 
-  incremental(): IncrementalParser {
-    return new CborParser(this.#settings);
+  incremental(): IncrementalParser<Value> {
+    return new CborParser(this.#settings) as IncrementalParser<Value>;
   }
 
   [ENCODE_WITH_REPORT](value: unknown, report: EncodingReport): Uint8Array<ArrayBuffer> {

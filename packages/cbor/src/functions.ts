@@ -1,4 +1,4 @@
-import type { ByteInput, Prefix } from "@freezethaw/types-serialiser";
+import type { ByteInput, OutputOf, Prefix, WithSchema } from "@freezethaw/types-serialiser";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./core/decode/decode.ts";
 import { encodeWith } from "./core/encode/encode.ts";
 import { perCall } from "./core/per-call.ts";
@@ -34,7 +34,7 @@ export function encodeInto(value: unknown, target: Uint8Array, offset = 0, optio
  *
  * @throws CodecError with the `offset` of the fault.
  */
-export function decode(bytes: ByteInput, options?: CborOptions): unknown {
+export function decode<Given = never>(bytes: ByteInput, options?: WithSchema<CborOptions, Given>): OutputOf<Given> {
   return decodeWith(bytes, forDecoder(options));
 }
 
@@ -43,7 +43,10 @@ export function decode(bytes: ByteInput, options?: CborOptions): unknown {
  *
  * @throws CodecError with the `offset` of the fault.
  */
-export function decodePrefix(bytes: ByteInput, options?: CborOptions): Prefix {
+export function decodePrefix<Given = never>(
+  bytes: ByteInput,
+  options?: WithSchema<CborOptions, Given>,
+): Prefix<OutputOf<Given>> {
   return decodePrefixWith(bytes, forDecoder(options));
 }
 
@@ -52,6 +55,9 @@ export function decodePrefix(bytes: ByteInput, options?: CborOptions): Prefix {
  *
  * @throws CodecError on reaching a faulty item.
  */
-export function decodeSequence(bytes: ByteInput, options?: CborOptions): Generator<unknown, void, undefined> {
+export function decodeSequence<Given = never>(
+  bytes: ByteInput,
+  options?: WithSchema<CborOptions, Given>,
+): Generator<OutputOf<Given>, void, undefined> {
   return decodeSequenceWith(bytes, forDecoder(options));
 }

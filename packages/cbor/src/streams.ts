@@ -1,9 +1,18 @@
-import type { ByteInput, IncrementalParser, Source, StreamOptions } from "@freezethaw/types-serialiser";
+import type {
+  ByteInput,
+  IncrementalParser,
+  OutputOf,
+  Source,
+  StreamOptions,
+  WithSchema,
+} from "@freezethaw/types-serialiser";
 import { Cbor } from "./cbor.ts";
 import type { CborOptions } from "./options.ts";
 
 /** A parser for a CBOR sequence that arrives in chunks. Its work is linear in the input at any chunk size. */
-export function incremental(options?: CborOptions): IncrementalParser {
+export function incremental<Given = never>(
+  options?: WithSchema<CborOptions, Given>,
+): IncrementalParser<OutputOf<Given>> {
   return new Cbor(options).incremental();
 }
 
@@ -12,10 +21,10 @@ export function incremental(options?: CborOptions): IncrementalParser {
  *
  * @throws CodecError at a faulty item, after the values ahead of it.
  */
-export function decodeStream(
+export function decodeStream<Given = never>(
   source: Source<ByteInput>,
-  options?: CborOptions & StreamOptions,
-): AsyncGenerator<unknown, void, undefined> {
+  options?: WithSchema<CborOptions & StreamOptions, Given>,
+): AsyncGenerator<OutputOf<Given>, void, undefined> {
   return new Cbor().decodeStream(source, options);
 }
 
@@ -32,7 +41,9 @@ export function encodeStream(
 }
 
 /** `decodeStream` as a web stream. */
-export function decoderStream(options?: CborOptions): TransformStream<ByteInput, unknown> {
+export function decoderStream<Given = never>(
+  options?: WithSchema<CborOptions, Given>,
+): TransformStream<ByteInput, OutputOf<Given>> {
   return new Cbor(options).decoderStream();
 }
 

@@ -1,4 +1,4 @@
-import type { Prefix } from "@freezethaw/types-serialiser";
+import type { OutputOf, Prefix, WithSchema } from "@freezethaw/types-serialiser";
 import { decodePrefixWith, decodeSequenceWith, decodeWith, parseWith } from "./decode/decode.ts";
 import type { TextInput } from "./decode/transcoder.ts";
 import { encodeWith, stringifyWith } from "./encode/encode.ts";
@@ -20,7 +20,7 @@ export function stringify(value: unknown, options?: JsonOptions): string {
  *
  * @throws CodecError with the `line` and `column` of the fault, and its `offset` in the string.
  */
-export function parse(text: string, options?: JsonOptions): unknown {
+export function parse<Given = never>(text: string, options?: WithSchema<JsonOptions, Given>): OutputOf<Given> {
   return parseWith(text, settingsOf(options));
 }
 
@@ -38,7 +38,7 @@ export function encode(value: unknown, options?: JsonOptions): Uint8Array<ArrayB
  *
  * @throws CodecError with the `line` and `column` of the fault, and its `offset` in the input.
  */
-export function decode(input: TextInput, options?: JsonOptions): unknown {
+export function decode<Given = never>(input: TextInput, options?: WithSchema<JsonOptions, Given>): OutputOf<Given> {
   return decodeWith(input, settingsOf(options));
 }
 
@@ -47,7 +47,10 @@ export function decode(input: TextInput, options?: JsonOptions): unknown {
  *
  * @throws CodecError as `decode` does.
  */
-export function decodePrefix(input: TextInput, options?: JsonOptions): Prefix {
+export function decodePrefix<Given = never>(
+  input: TextInput,
+  options?: WithSchema<JsonOptions, Given>,
+): Prefix<OutputOf<Given>> {
   return decodePrefixWith(input, settingsOf(options));
 }
 
@@ -56,6 +59,9 @@ export function decodePrefix(input: TextInput, options?: JsonOptions): Prefix {
  *
  * @throws CodecError on reaching a faulty text.
  */
-export function decodeSequence(input: TextInput, options?: JsonOptions): Generator<unknown, void, undefined> {
+export function decodeSequence<Given = never>(
+  input: TextInput,
+  options?: WithSchema<JsonOptions, Given>,
+): Generator<OutputOf<Given>, void, undefined> {
   return decodeSequenceWith(input, settingsOf(options));
 }

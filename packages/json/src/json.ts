@@ -1,8 +1,8 @@
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { givenOptions, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec, decodeChunks, ENCODE_WITH_REPORT } from "@freezethaw/codec-kit/streams";
-import type { Prefix, Source, StreamOptions } from "@freezethaw/types-serialiser";
-import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
+import type { OutputOf, Prefix, Source, StreamOptions, WithSchema } from "@freezethaw/types-serialiser";
+import { BRAND, type CodecOptions, isInstance } from "@freezethaw/types-serialiser/internal";
 import { decodePrefixWith, decodeSequenceWith, decodeWith, parseWith } from "./decode/decode.ts";
 import type { TextInput } from "./decode/transcoder.ts";
 import { encodeLineWith, encodeWith, stringifyWith } from "./encode/encode.ts";
@@ -10,15 +10,18 @@ import { ElementParser } from "./incremental/element-parser.ts";
 import { type JsonParser, TextParser } from "./incremental/text-parser.ts";
 import { type JsonOptions, type Settings, settingsOf } from "./options.ts";
 
-/** The JSON codec with its options checked once. It is immutable, and has each function of this package as a method. */
-export class Json extends BaseCodec<JsonOptions, TextInput> {
+/**
+ * The JSON codec with its options checked once. It is immutable, and has each function of this package as a method.
+ * `Value` is what its `schema` gives.
+ */
+export class Json<Value = unknown> extends BaseCodec<JsonOptions, TextInput, Value> {
   readonly options: Readonly<JsonOptions>;
   /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
   readonly #settings: Settings;
   readonly #given: JsonOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options: JsonOptions = {}) {
+  constructor(options: CodecOptions<JsonOptions, Value> = {}) {
     super();
     this.#settings = settingsOf(withOwnClasses(options));
     this.options = Object.freeze({ ...this.#settings });
@@ -27,7 +30,7 @@ export class Json extends BaseCodec<JsonOptions, TextInput> {
     if (new.target === Json) Object.freeze(this);
   }
 
-  with(changes: JsonOptions): Json {
+  with<Given = never>(changes: WithSchema<JsonOptions, Given>): Json<OutputOf<Given, Value>> {
     ownOptions(changes);
     return new Json({ ...this.#given, ...changes });
   }
@@ -36,35 +39,35 @@ export class Json extends BaseCodec<JsonOptions, TextInput> {
     return stringifyWith(value, this.#settings);
   }
 
-  parse(text: string): unknown {
-    return parseWith(text, this.#settings);
+  parse(text: string): Value {
+    return parseWith(text, this.#settings) as Value;
   }
 
   encode(value: unknown): Uint8Array<ArrayBuffer> {
     return encodeWith(value, this.#settings);
   }
 
-  decode(input: TextInput): unknown {
-    return decodeWith(input, this.#settings);
+  decode(input: TextInput): Value {
+    return decodeWith(input, this.#settings) as Value;
   }
 
-  decodePrefix(input: TextInput): Prefix {
-    return decodePrefixWith(input, this.#settings);
+  decodePrefix(input: TextInput): Prefix<Value> {
+    return decodePrefixWith(input, this.#settings) as Prefix<Value>;
   }
 
-  decodeSequence(input: TextInput): Generator<unknown, void, undefined> {
-    return decodeSequenceWith(input, this.#settings);
+  decodeSequence(input: TextInput): Generator<Value, void, undefined> {
+    return decodeSequenceWith(input, this.#settings) as Generator<Value, void, undefined>;
   }
 
-  incremental(): JsonParser {
-    return new TextParser(this.#settings);
+  incremental(): JsonParser<Value> {
+    return new TextParser(this.#settings) as JsonParser<Value>;
   }
 
-  /** The elements of one top-level array. It can be passed, unbound, as a step of Node's `pipeline`. */
-  readonly decodeElements = (
+  /** The elements of one top-level array, each checked by `schema`. It can be passed, unbound, as a step of Node's `pipeline`. */
+  readonly decodeElements = <Given = never>(
     source: Source<TextInput>,
-    options?: JsonOptions & StreamOptions,
-  ): AsyncGenerator<unknown, void, undefined> =>
+    options?: WithSchema<JsonOptions & StreamOptions, Given>,
+  ): AsyncGenerator<OutputOf<Given, Value>, void, undefined> =>
     decodeChunks(new ElementParser(this.forStream(options).#settings), source, options);
 
   protected override encodeRecord(value: unknown): Uint8Array<ArrayBuffer> {

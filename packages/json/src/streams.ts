@@ -1,4 +1,4 @@
-import type { Source, StreamOptions } from "@freezethaw/types-serialiser";
+import type { OutputOf, Source, StreamOptions, WithSchema } from "@freezethaw/types-serialiser";
 import type { TextInput } from "./decode/transcoder.ts";
 import type { JsonParser } from "./incremental/text-parser.ts";
 import { Json } from "./json.ts";
@@ -7,7 +7,7 @@ import type { JsonOptions } from "./options.ts";
 type Options = JsonOptions & StreamOptions;
 
 /** A parser for texts that arrive in chunks. Its work is linear in the input at any chunk size. */
-export function incremental(options?: JsonOptions): JsonParser {
+export function incremental<Given = never>(options?: WithSchema<JsonOptions, Given>): JsonParser<OutputOf<Given>> {
   return new Json(options).incremental();
 }
 
@@ -16,16 +16,22 @@ export function incremental(options?: JsonOptions): JsonParser {
  *
  * @throws CodecError at a faulty text, after the values ahead of it.
  */
-export function decodeStream(source: Source<TextInput>, options?: Options): AsyncGenerator<unknown, void, undefined> {
+export function decodeStream<Given = never>(
+  source: Source<TextInput>,
+  options?: WithSchema<Options, Given>,
+): AsyncGenerator<OutputOf<Given>, void, undefined> {
   return new Json().decodeStream(source, options);
 }
 
 /**
- * The elements of one top-level array, however large. The limits apply to each element.
+ * The elements of one top-level array, however large. The limits and `schema` apply to each element.
  *
  * @throws CodecError at a fault, after the elements ahead of it.
  */
-export function decodeElements(source: Source<TextInput>, options?: Options): AsyncGenerator<unknown, void, undefined> {
+export function decodeElements<Given = never>(
+  source: Source<TextInput>,
+  options?: WithSchema<Options, Given>,
+): AsyncGenerator<OutputOf<Given>, void, undefined> {
   return new Json().decodeElements(source, options);
 }
 
@@ -42,7 +48,9 @@ export function encodeStream(
 }
 
 /** `decodeStream` as a web stream. */
-export function decoderStream(options?: JsonOptions): TransformStream<TextInput, unknown> {
+export function decoderStream<Given = never>(
+  options?: WithSchema<JsonOptions, Given>,
+): TransformStream<TextInput, OutputOf<Given>> {
   return new Json(options).decoderStream();
 }
 

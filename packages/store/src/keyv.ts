@@ -1,6 +1,7 @@
 import { Tagged } from "@freezethaw/cbor";
+import { checkItem, decodingError, NO_LIMITS, under } from "@freezethaw/codec-kit/failures";
 import type { Json } from "@freezethaw/json";
-import { type Codec, CodecError } from "@freezethaw/types-serialiser";
+import { type Codec, CodecError, type ItemSchema } from "@freezethaw/types-serialiser";
 import type { Format } from "./names.ts";
 import { type StoreOptions, StoreSettings } from "./options.ts";
 
@@ -19,7 +20,8 @@ const MSGPACK_MAP = /^[g-j]/;
 
 /**
  * Options for Keyv that store class instances: `new Keyv({ store, ...keyvSerializer({ classes }) })`. The format is
- * CBOR unless `format` says otherwise. Binary formats are stored as base64, and any of the three is read.
+ * CBOR unless `format` says otherwise. Binary formats are stored as base64, and any of the three is read. `schema` checks
+ * the value of each entry that is read.
  *
  * @throws CodecError `OPTION` for an unknown option or a wrong value.
  */
@@ -27,6 +29,7 @@ export function keyvSerializer(options?: StoreOptions): Required<KeyvSerializer>
   const settings = new StoreSettings(options);
   const format = settings.format ?? "cbor";
   const write = settings.writer(format);
+  const schema = options?.schema;
   const codecs: Partial<Record<Format, Codec>> = {};
   const stringify = (entry: unknown): string => {
     const { buffer, byteOffset, length } = write(entry);
@@ -35,13 +38,24 @@ export function keyvSerializer(options?: StoreOptions): Required<KeyvSerializer>
   const parse = <Parsed>(text: string): Parsed => {
     if (typeof text !== "string") throw new CodecError("UNSUPPORTED", "Expected the text that serialize gave");
     const stored = /^[[{(]/.test(text) ? "json" : MSGPACK_MAP.test(text) ? "msgpack" : "cbor";
-    codecs[stored] ??= settings.codec(stored);
+    codecs[stored] ??= settings.codec(stored, { schema: undefined });
     const codec = codecs[stored];
     // JSON is decoded from the string, so no code page applies.
-    if (stored === "json") return (codec as Json).decode(text) as Parsed;
-    return asEntry(codec.decode(fromBase64(text)), codec.options) as Parsed;
+    const entry =
+      stored === "json" ? (codec as Json).decode(text) : asEntry(codec.decode(fromBase64(text)), codec.options);
+    return (schema === undefined ? entry : withCheckedValue(entry, schema)) as Parsed;
   };
   return { serialize: stringify, deserialize: parse, serialization: { stringify, parse } };
+}
+
+/** The schema is for the user's value, and not for the entry that Keyv puts around it. */
+function withCheckedValue(entry: unknown, schema: ItemSchema): Entry<unknown> {
+  const fields: Entry<unknown> = Object(entry);
+  try {
+    return { ...fields, value: checkItem(fields.value, schema, 0) };
+  } catch (error) {
+    throw decodingError(under(error, "value"), "an entry of Keyv", NO_LIMITS, () => ({ offset: 0 }));
+  }
 }
 
 /** The bytes get a buffer of their own, since with `byteStrings: "view"`, Node's pool would expose other entries. */

@@ -1,5 +1,6 @@
 import { readUtf8 } from "@freezethaw/codec-kit/text";
 import type { Json } from "@freezethaw/json";
+import type { OutputOf, WithSchema } from "@freezethaw/types-serialiser";
 import { peek, readWhole, SAMPLE_SIZE } from "./chunks.ts";
 import type { Content } from "./content.ts";
 import { DamagedRange } from "./damage.ts";
@@ -17,7 +18,10 @@ import { type ParserFactory, salvage, strictCbor } from "./records/read.ts";
  *
  * @throws CodecError if the format is not clear or the content is faulty, or else the system's own error.
  */
-export async function load(path: string | URL, options?: StoreOptions): Promise<unknown> {
+export async function load<Given = never>(
+  path: string | URL,
+  options?: WithSchema<StoreOptions, Given>,
+): Promise<OutputOf<Given>> {
   const name = pathOf(path);
   const settings = new StoreSettings(options);
   const { limits } = settings;
@@ -35,7 +39,10 @@ export async function load(path: string | URL, options?: StoreOptions): Promise<
  * @throws CodecError after the last whole record: `TRUNCATED` for a torn end or a file that is cut during the read,
  *   and another code for damage.
  */
-export async function* loadAll(path: string | URL, options?: StoreOptions): AsyncGenerator<unknown, void, undefined> {
+export async function* loadAll<Given = never>(
+  path: string | URL,
+  options?: WithSchema<StoreOptions, Given>,
+): AsyncGenerator<OutputOf<Given>, void, undefined> {
   const name = pathOf(path);
   const settings = new StoreSettings(options);
   const { onDamage, limits } = settings;
@@ -50,7 +57,7 @@ export async function* loadAll(path: string | URL, options?: StoreOptions): Asyn
     const batches = onDamage ? salvage(content, factory, limits) : readStrictly(content, head, format, settings);
     for await (const entries of batches) {
       for (const entry of entries) {
-        if (!(entry instanceof DamagedRange)) yield entry;
+        if (!(entry instanceof DamagedRange)) yield entry as OutputOf<Given>;
         else if (onDamage) await onDamage({ offset: entry.offset, length: entry.length, error: entry.error });
         else throw entry.error;
       }

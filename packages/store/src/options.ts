@@ -112,10 +112,10 @@ export class StoreSettings {
     };
   }
 
-  /** A codec that refuses what these options would, but runs none of the user's classes or readers of tags. */
+  /** A codec that refuses what these options would, but runs none of the user's classes, schemas or readers of tags. */
   private checker(format: Format): Codec {
     const tags = Object.fromEntries(Object.keys(this.forCodecs.tags ?? {}).map((tag) => [tag, () => ({})]));
-    return this.codec(format, { classes: undefined, unknownClass: "keep", tags });
+    return this.codec(format, { classes: undefined, schema: undefined, unknownClass: "keep", tags });
   }
 
   /** The format to write to `path`. */

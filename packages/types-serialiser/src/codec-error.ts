@@ -33,7 +33,7 @@ export class CodecError extends Error {
   declare readonly line?: number;
   /** When decoding text: the column of the fault, from 1. */
   declare readonly column?: number;
-  /** When encoding: the path from the root to the value at fault. */
+  /** The path from the root to the value at fault. A decoder gives none for faulty syntax or a limit. */
   declare readonly path?: Path;
   /** With `SCHEMA`: what the schema found wrong, in its own words, which may quote the data. */
   declare readonly issues?: readonly SchemaIssue[];

@@ -1,5 +1,6 @@
 import type { Class } from "./protocol.ts";
 import type { Registry } from "./registry.ts";
+import type { ItemSchema, OutputOf, WithSchema } from "./schema.ts";
 
 /** What a decoder reads: a `Uint8Array`, `Buffer`, `ArrayBuffer` or `DataView`, from any realm. */
 export type ByteInput = Uint8Array | ArrayBufferLike | DataView;
@@ -23,6 +24,11 @@ export interface CommonOptions extends Limits {
   classes?: Registry | readonly (Class | Registry)[] | undefined;
   /** What a class name outside `classes` gives: `UNKNOWN_CLASS` (the default), or a `Frozen`. */
   unknownClass?: "error" | "keep" | undefined;
+  /**
+   * Checks each item that is read, and gives the result its type. It is a synchronous Standard Schema, whose output takes
+   * the item's place, or a class, of which the item must be an instance. Encoding ignores it. Default: none.
+   */
+  schema?: ItemSchema | undefined;
   /** Writes JavaScript's built-in types so that they come back as they went in. Default: off. */
   preserveTypes?: boolean | undefined;
   /**
@@ -51,58 +57,61 @@ export interface StreamOptions {
 }
 
 /** The first item of some input, and how much of the input it took. */
-export interface Prefix {
-  value: unknown;
+export interface Prefix<Value = unknown> {
+  value: Value;
   length: number;
 }
 
 /** Decodes a sequence of items that arrives in chunks, split anywhere. */
-export interface IncrementalParser {
+export interface IncrementalParser<Value = unknown> {
   /**
    * Takes the next chunk, which the caller may then reuse, and returns the values that it completes.
    *
    * @throws CodecError at a faulty item. Values ahead of the fault are returned first, and the error is
    * then thrown by the next call, and by every call until `reset`.
    */
-  push(chunk: ByteInput): unknown[];
+  push(chunk: ByteInput): Value[];
   /**
    * Ends the input, and returns any last values.
    *
    * @throws CodecError `TRUNCATED` if the input ends inside an item.
    */
-  end(): unknown[];
+  end(): Value[];
   /** Forgets buffered bytes and any fault. */
   reset(): void;
 }
 
-/** A format with its options fixed. Every method reports a failure as a `CodecError`. */
-export interface Codec<Options extends CommonOptions = CommonOptions> {
+/** A format with its options fixed. `Value` is what its `schema` gives. Every method reports a failure as a `CodecError`. */
+export interface Codec<Options extends CommonOptions = CommonOptions, Value = unknown> {
   /** The options in force, with defaults filled in. */
   readonly options: Readonly<Options>;
   /** A codec like this one but for `changes`. An option set to `undefined` returns to its default. */
-  with(changes: Options): Codec<Options>;
+  with<Given = never>(changes: WithSchema<Options, Given>): Codec<Options, OutputOf<Given, Value>>;
   /** The bytes of one item, in a buffer of their own unless `pooled` is set. */
   encode(value: unknown): Uint8Array<ArrayBuffer>;
   /** The value of the one item that `bytes` holds. */
-  decode(bytes: ByteInput): unknown;
+  decode(bytes: ByteInput): Value;
   /** The first item of `bytes`, whatever follows it. */
-  decodePrefix(bytes: ByteInput): Prefix;
+  decodePrefix(bytes: ByteInput): Prefix<Value>;
   /** The values of items that follow one another, decoded one at a time. */
-  decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined>;
+  decodeSequence(bytes: ByteInput): Generator<Value, void, undefined>;
   /** A parser for a sequence that arrives in chunks. */
-  incremental(): IncrementalParser;
+  incremental(): IncrementalParser<Value>;
   /**
    * The values in a stream of chunks. It can be passed, unbound, as a step of Node's `pipeline`. Options other than
    * `signal` apply to this stream as they do in `with`.
    */
-  decodeStream(source: Source<ByteInput>, options?: Options & StreamOptions): AsyncGenerator<unknown, void, undefined>;
+  decodeStream<Given = never>(
+    source: Source<ByteInput>,
+    options?: WithSchema<Options & StreamOptions, Given>,
+  ): AsyncGenerator<OutputOf<Given, Value>, void, undefined>;
   /** One chunk for each value. It is passed, and takes options, as `decodeStream` does. */
   encodeStream(
     values: Source<unknown>,
     options?: Options & StreamOptions,
   ): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined>;
   /** A web stream from chunks to values. */
-  decoderStream(): TransformStream<ByteInput, unknown>;
+  decoderStream(): TransformStream<ByteInput, Value>;
   /** A web stream from values to chunks. */
   encoderStream(): TransformStream<unknown, Uint8Array<ArrayBuffer>>;
 }

@@ -1,3 +1,5 @@
+import type { Class } from "./protocol.ts";
+
 /** One thing that a schema found wrong. */
 export interface SchemaIssue {
   readonly message: string;
@@ -15,6 +17,29 @@ export interface Schema<Output = unknown, Input = unknown> {
     readonly types?: { readonly input: Input } | undefined;
   };
 }
+
+/** What the option `schema` takes: a Standard Schema whose output is a `Value`, or the class of a `Value`. */
+export type ItemSchema<Value = unknown> =
+  | Schema<Value>
+  // The intersection makes this the weaker source of inference. An ArkType schema is a function, so it has a `prototype`.
+  | Class<Value & object>;
+
+/**
+ * What a read gives under a schema of type `Given`, or `Otherwise` if none is given. It is an indexed type, so that a
+ * subclass may still override a generic method with one that returns `unknown`.
+ */
+export type OutputOf<Given, Otherwise = unknown> = ([Given] extends [never] ? [Otherwise] : Boxed<Given>)[0];
+
+type Boxed<Given> = Given extends Schema<infer Output> ? [Output] : Given extends Class<infer T> ? [T] : [unknown];
+
+/**
+ * Options from which the type of `schema` is inferred, as `Given`. A schema that may be `undefined` is inferred as just
+ * that. Overloads could say the same, but a union of two formats' overloaded functions cannot be called.
+ */
+export type WithSchema<Options, Given> = Options | (Options & { readonly schema: Given });
+
+/** The options of a codec's constructor, from which the type of its values is inferred. */
+export type CodecOptions<Options, Value> = Options & { readonly schema?: ItemSchema<Value> | undefined };
 
 export function isSchema(value: unknown): value is Schema {
   return typeof (value as Partial<Schema> | null | undefined)?.["~standard"]?.validate === "function";

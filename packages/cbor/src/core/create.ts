@@ -1,5 +1,5 @@
 import { checkOption, dataOptions, OptionSchema, ownOptions, type Rule } from "@freezethaw/codec-kit/options";
-import type { ByteInput, Prefix } from "@freezethaw/types-serialiser";
+import type { ByteInput, OutputOf, Prefix, WithSchema } from "@freezethaw/types-serialiser";
 import type { CborOptions, Settings } from "../options.ts";
 import { decoderConfigFactory } from "./decode/config.ts";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
@@ -17,16 +17,16 @@ export interface CreateCborOptions extends CborOptions {
   features?: readonly Feature[] | undefined;
 }
 
-/** The core's four functions, with their features and options fixed. Each also works unbound. */
-export interface CoreCodec {
+/** The core's four functions, with their features and options fixed. Each also works unbound. `Value` is what `schema` gives. */
+export interface CoreCodec<Value = unknown> {
   /** The CBOR item for `value`, in a buffer of its own unless `pooled` is set. */
   readonly encode: (value: unknown) => Uint8Array<ArrayBuffer>;
   /** The value of the one item that `bytes` holds. */
-  readonly decode: (bytes: ByteInput) => unknown;
+  readonly decode: (bytes: ByteInput) => Value;
   /** The value and length of the first item of `bytes`, whatever follows it. */
-  readonly decodePrefix: (bytes: ByteInput) => Prefix;
+  readonly decodePrefix: (bytes: ByteInput) => Prefix<Value>;
   /** The values of items that follow one another, decoded one at a time. */
-  readonly decodeSequence: (bytes: ByteInput) => Generator<unknown, void, undefined>;
+  readonly decodeSequence: (bytes: ByteInput) => Generator<Value, void, undefined>;
 }
 
 const FEATURES: Rule = {
@@ -39,7 +39,9 @@ const FEATURES: Rule = {
  *
  * @throws CodecError `OPTION` for an unknown option, a wrong value, or an option whose feature is not given.
  */
-export function createCbor(options: CreateCborOptions = {}): CoreCodec {
+export function createCbor<Given = never>(
+  options: WithSchema<CreateCborOptions, Given> = {},
+): CoreCodec<OutputOf<Given>> {
   ownOptions(options);
   const { features = [], ...others } = options;
   checkOption({ features: FEATURES }, "features", features);

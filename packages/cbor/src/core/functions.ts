@@ -1,5 +1,5 @@
 import { dataOptions, OptionSchema } from "@freezethaw/codec-kit/options";
-import type { ByteInput, Prefix } from "@freezethaw/types-serialiser";
+import type { ByteInput, OutputOf, Prefix, WithSchema } from "@freezethaw/types-serialiser";
 import type { Settings } from "../options.ts";
 import { coreDecoderConfig } from "./decode/config.ts";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
@@ -36,7 +36,7 @@ export function encode(value: unknown, options?: CoreOptions): Uint8Array<ArrayB
  *
  * @throws CodecError with the `offset` of the fault.
  */
-export function decode(bytes: ByteInput, options?: CoreOptions): unknown {
+export function decode<Given = never>(bytes: ByteInput, options?: WithSchema<CoreOptions, Given>): OutputOf<Given> {
   return decodeWith(bytes, forDecoder(options));
 }
 
@@ -45,7 +45,10 @@ export function decode(bytes: ByteInput, options?: CoreOptions): unknown {
  *
  * @throws CodecError with the `offset` of the fault.
  */
-export function decodePrefix(bytes: ByteInput, options?: CoreOptions): Prefix {
+export function decodePrefix<Given = never>(
+  bytes: ByteInput,
+  options?: WithSchema<CoreOptions, Given>,
+): Prefix<OutputOf<Given>> {
   return decodePrefixWith(bytes, forDecoder(options));
 }
 
@@ -54,6 +57,9 @@ export function decodePrefix(bytes: ByteInput, options?: CoreOptions): Prefix {
  *
  * @throws CodecError on reaching a faulty item.
  */
-export function decodeSequence(bytes: ByteInput, options?: CoreOptions): Generator<unknown, void, undefined> {
+export function decodeSequence<Given = never>(
+  bytes: ByteInput,
+  options?: WithSchema<CoreOptions, Given>,
+): Generator<OutputOf<Given>, void, undefined> {
   return decodeSequenceWith(bytes, forDecoder(options));
 }

@@ -36,7 +36,10 @@ export interface TagMatcher extends Pick<TagClass, "encode" | "decode"> {
 }
 
 /** The options that need no feature. Each applies in one direction or both, and is ignored in the other. */
-export interface CoreOptions extends Limits, BinaryOptions, Pick<CommonOptions, "forbidPrototypeKeys" | "pooled"> {
+export interface CoreOptions
+  extends Limits,
+    BinaryOptions,
+    Pick<CommonOptions, "forbidPrototypeKeys" | "pooled" | "schema"> {
   /** Writes undefined for a value that has no form, instead of failing. Default: off. */
   allowUnknown?: boolean | undefined;
   /** Leaves out properties whose value is `undefined`. Default: off. */
@@ -56,7 +59,7 @@ export interface CoreOptions extends Limits, BinaryOptions, Pick<CommonOptions, 
 export type Tags = Readonly<Record<string, TagReader | TagClass | TagMatcher>>;
 
 /** The core's options, checked and with every default filled in. */
-export interface CoreSettings extends DataSettings, Filled<Omit<CoreOptions, "tags">> {
+export interface CoreSettings extends DataSettings, Filled<Omit<CoreOptions, "tags" | "schema">> {
   byteStrings: NonNullable<CoreOptions["byteStrings"]>;
   tags: Tags | undefined;
 }

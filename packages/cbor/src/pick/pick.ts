@@ -1,10 +1,11 @@
 import { inputBytes, trailing } from "@freezethaw/codec-kit/bytes";
-import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
-import { type ByteInput, CodecError, type Path } from "@freezethaw/types-serialiser";
+import { checkItem, decodingError, Failure } from "@freezethaw/codec-kit/failures";
+import { type ByteInput, CodecError, type OutputOf, type Path, type WithSchema } from "@freezethaw/types-serialiser";
 import { acquire, release } from "../core/decode/decode.ts";
 import { checkCanonical } from "../features/canonical/check.ts";
 import { decoderConfig } from "../full.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
+import { readingError } from "../scan/errors.ts";
 import { reading } from "../scan/reader.ts";
 import { Cursor } from "./cursor.ts";
 import { Extractor } from "./extractor.ts";
@@ -13,10 +14,15 @@ import { Finder, type Found } from "./finder.ts";
 /**
  * Decodes the value at `path` and skips the rest, or gives `undefined` if nothing is there. A step is a key or an
  * index, passes through tags, and in a frozen object counts its values. No other object is thawed.
+ * `schema` checks the value that is picked.
  *
  * @throws CodecError if the value is faulty, a key on the path repeats, or the item is not well-formed anywhere.
  */
-export function pick(bytes: ByteInput, path: Path, options?: CborOptions): unknown {
+export function pick<Given = never>(
+  bytes: ByteInput,
+  path: Path,
+  options?: WithSchema<CborOptions, Given>,
+): OutputOf<Given> | undefined {
   return pickWith(bytes, path, settingsOf(options));
 }
 
@@ -32,11 +38,18 @@ export function pickRaw(bytes: ByteInput, path: Path, options?: CborOptions): Ui
 export function pickWith(input: ByteInput, path: Path, settings: Settings): unknown {
   const bytes = inputBytes(input);
   const extract = withFound(bytes, path, settings, (cursor, { start, end, hasLinks }): Extract => {
-    if (!hasLinks || settings.rawTags) return { bytes: bytes.subarray(start, end), originOf: (at) => start + at };
+    if (!hasLinks || settings.rawTags)
+      return { start, bytes: bytes.subarray(start, end), originOf: (at) => start + at };
     const extractor = new Extractor(cursor);
-    return { bytes: extractor.extract(start), originOf: (at) => extractor.originOf(at), isWrapped: true };
+    return { start, bytes: extractor.extract(start), originOf: (at) => extractor.originOf(at), isWrapped: true };
   });
-  return extract && decodeExtract(extract, settings);
+  if (extract === undefined) return undefined;
+  const value = decodeExtract(extract, settings);
+  try {
+    return checkItem(value, settings.schema, extract.start);
+  } catch (error) {
+    throw readingError(error, settings, extract.start);
+  }
 }
 
 export function pickRawWith(input: ByteInput, path: Path, settings: Settings): Uint8Array<ArrayBuffer> | undefined {
@@ -51,6 +64,8 @@ export function pickRawWith(input: ByteInput, path: Path, settings: Settings): U
 
 /** A self-contained item, with a way to map its offsets to those of the user's input. */
 interface Extract {
+  /** Where the value starts in the user's input. */
+  readonly start: number;
   readonly bytes: Uint8Array;
   originOf(offset: number): number;
   /** Whether the value is the last element of the item. */

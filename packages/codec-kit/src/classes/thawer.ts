@@ -2,13 +2,13 @@ import { type Class, Frozen } from "@freezethaw/types-serialiser";
 import { quote, type ThawHooks } from "@freezethaw/types-serialiser/internal";
 import type { Builtin } from "../builtins/form.ts";
 import { Failure, hookFailure } from "../failures/failure.ts";
+import { applySchema, describeSchema } from "../failures/schemas.ts";
 import { asDictionary, type Dictionary } from "../shapes/plain-objects.ts";
 import { refusePrototypeKeysIn } from "../shapes/prototype-keys.ts";
 import type { Shape } from "../shapes/shape-trie.ts";
 import { type ClassFormat, ClassHeader } from "./class-header.ts";
 import { Fields } from "./fields/fields.ts";
 import { checkResult } from "./hook-results.ts";
-import { applySchema } from "./schemas.ts";
 import type { ClassSettings } from "./settings.ts";
 
 /** The hooks for one name: a Registry's, or a built-in type's, whose `fill` may return a replacement. */
@@ -123,12 +123,12 @@ export class Thawer extends ClassHeader {
     const output = applySchema(
       schema,
       !fields ? stored : first instanceof Map ? this.fieldsOf(first, offset) : first,
-      name,
       offset,
+      name,
     );
     if (typeof output === "object" && output !== null && Array.isArray(output) === !fields) return output;
     const wrong = new TypeError(`Its output must be ${fields ? "an object of fields" : "an array of values"}`);
-    throw hookFailure(`the schema of ${quote(name)}`, wrong, offset);
+    throw hookFailure(describeSchema(name), wrong, offset);
   }
 
   private fieldsOf(map: unknown, offset: number): Dictionary {

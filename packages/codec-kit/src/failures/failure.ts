@@ -55,6 +55,11 @@ export function within(error: unknown, container: object | undefined, key?: stri
   return failure;
 }
 
+/** Notes that a decoder met `error` in the value under `key`. The caller throws the result. */
+export function under(error: unknown, key: string | number | undefined): unknown {
+  return error instanceof Failure ? within(error, undefined, key) : error;
+}
+
 export function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error;
   if (isStackOverflow(error)) return stackFailure();

@@ -1,5 +1,12 @@
-import { type Class, CodecError, type CommonOptions, type Limits, Registry } from "@freezethaw/types-serialiser";
-import { FLAG, ownOptions, type Rules } from "@freezethaw/types-serialiser/internal";
+import {
+  type Class,
+  CodecError,
+  type CommonOptions,
+  type ItemSchema,
+  type Limits,
+  Registry,
+} from "@freezethaw/types-serialiser";
+import { FLAG, isSchema, ownOptions, type Rule, type Rules } from "@freezethaw/types-serialiser/internal";
 import type { FormSettings } from "../builtins/form.ts";
 import { gatherClasses, isRegistry, toClasses } from "../classes/registries/class-lists.ts";
 import type { Classes } from "../classes/registries/known-classes.ts";
@@ -19,17 +26,23 @@ export interface DataSettings extends FilledLimits, FormSettings {
   maxSize: number;
   forbidPrototypeKeys: boolean;
   pooled: boolean;
+  schema: ItemSchema | undefined;
   /** Each format has its own choices. */
   byteStrings: string;
 }
 
 /** The common options as a codec holds them. */
-export interface CommonSettings extends DataSettings, Filled<Omit<CommonOptions, "classes" | "exact">> {
+export interface CommonSettings extends DataSettings, Filled<Omit<CommonOptions, "classes" | "exact" | "schema">> {
   classes: Classes | undefined;
   exact: boolean | undefined;
 }
 
 export const LIMIT_RULES: Rules<Limits> = { maxDepth: COUNT, maxSize: COUNT, maxItems: COUNT };
+
+const ITEM_SCHEMA: Rule = {
+  expects: "a class or a Standard Schema, such as those of Zod, Valibot and ArkType",
+  accepts: (value) => isSchema(value) || (typeof value === "function" && typeof value.prototype === "object"),
+};
 
 export const dataOptions: OptionGroup<DataSettings> = {
   table: () => ({
@@ -38,6 +51,7 @@ export const dataOptions: OptionGroup<DataSettings> = {
     maxItems: [DEFAULT_LIMITS.maxItems, COUNT],
     forbidPrototypeKeys: [false, FLAG],
     pooled: [false, FLAG],
+    schema: [undefined, ITEM_SCHEMA],
     byteStrings: choice("copy", "buffer"),
   }),
   resolve({ byteStrings }): void {

@@ -27,11 +27,11 @@ async function* readAll<T>(reader: ReadableStreamDefaultReader<T>): AsyncGenerat
 }
 
 /** The values that `parser` finds in the chunks of `source`. Bytes or a string on their own count as one chunk. */
-export async function* decodeChunks(
-  parser: IncrementalParser,
+export async function* decodeChunks<Value>(
+  parser: IncrementalParser<Value>,
   source: Source<unknown>,
   { signal }: StreamOptions = {},
-): AsyncGenerator<unknown, void, undefined> {
+): AsyncGenerator<Value, void, undefined> {
   const nothing = new Uint8Array(0);
   for await (const chunk of iterate(
     ArrayBuffer.isView(source) || source instanceof ArrayBuffer || typeof source === "string" ? [source] : source,

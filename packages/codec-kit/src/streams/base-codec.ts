@@ -3,9 +3,11 @@ import type {
   Codec,
   CommonOptions,
   IncrementalParser,
+  OutputOf,
   Prefix,
   Source,
   StreamOptions,
+  WithSchema,
 } from "@freezethaw/types-serialiser";
 import { ownOptions } from "@freezethaw/types-serialiser/internal";
 import type { EncodingReport } from "../classes/forms.ts";
@@ -26,20 +28,23 @@ const METHODS = [
 export const ENCODE_WITH_REPORT: unique symbol = /* @__PURE__ */ Symbol();
 
 /** The part of a codec class that is the same for every format. */
-export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput> implements Codec<Options> {
+export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput, Value = unknown>
+  implements Codec<Options, Value>
+{
   abstract readonly options: Readonly<Options>;
-  abstract with(changes: Options): BaseCodec<Options, Chunk>;
+  abstract with<Given = never>(changes: WithSchema<Options, Given>): BaseCodec<Options, Chunk, OutputOf<Given, Value>>;
   abstract encode(value: unknown): Uint8Array<ArrayBuffer>;
   abstract [ENCODE_WITH_REPORT](value: unknown, report: EncodingReport): Uint8Array<ArrayBuffer>;
-  abstract decode(bytes: ByteInput): unknown;
-  abstract decodePrefix(bytes: ByteInput): Prefix;
-  abstract decodeSequence(bytes: ByteInput): Generator<unknown, void, undefined>;
-  abstract incremental(): IncrementalParser;
+  abstract decode(bytes: ByteInput): Value;
+  abstract decodePrefix(bytes: ByteInput): Prefix<Value>;
+  abstract decodeSequence(bytes: ByteInput): Generator<Value, void, undefined>;
+  abstract incremental(): IncrementalParser<Value>;
 
-  readonly decodeStream = (
+  readonly decodeStream = <Given = never>(
     source: Source<Chunk | ByteInput>,
-    options?: Options & StreamOptions,
-  ): AsyncGenerator<unknown, void, undefined> => decodeChunks(this.forStream(options).incremental(), source, options);
+    options?: WithSchema<Options & StreamOptions, Given>,
+  ): AsyncGenerator<OutputOf<Given, Value>, void, undefined> =>
+    decodeChunks(this.forStream(options).incremental(), source, options);
 
   readonly encodeStream = (
     values: Source<unknown>,
@@ -60,7 +65,7 @@ export abstract class BaseCodec<Options extends CommonOptions, Chunk = ByteInput
     }
   }
 
-  decoderStream(): TransformStream<Chunk | ByteInput, unknown> {
+  decoderStream(): TransformStream<Chunk | ByteInput, Value> {
     return toTransformStream(this.decodeStream);
   }
 

@@ -1,6 +1,6 @@
 import type { CborOptions } from "@freezethaw/cbor";
 import { checkOption } from "@freezethaw/codec-kit/options";
-import type { CodecError } from "@freezethaw/types-serialiser";
+import { CodecError } from "@freezethaw/types-serialiser";
 import { CborFormat } from "./cbor-format.ts";
 import { CodecFormat } from "./codec-format.ts";
 import type { Encoded } from "./encoded.ts";
@@ -40,6 +40,12 @@ export interface Format {
 export function formatOf(options: FormatOptions): Format {
   const [{ codec }, others] = splitOptions(options, ["codec"]);
   checkOption({ codec: CODEC }, "codec", codec);
+  if ((options as CborOptions).schema ?? codec?.options?.schema) {
+    throw new CodecError(
+      "OPTION",
+      "Option schema does not apply to channels and calls: register a class with a schema, or check a function's arguments with validated",
+    );
+  }
   // A view would show other messages, in a buffer that the transport may overwrite.
   if ((others.byteStrings ?? (codec?.options as CborOptions | undefined)?.byteStrings) === "view")
     others.byteStrings = "copy";

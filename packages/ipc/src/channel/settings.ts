@@ -6,7 +6,7 @@ import type { Codec } from "@freezethaw/types-serialiser";
 import { hasMethods } from "../transports/openers.ts";
 
 /** How messages are encoded. `preserveTypes`, `allowSharing` and `allowCycles` are on by default, and `maxSize` is 64 MiB. */
-export interface FormatOptions extends CborOptions {
+export interface FormatOptions extends Omit<CborOptions, "schema"> {
   /** A codec to use in place of CBOR. It keeps its own defaults, and any other option is passed to its `with`. */
   codec?: Codec | undefined;
 }

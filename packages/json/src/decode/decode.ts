@@ -1,5 +1,5 @@
 import { inputBytes, Pool, UNFINISHED } from "@freezethaw/codec-kit/bytes";
-import { decodingError, Failure, overLimit } from "@freezethaw/codec-kit/failures";
+import { checkItem, decodingError, Failure, overLimit } from "@freezethaw/codec-kit/failures";
 import { type CharacterSizes, IN_STRING, IN_UTF8, Locator, utf8Bytes, writeUtf8 } from "@freezethaw/codec-kit/text";
 import { CodecError, type Prefix } from "@freezethaw/types-serialiser";
 import type { Settings } from "../options.ts";
@@ -49,6 +49,11 @@ export function tornUnit(offset: number): Failure {
   return new Failure("TRUNCATED", "the input ends inside a character of UTF-16 or UTF-32", offset);
 }
 
+/** What `schema` makes of the text that was just read. Call it once the text is known to be whole. */
+export function checked({ input, settings }: Parser, value: unknown): unknown {
+  return checkItem(value, settings.schema, input.start);
+}
+
 /** Reads a text of a sequence, where a number must not run into what follows it. */
 export function readDelimited(parser: Parser): unknown {
   const { input } = parser;
@@ -90,7 +95,7 @@ function readWhole(parser: Parser, text: Utf8, settings: Settings): unknown {
       throw new Failure("TRAILING", "more text follows the value: use decodeSequence for NDJSON, or decodePrefix");
     }
     if (text.isTorn) throw tornUnit(input.length);
-    return value;
+    return checked(parser, value);
   } catch (error) {
     throw withPosition(error, parser, text);
   }
@@ -122,7 +127,7 @@ export function decodePrefixWith(given: TextInput, settings: Settings): Prefix {
   const text = typeof given === "string" ? firstText(given, settings) : toUtf8(given, settings);
   const parser = open(text, settings);
   try {
-    const value = parser.text();
+    const value = checked(parser, parser.text());
     const { pos } = parser.input;
     return { value, length: text.sizes === IN_UTF8 ? pos : new Locator().after(text.bytes, pos, text.sizes).offset };
   } catch (error) {
@@ -143,7 +148,7 @@ export function* decodeSequenceWith(given: TextInput, settings: Settings): Gener
           if (text.isTorn) throw tornUnit(parser.input.length);
           return;
         }
-        value = readDelimited(parser);
+        value = checked(parser, readDelimited(parser));
       } catch (error) {
         throw withPosition(error, parser, text);
       }

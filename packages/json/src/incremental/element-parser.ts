@@ -3,7 +3,7 @@ import { SharedValues } from "@freezethaw/codec-kit/sharing";
 import type { Parser } from "../decode/parser.ts";
 import { readsTags, type Settings } from "../options.ts";
 import { Char, MARKER } from "../syntax.ts";
-import { TextParser } from "./text-parser.ts";
+import { NO_VALUE, TextParser } from "./text-parser.ts";
 
 /** What comes next, in the words of an error. */
 const enum Expected {
@@ -29,7 +29,7 @@ export class ElementParser extends TextParser {
     this.scanner.stopsAtBracket = true;
   }
 
-  protected override take(parser: Parser, values: unknown[]): void {
+  protected override take(parser: Parser): unknown {
     const { input } = parser;
     const byte = input.peek();
     const { expected } = this;
@@ -39,24 +39,27 @@ export class ElementParser extends TextParser {
       if (this.isMarked) throw notPlainArray();
       this.expected = Expected.Nothing;
     } else if (expected === Expected.First || expected === Expected.Element) {
-      this.element(parser.text(this.shared), values);
+      const value = this.element(parser.text(this.shared));
       this.expected = Expected.Comma;
-      return;
+      return value;
     } else {
       if (byte !== (expected === Expected.Array ? Char.OpenBracket : Char.Comma)) throw input.unexpected(expected);
       this.expected = expected === Expected.Array ? Expected.First : Expected.Element;
       this.scanner.stopsAtBracket = false;
     }
     input.pos++;
+    return NO_VALUE;
   }
 
-  private element(value: unknown, values: unknown[]): void {
+  /** The value, unless it is part of the escape that an array starts with. */
+  private element(value: unknown): unknown {
+    const isFirst = this.count++ === 0;
     if (this.isMarked) {
       if (value !== null) throw notPlainArray();
       this.isMarked = false;
-    } else if (this.count === 0 && value === MARKER && readsTags(this.settings)) this.isMarked = true;
-    else values.push(value);
-    this.count++;
+    } else if (isFirst && value === MARKER && readsTags(this.settings)) this.isMarked = true;
+    else return value;
+    return NO_VALUE;
   }
 
   protected override finish({ input }: Parser): Failure | undefined {

@@ -3,7 +3,7 @@ import { decodingError, type Failure, LARGE_ITEM, overLimit } from "@freezethaw/
 import { ChunkParser } from "@freezethaw/codec-kit/streams";
 import { IN_STRING, Locator, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { IncrementalParser } from "@freezethaw/types-serialiser";
-import { parsers, readDelimited, tornUnit } from "../decode/decode.ts";
+import { checked, parsers, readDelimited, tornUnit } from "../decode/decode.ts";
 import type { Parser } from "../decode/parser.ts";
 import { Scanner } from "../decode/scanner.ts";
 import { join, type TextInput, Transcoder } from "../decode/transcoder.ts";
@@ -11,14 +11,14 @@ import { readsTags, type Settings } from "../options.ts";
 import { Char, isSpace } from "../syntax.ts";
 
 /** Reads NDJSON, or any texts that stand back to back, from chunks that are split anywhere. */
-export interface JsonParser extends IncrementalParser {
+export interface JsonParser<Value = unknown> extends IncrementalParser<Value> {
   /**
    * Takes the next chunk, and returns the values that it completes. A number at the end waits for what follows.
    *
    * @throws CodecError at a faulty text. Values ahead of it are returned first, and the error is then thrown by
    * every call until `skip`, `reset` or a change to `text`. The chunk of a call that throws is kept.
    */
-  push(chunk: TextInput): unknown[];
+  push(chunk: TextInput): Value[];
   /**
    * Drops the faulty text, or the unfinished text if there is no fault. The next `push`, even of `""`, or `end` goes on
    * after it.
@@ -30,6 +30,9 @@ export interface JsonParser extends IncrementalParser {
 
 /** As in Perl, `text` includes the white space after the last text. More bytes of it than this are dropped. */
 const MAX_KEPT_BLANKS = 1024;
+
+/** What is read in the place of punctuation between values. */
+export const NO_VALUE: unique symbol = /* @__PURE__ */ Symbol();
 
 /** Each text is scanned as it arrives, and parsed once, when it is whole. */
 export class TextParser extends ChunkParser implements JsonParser {
@@ -131,9 +134,10 @@ export class TextParser extends ChunkParser implements JsonParser {
           const size = bytes.length - parser.input.pos;
           if (end === UNFINISHED && size > Math.max(settings.maxSize, LARGE_ITEM))
             throw overLimit("maxSize", settings, parser.input.pos);
-          // If the input was cut short, a number at its end may have lost digits. So the value is checked, but not
-          // given.
-          this.take(parser, (isCut || !this.endsWithInput) && end === UNFINISHED ? [] : values);
+          const value = this.take(parser);
+          // If the input was cut short, a number at its end may have lost digits. So it is read, but not given.
+          const mayBeCut = (isCut || !this.endsWithInput) && end === UNFINISHED;
+          if (value !== NO_VALUE && !mayBeCut) values.push(checked(parser, value));
           this.faultyEnd = UNFINISHED;
         }
         start = this.isSkipping ? end - Number(scanner.isTorn && bytes[end - 1] !== Char.LineFeed) : parser!.input.pos;
@@ -151,9 +155,9 @@ export class TextParser extends ChunkParser implements JsonParser {
     }
   }
 
-  /** Reads the text that the parser stands at. */
-  protected take(parser: Parser, values: unknown[]): void {
-    values.push(readDelimited(parser));
+  /** Reads the text that the parser stands at, and gives its value or `NO_VALUE`. */
+  protected take(parser: Parser): unknown {
+    return readDelimited(parser);
   }
 
   /** Called when the input ends between two texts. It gives a failure if the input may not end there. */

@@ -2,7 +2,7 @@ import { sizeError } from "../chunks.ts";
 import { shiftOffset, tearError } from "../damage.ts";
 import { type Lookahead, withoutZeros } from "../lookahead.ts";
 import type { Fault, Framer } from "./framing.ts";
-import { brokenLine, endOfFlippedLine, endsInDigit, isTruncation, LINE_FEED } from "./lines.ts";
+import { brokenLine, endOfFlippedLine, endsInDigit, isTruncation, LINE_FEED, mayBeTorn } from "./lines.ts";
 
 const RETURN = 0x0d;
 const SPACE = 0x20;
@@ -47,7 +47,7 @@ export class LineFramer implements Framer {
       return this.readRecord(parser, bytes, at, values);
     } catch (error) {
       const end = endOfLine(bytes, at);
-      if (end === undefined && isTruncation(error)) return this.tear(at);
+      if (end === undefined && mayBeTorn(error, bytes)) return this.tear(at);
       const line = bytes.subarray(at, end);
       this.isIndented = /[[{]\s*$/.test(line.toString("latin1", Math.max(0, line.length - 3)));
       const inner = endOfFlippedLine(line) ?? afterBinary(line);

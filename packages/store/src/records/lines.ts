@@ -42,7 +42,7 @@ export async function* strictLines(json: Json, content: Content, hasOneByteUnits
   try {
     last = parser.end();
   } catch (error) {
-    if (!isTruncation(error)) throw error;
+    if (!mayBeTorn(error, Buffer.from(rest.slice(-1)))) throw error;
     throw rest.includes("\n") ? brokenLine(size - Buffer.byteLength(rest)) : tearError(lastLine);
   }
   if (last.length > 0 && endsInDigit(Buffer.from(rest.slice(-1)))) throw tearError(lastLine);
@@ -81,6 +81,11 @@ export function endOfFlippedLine(line: Buffer): number | undefined {
 
 export function brokenLine(offset: number): CodecError {
   return damageError(offset, "its line ends before it does");
+}
+
+/** Whether a tear explains an error in the file's last text. A schema may refuse a number because it has lost digits. */
+export function mayBeTorn(error: unknown, text: Buffer): boolean {
+  return isTruncation(error) || (error instanceof CodecError && error.code === "SCHEMA" && endsInDigit(text));
 }
 
 export function isTruncation(error: unknown): boolean {

@@ -2,7 +2,14 @@
 
 export type { CodecErrorDetails } from "../codec-error.ts";
 export { OLD_TABLE, type OldThawer } from "../compat-0.1/old-table.ts";
-export { isSchema, pathOfIssue, type Schema, type SchemaIssue, type SchemaResult } from "../schema.ts";
+export {
+  type CodecOptions,
+  isSchema,
+  pathOfIssue,
+  type Schema,
+  type SchemaIssue,
+  type SchemaResult,
+} from "../schema.ts";
 export { BRAND, brandOf, isInstance } from "./brand.ts";
 export {
   DECLARATIONS,

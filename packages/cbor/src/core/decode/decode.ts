@@ -1,4 +1,5 @@
 import { inputBytes, trailing } from "@freezethaw/codec-kit/bytes";
+import { checkItem } from "@freezethaw/codec-kit/failures";
 import type { ByteInput, Prefix } from "@freezethaw/types-serialiser";
 import { readingError } from "../../scan/errors.ts";
 import type { DecoderConfig } from "./config.ts";
@@ -18,7 +19,7 @@ export function release(decoder: Decoder): void {
 /** Decodes the item at `start` of the open input. `base` is that input's offset in the user's stream. */
 export function readItem(decoder: Decoder, start: number, base = 0): unknown {
   try {
-    return decoder.item(start);
+    return checkItem(decoder.item(start), decoder.settings.schema, start);
   } catch (error) {
     throw readingError(error, decoder.settings, decoder.input.pos, base);
   }
