@@ -25,6 +25,19 @@ export function startTimer(milliseconds: number, task: () => void): Timer | unde
   return milliseconds <= MAX_DELAY ? setTimeout(task, milliseconds) : undefined;
 }
 
+/** The most milliseconds that `afterPendingInput` adds to a timeout. */
+const MAX_CATCH_UP = 100;
+
+/**
+ * Runs `task` for a timer that was set to `due`, by `performance.now`. A thread that has been busy runs its timers
+ * before it reads its input. So the input first gets a turn, and as much time as the timer was late.
+ */
+export function afterPendingInput(due: number, task: () => void): void {
+  const delay = Math.min(performance.now() - due, MAX_CATCH_UP);
+  if (delay < 2) nextTurn(task);
+  else setTimeout(nextTurn, delay, task);
+}
+
 /** Lets the process end while `timer` is set. */
 export function unref(timer: Timer): Timer {
   timer.unref?.();

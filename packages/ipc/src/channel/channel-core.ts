@@ -53,7 +53,7 @@ export class ChannelCore implements ChannelHandle {
     this.parser = format.parser();
     // Waiting a turn lets the code after a `for await` loop still send. A protocol handler ends the channel itself.
     const closeSoon = (): void => nextTurn(() => this.handler ?? this.end());
-    this.inbox = new Inbox(this.link, this.parser, (error) => this.refuseInput(error), closeSoon);
+    this.inbox = new Inbox(this.link, this.parser, format.maxSize, (error) => this.refuseInput(error), closeSoon);
   }
 
   /** @throws CodecError `OPTION` if the channel has a protocol handler already. */
@@ -97,7 +97,11 @@ export class ChannelCore implements ChannelHandle {
   }
 
   flush(): void {
-    this.outbox.writeBatch();
+    this.outbox.offerBatch();
+  }
+
+  get isPort(): boolean {
+    return this.link.isPort ?? false;
   }
 
   next(loop?: object): Promise<IteratorResult<unknown, undefined>> {
@@ -144,7 +148,7 @@ export class ChannelCore implements ChannelHandle {
     if (!this.isOpen) return;
     this.isClosing = true;
     this.sending = "ending";
-    this.outbox.flush();
+    this.outbox.writeBatch();
     this.link.end();
   }
 

@@ -23,13 +23,13 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
   constructor(transport: Transport, options?: ChannelOptions) {
     const [settings, formatOptions] = channelSettings(options);
     const format = formatOf(formatOptions);
-    this.#core = new ChannelCore(new.target.openerOf(transport, format.maxSize), format, settings);
+    this.#core = new ChannelCore(new.target.openerOf(transport), format, settings);
     this.closed = this.#core.closed;
   }
 
   /** @internal The opener for a transport. Node's subclass knows more kinds of transport. */
-  protected static openerOf(transport: unknown, maxSize: number): LinkOpener {
-    return portableOpener(transport, maxSize);
+  protected static openerOf(transport: unknown): LinkOpener {
+    return portableOpener(transport);
   }
 
   /**

@@ -1,10 +1,12 @@
 import { DEFAULT_LIMITS } from "@freezethaw/codec-kit/failures";
+import { ChunkParser } from "@freezethaw/codec-kit/streams";
 import { type Codec, CodecError, type IncrementalParser } from "@freezethaw/types-serialiser";
 import { brandOf } from "@freezethaw/types-serialiser/internal";
 import { borrowed, type Encoded, joined, owned } from "./encoded.ts";
 import type { Format, MessageParser } from "./format.ts";
 
 const LINE_FEED = 0x0a;
+const JSON_SPACE = [0x09, LINE_FEED, 0x0d, 0x20];
 /** The options that write null or undefined for a value that has no form. */
 const LENIENT_OPTIONS = ["allowUnknown", "allowBlessed"];
 
@@ -65,29 +67,36 @@ export class CodecFormat implements Format {
  * A codec's own parser cannot go on after a class that it does not know. So a lenient parser only counts the whole
  * messages, and the user's codec then decodes each message separately.
  */
-class CodecParser implements MessageParser {
+class CodecParser extends ChunkParser implements MessageParser {
   recover: MessageParser["recover"];
   private readonly counter: IncrementalParser;
-  private chunks: Uint8Array[] = [];
-  private fault: { error: unknown } | undefined;
+  /** How many of the bytes that wait have been given to `counter`. */
+  private counted = 0;
 
   constructor(
     private readonly codec: Codec,
     private readonly framing: Codec,
   ) {
+    super();
     this.counter = framing.incremental();
   }
 
-  push(chunk: Uint8Array): unknown[] {
-    if (this.fault) throw this.fault.error;
-    const count = this.counter.push(chunk).length;
-    // The transport may reuse the chunk's memory, so a chunk that has to wait is copied.
-    if (chunk.length > 0) this.chunks.push(count === 0 ? new Uint8Array(chunk) : chunk);
-    return this.decode(count);
+  protected restart(): void {
+    this.counter.reset();
+    this.counted = 0;
   }
 
-  end(): unknown[] {
-    if (this.fault) throw this.fault.error;
+  protected parse(bytes: Uint8Array, values: unknown[], isLast: boolean): void {
+    const count = isLast ? this.countLast() : this.counter.push(bytes.subarray(this.counted)).length;
+    let start = 0;
+    while (values.length < count) start += this.decodeFirst(bytes.subarray(start), values);
+    // White space between messages does not count towards `maxSize`, so it must not be kept.
+    if (brandOf(this.codec) === "Json") while (JSON_SPACE.includes(bytes[start]!)) start++;
+    this.consume(start);
+    this.counted = bytes.length - start;
+  }
+
+  private countLast(): number {
     const last = this.counter.end();
     // A JSON number that only the end of the input delimits may have lost digits.
     if (brandOf(this.codec) === "Json" && ["number", "bigint"].includes(typeof last.at(-1))) {
@@ -96,27 +105,7 @@ class CodecParser implements MessageParser {
         "The input ends in a number with no line feed after it, which may not be whole",
       );
     }
-    return this.decode(last.length);
-  }
-
-  reset(): void {
-    this.counter.reset();
-    this.chunks = [];
-    this.fault = undefined;
-  }
-
-  private decode(count: number): unknown[] {
-    const values: unknown[] = [];
-    if (count === 0) return values;
-    let rest = joined(this.chunks);
-    try {
-      while (values.length < count) rest = rest.subarray(this.decodeFirst(rest, values));
-    } catch (error) {
-      this.fault = { error };
-      if (values.length === 0) throw error;
-    }
-    this.chunks = [rest];
-    return values;
+    return last.length;
   }
 
   /** Adds the first message of `bytes` to `values`, and returns its length. */

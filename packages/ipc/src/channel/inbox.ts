@@ -1,9 +1,12 @@
 import { inputBytes } from "@freezethaw/codec-kit/bytes";
+import { IpcError } from "../ipc-error.ts";
 import type { Link } from "../transports/link.ts";
 import type { MessageParser } from "./format.ts";
 
 /** Reading pauses while the queued values were decoded from more bytes than this. */
 const MAX_WAITING_SIZE = 1 << 17;
+/** How many bytes may still arrive after the peer has been asked to pause, in addition to one whole message. */
+const MAX_IN_FLIGHT = 32 << 20;
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 
 type Result = IteratorResult<unknown, undefined>;
@@ -26,6 +29,8 @@ export class Inbox {
   private waitingSize = 0;
   /** The bytes that have arrived while no value was queued. They count as waiting once their message is whole. */
   private partialSize = 0;
+  /** The bytes that have arrived since reading was paused. Not every transport can make the peer obey. */
+  private overrun = 0;
   private readers: Reader[] = [];
   /** Whether a reader has been given a value, and has not come back for the next. */
   private isReaderBusy = false;
@@ -38,6 +43,7 @@ export class Inbox {
   constructor(
     private readonly link: Link,
     private readonly parser: MessageParser,
+    private readonly maxSize: number,
     private readonly onFault: (error: Error) => void,
     private readonly onDone: () => void,
   ) {}
@@ -75,6 +81,9 @@ export class Inbox {
   }
 
   private deliver(values: unknown[], size: number): void {
+    if (this.overrun > this.maxSize + MAX_IN_FLIGHT)
+      throw new IpcError("PROTOCOL", "The peer has not paused when asked to");
+    if (this.waitingSize > MAX_WAITING_SIZE) this.overrun += size;
     this.activity++;
     this.add(values, size);
     // The parser holds a fault back until the values before it are delivered. An empty chunk makes it throw now.
@@ -101,7 +110,7 @@ export class Inbox {
     this.activity++;
     if (this.taken === this.values.length) {
       if (this.waitingSize > MAX_WAITING_SIZE) this.link.throttle(false);
-      this.waitingSize = 0;
+      this.waitingSize = this.overrun = 0;
     }
     return { value, done: false };
   }

@@ -6,6 +6,9 @@ const FIRST_SLAB_SIZE = 4096;
 const MAX_SLAB_SIZE = 1 << 16;
 const EMPTY: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
 
+/** Over a port, a message that comes this long after the one before is written at once. Batching would gain nothing. */
+const SPARSE_MILLISECONDS = 5;
+
 const MAX_SPARES = 2;
 const MAX_SPARE_SIZE = 2 << 20;
 
@@ -21,6 +24,7 @@ export class Outbox {
   private isScheduled = false;
   /** How many bytes have been sent since the last `flush`. */
   private burst = 0;
+  private lastSentAt = -Infinity;
   private wait: Deferred | undefined;
 
   /** `onRoom` runs when senders may go on. */
@@ -52,6 +56,7 @@ export class Outbox {
       if (length > this.slab.length - this.end) this.grow(length);
       this.end += message.copyTo(this.slab, this.end);
     }
+    if (this.link.isPort && this.isSparse()) this.offerBatch();
     // A sender waits a turn now and then even if the link is never full, or it would starve the event loop.
     this.burst += length;
     if (this.burst > MAX_SLAB_SIZE) this.block();
@@ -63,11 +68,18 @@ export class Outbox {
     return length;
   };
 
+  /** Whether the message before this one was sent long ago. The sender may go on to block its thread. */
+  private isSparse(): boolean {
+    const { lastSentAt } = this;
+    this.lastSentAt = performance.now();
+    return this.lastSentAt - lastSentAt >= SPARSE_MILLISECONDS;
+  }
+
   /** Ends this tick's batch. */
-  readonly flush = (): void => {
+  private readonly flush = (): void => {
     this.isScheduled = false;
     this.burst = 0;
-    this.writeBatch();
+    this.offerBatch();
   };
 
   /** The slab grows step by step, so a channel with little traffic keeps a small one. */
@@ -78,6 +90,15 @@ export class Outbox {
     this.slab.set(pending);
     this.start = 0;
     this.end = pending.length;
+  }
+
+  /**
+   * Writes what has been gathered, unless the link is full. The batch then grows until the link has drained, since a
+   * link needs several times a small message's size to queue it.
+   */
+  offerBatch(): void {
+    if (!this.link.isFull) this.writeBatch();
+    else if (this.start < this.end) this.block();
   }
 
   /** Writes what has been gathered. */
@@ -120,6 +141,7 @@ export class Outbox {
   }
 
   private readonly release = (): void => {
+    this.offerBatch();
     if (!this.link.isFull) this.onRoom();
   };
 

@@ -23,6 +23,8 @@ export interface ChannelHandle {
   readonly isOpen: boolean;
   /** Whether sending should wait until the handler's `room` is called. */
   readonly isBlocked: boolean;
+  /** Whether the transport is a port, which delivers a write even if this thread then blocks. Version 0.2 lacks it. */
+  readonly isPort?: boolean;
   /** Goes up whenever anything arrives or is read. */
   readonly activity: number;
   /** Encodes and sends a message, and returns its length. It throws a CodecError, or IpcError `CLOSED`. */

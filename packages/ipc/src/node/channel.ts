@@ -6,8 +6,9 @@ import { Channel as PortableChannel } from "../channel/channel.ts";
 import type { ChannelOptions } from "../channel/settings.ts";
 import type { LinkOpener } from "../transports/link.ts";
 import { hasMethods, type Transport as PortableTransport, portableOpener } from "../transports/openers.ts";
-import { type ForkEnd, forkOpener, parentOpener } from "./fork.ts";
-import { ChildLink, ownStdio } from "./stdio.ts";
+import { childOpener, parentOpener } from "./child.ts";
+import { type ForkEnd, forkOpener } from "./fork.ts";
+import { ownStdio } from "./stdio.ts";
 import { StreamLink } from "./streams.ts";
 
 /**
@@ -34,10 +35,10 @@ export class Channel<Incoming = unknown, Outgoing = unknown> extends PortableCha
   }
 
   /** @internal */
-  protected static override openerOf(transport: unknown, maxSize: number): LinkOpener {
+  protected static override openerOf(transport: unknown): LinkOpener {
     return (
       nodeOpener(transport) ??
-      portableOpener(transport, maxSize, "a duplex stream, a child process with piped stdio or from fork, ")
+      portableOpener(transport, "a duplex stream, a child process with piped stdio or from fork, ")
     );
   }
 
@@ -57,7 +58,7 @@ function nodeOpener(transport: unknown): LinkOpener | undefined {
   const { stdin, stdout, readable = stdout, writable = stdin }: Record<string, unknown> = Object(transport);
   if (stdin && stdout === process.stdout) return transport === process ? parentOpener() : ownStdio;
   const [reads, writes] = [hasMethods(readable, "pipe"), hasMethods(writable, "write")];
-  if (reads && writes && readable === stdout) return (listener) => new ChildLink(listener, transport as ChildProcess);
+  if (reads && writes && readable === stdout) return childOpener(transport as ChildProcess);
   if (hasMethods(transport, "send", "disconnect")) return forkOpener(transport as ForkEnd);
   if (!(reads || hasMethods(readable, "getReader")) || !(writes || hasMethods(writable, "getWriter"))) return undefined;
   if (readable === process.stdin && writable === process.stdout) return ownStdio;

@@ -6,7 +6,7 @@ import type { AnyFunctions } from "../calls/api/remote-type.ts";
 import { checkChannelOptions } from "../channel/format.ts";
 import type { ChannelOptions } from "../channel/settings.ts";
 import { IpcError } from "../ipc-error.ts";
-import { MAX_DELAY } from "../scheduling.ts";
+import { afterPendingInput, MAX_DELAY } from "../scheduling.ts";
 import { type ConnectAddress, resolveAddress } from "./address.ts";
 import { Channel, type Transport } from "./channel.ts";
 
@@ -53,8 +53,12 @@ function connectorOf(address: DialAddress): Connector {
 async function connectedSocket(address: ConnectAddress, signal?: AbortSignal): Promise<net.Socket> {
   const { options, isTls } = resolveAddress(address);
   const { timeout, noDelay = true, keepAlive, keepAliveInitialDelay } = options;
-  const socket = isTls ? tls.connect(options) : net.connect(options as net.NetConnectOpts);
-  const expire = (): unknown => socket.destroy(new IpcError("TIMEOUT", `Connecting has timed out after ${timeout} ms`));
+  const socket = isTls ? tls.connect(withServerName(options)) : net.connect(options as net.NetConnectOpts);
+  let isWaiting = true;
+  const destroy = (): unknown =>
+    isWaiting && socket.destroy(new IpcError("TIMEOUT", `Connecting has timed out after ${timeout} ms`));
+  const start = performance.now();
+  const expire = (): void => afterPendingInput(start + timeout!, destroy);
   // Node's own `timeout` only emits an event.
   const timer = timeout ? setTimeout(expire, Math.min(timeout, MAX_DELAY)) : undefined;
   try {
@@ -63,9 +67,17 @@ async function connectedSocket(address: ConnectAddress, signal?: AbortSignal): P
     socket.destroy();
     throw error;
   } finally {
+    isWaiting = false;
     clearTimeout(timer);
   }
   // `tls.connect` ignores the options `keepAlive` and `noDelay`.
   if (keepAlive) socket.setKeepAlive(true, keepAliveInitialDelay);
   return socket.setNoDelay(noDelay);
+}
+
+/** Node sends no name unless it is given one. RFC 6066 section 3 allows no IP address, and no dot at the end. */
+function withServerName(options: ConnectAddress): ConnectAddress {
+  const { host, servername } = options;
+  const needsName = servername === undefined && host !== undefined && net.isIP(host) === 0;
+  return needsName ? { ...options, servername: host.replace(/\.$/, "") } : options;
 }

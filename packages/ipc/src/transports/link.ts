@@ -6,6 +6,8 @@ export interface Link {
   readonly hasUnwritten: boolean;
   /** Whether the peer cannot see where one write ends and the next begins. */
   readonly isByteStream?: boolean;
+  /** Whether it runs over a port, which delivers a write even if this thread then blocks. */
+  readonly isPort?: boolean;
   /** The likely cause of input that makes no sense, if this kind of transport has one. */
   readonly advice?: string | undefined;
   /**

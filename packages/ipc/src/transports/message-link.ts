@@ -22,6 +22,7 @@ const ATTACHMENT_MARK = -0;
 
 /** A link over a `MessageEndpoint`. For backpressure, the reader acknowledges the bytes that it has taken. */
 export class MessageLink extends QueuedLink {
+  readonly isPort: boolean;
   readonly transfer: Link["transfer"];
   private readonly endpoint: MessageEndpoint;
   private unacknowledged = 0;
@@ -38,7 +39,8 @@ export class MessageLink extends QueuedLink {
       (payload) => this.receive(payload),
       (error) => this.gone(error),
     );
-    if (this.endpoint.transfer) this.transfer = (parts) => this.whenReady(() => this.transmitParts(parts));
+    this.isPort = this.endpoint.transfer !== undefined;
+    if (this.isPort) this.transfer = (parts) => this.whenReady(() => this.transmitParts(parts));
   }
 
   private receive(payload: unknown): void {

@@ -18,11 +18,11 @@ export function hasMethods(value: unknown, ...names: string[]): boolean {
  *
  * @throws CodecError `OPTION` if the transport is of no known kind. `others` names more kinds for that message.
  */
-export function portableOpener(transport: unknown, maxSize: number, others = ""): LinkOpener {
+export function portableOpener(transport: unknown, others = ""): LinkOpener {
   if (hasMethods(transport, "postMessage"))
     return (listener) => new MessageLink(listener, portEndpoint(transport as Port));
   if (hasMethods(transport, "send", "addEventListener")) {
-    return (listener) => new WebSocketLink(listener, transport as WebSocketLike, maxSize);
+    return (listener) => new WebSocketLink(listener, transport as WebSocketLike);
   }
   const streams: WebStreams = Object(transport);
   if (hasMethods(streams.readable, "getReader") && hasMethods(streams.writable, "getWriter")) {

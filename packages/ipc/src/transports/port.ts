@@ -1,4 +1,5 @@
 import { closedError } from "../ipc-error.ts";
+import { afterPendingInput } from "../scheduling.ts";
 import type { EndpointOpener } from "./message-link.ts";
 
 /** A MessagePort, a Worker seen from its parent, or a web worker's `self`. */
@@ -26,7 +27,7 @@ export function portEndpoint(port: AnyPort): EndpointOpener {
   return (receive, gone) => {
     const take = (message: unknown): void =>
       receive(message instanceof ArrayBuffer ? new Uint8Array(message) : message);
-    const listeners = Object.entries(port.on ? nodeListeners(take, gone) : webListeners(take, gone));
+    const listeners = Object.entries(port.on ? nodeListeners(take, gone) : webListeners(port, take, gone));
     for (const [event, listener] of listeners) (port.on ?? port.addEventListener)?.call(port, event, listener);
     port.start?.();
     if (hasClosed(port)) queueMicrotask(gone);
@@ -46,6 +47,9 @@ export function portEndpoint(port: AnyPort): EndpointOpener {
 }
 
 const LOST_MESSAGE = "The port could not deliver a message";
+/** To a link, it acknowledges no bytes. */
+const PROBE = 0;
+const PROBE_MILLISECONDS = 1000;
 
 type Listeners = Record<string, (detail: never) => void>;
 
@@ -63,13 +67,32 @@ function nodeListeners(take: (message: unknown) => void, gone: (error?: Error) =
   };
 }
 
-function webListeners(take: (message: unknown) => void, gone: (error?: Error) => void): Listeners {
+/**
+ * A web worker goes on after an uncaught error, so the error ends the channel only if the worker has failed to start.
+ * To find that out, the parent of a worker that has never sent anything posts `PROBE`, and the worker echoes it.
+ */
+function webListeners(port: Port, take: (message: unknown) => void, gone: (error?: Error) => void): Listeners {
+  const isInWorker = port === (globalThis as unknown);
+  let hasReceived = false;
+  // The worker may be too busy to echo when the time comes.
+  if (isInWorker) port.postMessage(PROBE, []);
   return {
-    message: ({ data }: { data: unknown }) => take(data),
+    message({ data }: { data: unknown }): void {
+      if (isInWorker && Object.is(data, PROBE)) port.postMessage(PROBE, []);
+      hasReceived = true;
+      take(data);
+    },
     messageerror: () => gone(closedError(undefined, LOST_MESSAGE)),
     close: () => gone(),
-    error: ({ message }: { message?: string }) =>
-      gone(closedError(message ? new Error(message) : undefined, "The worker has failed")),
+    error({ message }: { message?: string }): void {
+      if (isInWorker || hasReceived) return;
+      const failure = closedError(message ? new Error(message) : undefined, "The worker has failed");
+      const due = performance.now() + PROBE_MILLISECONDS;
+      port.postMessage(PROBE, []);
+      // The event has no message if the script could not be loaded.
+      if (message === undefined) gone(failure);
+      else setTimeout(afterPendingInput, PROBE_MILLISECONDS, due, () => hasReceived || gone(failure));
+    },
   };
 }
 

@@ -22,8 +22,6 @@ const NORMAL = 1000;
 /** RFC 6455 section 7.4.1: a normal closure, a page or server that goes away, and a closure that names no code. */
 const ORDERLY_CODES = [NORMAL, 1001, 1005];
 const MAX_BUFFERED = 1 << 18;
-/** How many bytes may still arrive after the peer has been asked to pause, in addition to one whole message. */
-const MAX_IN_FLIGHT = 32 << 20;
 const POLL_MILLISECONDS = 2;
 
 /**
@@ -31,8 +29,7 @@ const POLL_MILLISECONDS = 2;
  * so its link sends the text "pause" or "resume" instead. The peer's link obeys those on any kind of WebSocket.
  */
 export class WebSocketLink extends QueuedLink {
-  /** How many bytes have arrived since the peer was asked to pause. It is undefined while the peer is not paused. */
-  private overrun: number | undefined;
+  private isPausing = false;
   private isPausedByPeer = false;
   private isFinishing = false;
   private timer: Timer | undefined;
@@ -40,7 +37,6 @@ export class WebSocketLink extends QueuedLink {
   constructor(
     listener: LinkListener,
     private readonly socket: WebSocketLike,
-    private readonly maxSize: number,
   ) {
     super(listener);
     socket.binaryType = "arraybuffer";
@@ -65,12 +61,7 @@ export class WebSocketLink extends QueuedLink {
       this.proceed();
     } else if (typeof data === "string") {
       this.gone(new IpcError("PROTOCOL", "The WebSocket has carried text, where a channel's messages are binary"));
-    } else if ((this.overrun ?? 0) > this.maxSize + MAX_IN_FLIGHT) {
-      this.gone(new IpcError("PROTOCOL", "The peer has not paused when asked to"));
-    } else {
-      if (this.overrun !== undefined) this.overrun += data.byteLength;
-      this.listener.data(new Uint8Array(data));
-    }
+    } else this.listener.data(new Uint8Array(data));
   }
 
   override get hasUnwritten(): boolean {
@@ -79,8 +70,8 @@ export class WebSocketLink extends QueuedLink {
 
   throttle(isPausing: boolean): void {
     const { socket } = this;
-    if ((this.overrun !== undefined) === isPausing) return;
-    this.overrun = isPausing ? 0 : undefined;
+    if (this.isPausing === isPausing) return;
+    this.isPausing = isPausing;
     if (socket.pause && socket.resume) socket[isPausing ? "pause" : "resume"]!();
     else if (socket.readyState === OPEN) socket.send(isPausing ? "pause" : "resume");
   }
