@@ -7,6 +7,7 @@ import { Frozen } from "@freezethaw/types-serialiser";
 import { connect } from "@nats-io/transport-node";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { behaviour, rejection } from "../../packages/ipc/test/behaviour.ts";
+import { stalls } from "../../packages/ipc/test/stalls.ts";
 import { uploads } from "../../packages/ipc/test/uploads.ts";
 import { loadRelease, RELEASES } from "../../scripts/support/releases.ts";
 import { collect, same } from "../support/checks.ts";
@@ -87,6 +88,7 @@ describe("over NATS", () => {
   }
   behaviour(link);
   uploads(link);
+  stalls(link);
 });
 
 /** `connection`, which does not publish a message when `isLost` says so. */

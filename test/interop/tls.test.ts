@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { createSecureContext } from "node:tls";
 import { connect } from "@freezethaw/ipc";
 import { expect, it } from "vitest";
 import { overSocket, serving } from "../../packages/ipc/test/transports.ts";
@@ -13,7 +14,7 @@ import { newFolder } from "../support/processes.ts";
 /** A key and a certificate for this machine, made on the spot. */
 function certificate() {
   const [key, cert] = ["key", "cert"].map((name) => join(newFolder(), name));
-  const subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"];
+  const subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1,DNS:localhost"];
   execFileSync("openssl", ["req", "-x509", "-newkey", "ed25519", "-nodes", "-keyout", key, "-out", cert, ...subject], {
     stdio: "pipe",
   });
@@ -45,4 +46,15 @@ it("refuses a server that it does not trust, and outlives a client that speaks n
   await plain.send("not a handshake");
   expect(await collect(plain).catch(() => [])).not.toContain("hello");
   expect(await collect(await connect({ ...server.address, ca: identity.cert }))).toEqual(["hello"]);
+});
+
+it("names the host to a server that picks its certificate by name, unless the host is an IP address", async () => {
+  const [identity, names] = [certificate(), []];
+  const SNICallback = (name, done) => done(null, names.push(name) && createSecureContext(identity));
+  const server = await serving({ host: "localhost", port: 0, SNICallback }, (channel) => channel.close());
+  const address = { host: "localhost", port: server.address.port, ca: identity.cert };
+  expect(await collect(await connect(address))).toEqual([]);
+  for (const more of [{ host: server.address.host }, { servername: "" }])
+    await expect(connect({ ...address, ...more })).rejects.toThrow();
+  expect(names).toEqual(["localhost"]);
 });

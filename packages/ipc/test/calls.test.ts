@@ -10,6 +10,7 @@ import { Point } from "../../../test/support/classes.ts";
 import { newFolder } from "../../../test/support/processes.ts";
 import { SLOW } from "../../../test/support/slow.ts";
 import { behaviour, rejection, until } from "./behaviour.ts";
+import { stalls } from "./stalls.ts";
 import { linkOver, overSocket, PAIRS, serving } from "./transports.ts";
 import { uploads } from "./uploads.ts";
 
@@ -19,6 +20,7 @@ describe.each(Object.entries(PAIRS))("over %s", (name, pair) => {
   describe("calls", name === "TCP" ? {} : SLOW, () => {
     behaviour(link);
     uploads(link);
+    stalls(link);
   });
 
   it("answers a call that is running when its side closes", async () => {

@@ -7,7 +7,7 @@ import { PassThrough, Readable } from "node:stream";
 import { Worker } from "node:worker_threads";
 import { Channel, connect } from "@freezethaw/ipc";
 import { Frozen } from "@freezethaw/types-serialiser";
-import { expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { collect } from "../../../test/support/checks.ts";
 import { project } from "../../../test/support/examples.ts";
 import { nodeArguments, ROOT } from "../../../test/support/processes.ts";
@@ -50,6 +50,36 @@ async function checkFork(silent, prelude) {
     silent ? "42\n" : "false",
   ]);
 }
+
+const SERVER = `${CHILD} for await (const value of channel) await channel.send(value);`;
+const stdio = (silent) => [...Array(3).fill(silent ? "pipe" : "inherit"), "ipc"];
+const inShell = (script) => (file, silent) =>
+  spawn("sh", ["-c", script, process.execPath, file], { stdio: stdio(silent) });
+
+describe.skipIf(process.platform !== "linux").each([
+  ["--watch", (file, silent) => fork(file, { silent, execArgv: ["--watch", "--watch-preserve-output"] })],
+  ["a shell", inShell('"$0" "$1"; true')],
+  ["a shell's pipeline", inShell('"$0" "$1" | cat')],
+])("a child under %s", (_name, start) => {
+  it.each([true, false])("agrees with its parent on a transport, with silent %s", SLOW, async (silent) => {
+    const file = join(project(), "child.mjs");
+    writeFileSync(file, SERVER);
+    const child = start(file, silent);
+    const channel = new Channel(child);
+    onTestFinished(() => child.kill(void channel.destroy()));
+    channel.send("echo");
+    expect((await channel[Symbol.asyncIterator]().next()).value).toBe("echo");
+  });
+});
+
+it("keeps a piped child's other messages for a listener that comes later", SLOW, async () => {
+  const file = join(project(), "child.mjs");
+  writeFileSync(file, `${CHILD} process.send("early", () => setTimeout(() => channel.send("sent"), 50));`);
+  const child = fork(file, { silent: true, execArgv: [] });
+  onTestFinished(() => child.kill());
+  await new Channel(child)[Symbol.asyncIterator]().next();
+  expect((await once(child, "message"))[0]).toBe("early");
+});
 
 it("names console.log when a child has printed before making its channel", async () => {
   const child = spawn(process.execPath, ["--eval", 'console.log("ready to serve")']);

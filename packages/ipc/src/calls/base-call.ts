@@ -18,6 +18,16 @@ export abstract class BaseCall implements LimitedCall, StreamOwner {
   /** Runs when the call has settled and no stream is left. It may be called more than once. */
   protected abstract end(): void;
 
+  get waitingSince(): number | undefined {
+    if (this.streams === undefined) return undefined;
+    const times = [...this.streams.values()].flatMap((stream) => stream.waitingSince ?? []);
+    return times.length > 0 ? times.reduce((a, b) => Math.min(a, b)) : undefined;
+  }
+
+  get hasStreams(): boolean {
+    return Boolean(this.streams?.size);
+  }
+
   /** This side's end of the stream `n`, if that stream is still open. */
   stream(n: unknown): StreamEnd | undefined {
     return this.streams?.get(n as number);

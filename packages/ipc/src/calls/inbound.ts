@@ -1,3 +1,4 @@
+import { IpcError } from "../ipc-error.ts";
 import { CallLimiter } from "./call-limiter.ts";
 import { closingError } from "./errors.ts";
 import type { ServedFunction } from "./functions.ts";
@@ -23,6 +24,8 @@ export interface PeerConfig {
 const STALL_MILLISECONDS = 1000;
 /** The queue grows beyond this only if the caller ignores the limit. */
 const MAX_WAITING = 2 * INITIAL_LIMIT;
+/** Reading cannot pause while an answer is awaited. A peer that then gets this many calls beyond the limit is cut off. */
+const MAX_EXCESS = 1 << 17;
 
 /** Starts a call that a limiter has counted. */
 export function startCall(call: IncomingCall): void {
@@ -59,7 +62,7 @@ export class Inbound implements Receiver {
         // No more calls are started while the peer is not reading the replies.
         isOpen: () => !writer.isBlocked,
         admit: startCall,
-        opposite: { stallMilliseconds: STALL_MILLISECONDS, calls: () => outbound.calls },
+        stall: { milliseconds: STALL_MILLISECONDS, calls: () => this.calls.values(), opposite: () => outbound.calls },
       });
   }
 
@@ -76,6 +79,8 @@ export class Inbound implements Receiver {
 
   /** Receives a call. If there is a `fault`, the call could not be decoded, and it fails when its turn comes. */
   receive(request: Request, fault?: Error): void {
+    if (this.calls.size - this.limiter.limit >= MAX_EXCESS || this.limiter.waiting >= MAX_EXCESS)
+      throw new IpcError("PROTOCOL", `The peer has more than ${MAX_EXCESS} calls and callbacks open beyond maxCalls`);
     const isCallback = request.of !== undefined;
     const callback = isCallback ? this.outbound.calls.get(request.of)?.callback(request.n) : undefined;
     const call = callback
@@ -91,12 +96,21 @@ export class Inbound implements Receiver {
     if (callback || (isCallback && !this.writer.isBlocked)) call.run();
     else if (this.isClosing) call.refuse(closingError());
     else if (this.limiter.tryAcquire(call)) startCall(call);
-    else this.limiter.enqueue(call);
+    else {
+      this.limiter.enqueue(call);
+      this.limiter.advance();
+    }
   }
 
   /** Runs a call beyond the limit, because the caller suspects that the calls that run are waiting for it. */
   urge(call: IncomingCall): void {
-    if (call.queueEntry && this.outbound.isExpecting) this.limiter.admit(call);
+    if (call.queueEntry && this.limiter.mayExceed && this.mayAwaitCaller) this.limiter.admit(call);
+  }
+
+  private get mayAwaitCaller(): boolean {
+    if (this.outbound.isExpecting) return true;
+    for (const call of this.calls.values()) if (call.hasStreams) return true;
+    return false;
   }
 
   /** Starts the queued calls that can now start. */
@@ -110,7 +124,7 @@ export class Inbound implements Receiver {
 
   ended(call: IncomingCall): void {
     if (!this.calls.delete(call)) this.calls.delete(call.id);
-    if (call.isCounted) this.limiter.release();
+    if (call.isCounted) this.limiter.release(call);
     this.onChange();
   }
 

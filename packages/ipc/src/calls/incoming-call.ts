@@ -20,12 +20,17 @@ import { OutgoingCall, type Route } from "./outgoing-call.ts";
 export interface Receiver {
   readonly writer: MessageWriter;
   /** The route that the call's callbacks take. */
-  readonly outbound: Route;
+  readonly outbound: Route & { readonly calls: ReadonlyMap<unknown, unknown> };
   /** The call of `name` has failed outside `serving`. */
   report(name: string, error: unknown): void;
   /** Nothing more is sent or expected for the call. */
   ended(call: IncomingCall): void;
 }
+
+/** How many callbacks on one connection may wait for answers, which takes about 30 MB. */
+const MAX_CALLBACKS = 32_768;
+/** Each call may have this many that wait, however many the other calls have. */
+const MIN_CALLBACKS = 16;
 
 interface Cancellation {
   readonly reason: unknown;
@@ -50,6 +55,8 @@ export class IncomingCall extends BaseCall {
   private cancellation: Cancellation | undefined;
   /** Its callbacks that have no answer yet. */
   private callbacks: Set<OutgoingCall> | undefined;
+  /** What `notify` returns. */
+  private noAnswer: Promise<never> | undefined;
   /** Runs a task in the async context of the function, where `serving` may have put a user or a trace. */
   private inContext: ((task: () => void) => void) | undefined;
   private argumentStreams: ArgumentStreams | undefined;
@@ -150,7 +157,25 @@ export class IncomingCall extends BaseCall {
       return this.argumentStreams.add(this.addStream(n, new Consumer(this, n)));
     }
     // A function often does not await a callback, and the rejection when the caller leaves must not end the process.
-    return (...args: unknown[]) => markHandled(this.callBack(n, this.name, args));
+    return (...args: unknown[]) =>
+      this.hasTooManyCallbacks ? this.notify(n, this.name, args) : markHandled(this.callBack(n, this.name, args));
+  }
+
+  private get hasTooManyCallbacks(): boolean {
+    const own = this.isOver || this.cancellation ? 0 : (this.callbacks?.size ?? 0);
+    return own >= MIN_CALLBACKS && this.receiver.outbound.calls.size >= MAX_CALLBACKS;
+  }
+
+  /** Sends a callback that asks for no answer. It arrives like any other, and costs only its bytes until then. */
+  private notify(n: number, name: string, args: unknown[]): Promise<never> {
+    const failure = this.writer.trySend({ t: "q", i: null, m: name, a: args, of: this.id as string, n });
+    if (failure) {
+      warnOfUnsentCallback(this.writer.sink.format, name, failure);
+      return markHandled(Promise.reject(failure));
+    }
+    const message = `The callback has been sent, but its answer is not awaited, since ${MAX_CALLBACKS} others are`;
+    this.noAnswer ??= markHandled(Promise.reject(new IpcError("BUSY", message)));
+    return this.noAnswer;
   }
 
   private callBack(n: number, name: string, args: unknown[]): Promise<unknown> {
@@ -186,7 +211,7 @@ export class IncomingCall extends BaseCall {
     else if (this.isSettled) return;
     else if (this.cancellation) this.answerCancelled(this.cancellation);
     else if (this.expectsReply) {
-      let failure = writer.trySend({ t: "s", i, r: result });
+      let failure = writer.trySend({ t: "s", i, r: result }, this.isCounted);
       // Not every format has a form for undefined.
       if (failure && result === undefined) failure = writer.trySend({ t: "s", i });
       if (failure) throw unsendableError("The result", failure);

@@ -15,6 +15,10 @@ export interface MessageSink {
   readonly isBlocked: boolean;
   /** Whether a `cancel` can be sent before the other side has said which protocol it knows. */
   readonly takesCancel?: boolean;
+  /** Whether a write reaches the other side even if this thread then blocks. */
+  readonly isPort?: boolean;
+  /** Ends the connection because of what the other side has done. Only a sink that can be blocked has it. */
+  refuseInput?(error: Error): void;
   /** Encodes and sends a message, and returns its length. It throws a CodecError, or an IpcError if it has closed. */
   send(message: Message): number;
   /** Writes the current batch now, instead of at the end of the tick. */
@@ -23,10 +27,20 @@ export interface MessageSink {
   write(message: Uint8Array<ArrayBuffer> | Encoded): void;
 }
 
+/** With a larger backlog, reading pauses if it can. */
+const PAUSING_BACKLOG = 1 << 20;
+/** A larger backlog ends the connection, unless it is within twice `maxSize`. */
+const MAX_BACKLOG = 128 << 20;
+
 /** Sends the messages of a peer's calls and streams. */
 export class MessageWriter {
   /** Wakes when sending may go on, and when the writer closes. */
   readonly room: Condition = new Condition();
+  /**
+   * How many bytes have been sent since the sink became blocked, of the messages that cannot wait for room and that no
+   * limit counts. Those are callbacks and their answers, refusals, and notices such as `pull` and `cancel`.
+   */
+  private backlog = 0;
   private isClosed = false;
 
   constructor(
@@ -38,23 +52,44 @@ export class MessageWriter {
     return !this.isClosed && this.sink.isBlocked;
   }
 
+  /** Whether the other side is provoking messages, and not reading them. */
+  get isBacklogged(): boolean {
+    return this.backlog > PAUSING_BACKLOG && this.isBlocked;
+  }
+
+  /** Sending may go on. */
+  resume(): void {
+    this.backlog = 0;
+    this.room.wake();
+  }
+
   close(): void {
     this.isClosed = true;
     this.room.wake();
   }
 
-  /** Sends a message and returns its length. It throws as `MessageSink.send` does. */
-  send(message: Message): number {
-    return this.sink.send(message);
+  /**
+   * Sends a message and returns its length. It throws as `MessageSink.send` does. `isLimited` says that `maxCalls` or a
+   * stream's pages bound the number of such messages.
+   */
+  send(message: Message, isLimited = false): number {
+    const { sink } = this;
+    if (isLimited || !sink.isBlocked) return sink.send(message);
+    const limit = Math.max(MAX_BACKLOG, 2 * sink.format.maxSize);
+    if (this.backlog > limit)
+      sink.refuseInput!(new IpcError("PROTOCOL", `The peer has left more than ${limit} bytes of messages unread`));
+    const length = sink.send(message);
+    this.backlog += length;
+    return length;
   }
 
   /**
    * Sends a message, and returns the error if the message cannot be encoded. If the sink has closed, the message is
    * dropped, since closing fails every call anyway.
    */
-  trySend(message: Message): unknown {
+  trySend(message: Message, isLimited = false): unknown {
     try {
-      this.sink.send(message);
+      this.send(message, isLimited);
     } catch (error) {
       // A user's own codec may throw any kind of error.
       if (!(error instanceof IpcError && error.code === "CLOSED")) return error;

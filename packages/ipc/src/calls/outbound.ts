@@ -17,6 +17,8 @@ const STALL_MILLISECONDS = 10;
  * worked.
  */
 const CALLS_PER_WRITE = 32;
+/** Over a port, a side that is serving a call writes this many of its own at once, and batches any more. */
+const MAX_UNBATCHED = 16;
 
 /**
  * The calls that one peer makes. Calls beyond the limit are queued here, where they cost the other side nothing and can
@@ -29,9 +31,9 @@ export class Outbound implements Route, Sender {
   readonly stateChange: Condition = new Condition();
   /**
    * Calls that were cancelled before their answer came. Each counts towards the limit until it is answered, since its
-   * function may still be running. The value is the reason, if the `cancel` has not been sent yet.
+   * function may still be running. `unsent` has the reason, if the `cancel` has not been sent yet.
    */
-  private readonly abandoned = new Map<string, { reason: unknown } | undefined>();
+  private readonly abandoned = new Map<string, { call: OutgoingCall; unsent: { reason: unknown } | undefined }>();
   private readonly limiter: CallLimiter<OutgoingCall>;
   /** Whether the other side knows the whole protocol, or only plain calls. */
   private peerProtocol: "unknown" | "asked" | "plain" | "full" = "unknown";
@@ -53,7 +55,7 @@ export class Outbound implements Route, Sender {
       isOpen: (call) =>
         this.takesCalls && writer.sink.isOpen && !writer.isBlocked && (call.live === undefined || this.isKnown),
       admit: (call, isBeyondLimit) => this.dispatch(call, isBeyondLimit),
-      opposite: { stallMilliseconds: STALL_MILLISECONDS, calls: served },
+      stall: { milliseconds: STALL_MILLISECONDS, calls: () => this.calls.values(), opposite: served },
     });
   }
 
@@ -118,7 +120,7 @@ export class Outbound implements Route, Sender {
       call.fail(
         new IpcError("UNSUPPORTED", `The call of ${quote(call.name)} has a ${kind} among its arguments, ${why}`),
       );
-      this.limiter.release();
+      this.limiter.release(call);
       return;
     }
     this.calls.set(call.id, call);
@@ -126,7 +128,9 @@ export class Outbound implements Route, Sender {
       if (!call.settings.callback) call.ordinal = ++this.sent;
       if (isBeyondLimit && this.peerProtocol === "full") this.writer.trySend({ t: "urge", i: call.id });
     }
-    if (++this.dispatched % CALLS_PER_WRITE === 0) this.writer.sink.flush?.();
+    // A function that reports its progress may then block the thread, before the end of the tick.
+    const isReport = this.writer.sink.isPort && this.calls.size <= MAX_UNBATCHED && this.served().size > 0;
+    if (++this.dispatched % CALLS_PER_WRITE === 0 || isReport) this.writer.sink.flush?.();
     // Earlier calls may depend on this one, while it is queued behind them on the other side. Urging it needs a
     // greeting first.
     if (!this.isKnown && this.calls.size > 1 && !call.settings.callback && isMarked(this.served().keys().next().value))
@@ -176,9 +180,9 @@ export class Outbound implements Route, Sender {
     this.peerProtocol = freezethaw === 1 ? "full" : "plain";
     this.limiter.limit =
       this.peerProtocol === "full" && typeof maxCalls === "number" && maxCalls >= 1 ? maxCalls : Infinity;
-    for (const [id, unsentCancel] of this.abandoned) {
+    for (const [id, { unsent }] of this.abandoned) {
       if (this.peerProtocol === "plain") this.forget(id);
-      else if (unsentCancel) this.writer.sendThrown({ t: "cancel", i: id }, unsentCancel.reason);
+      else if (unsent) this.writer.sendThrown({ t: "cancel", i: id }, unsent.reason);
     }
     this.urgeEarlyCalls();
     this.limiter.advance();
@@ -187,8 +191,11 @@ export class Outbound implements Route, Sender {
 
   receive(reply: Reply): void {
     const call = this.calls.get(reply.i);
-    if (call) call.receive(reply);
-    else {
+    if (call) {
+      // A stream may hold its place for long, so the limit must be known before its reader makes further calls.
+      if (reply.live === "stream") this.greetOnce();
+      call.receive(reply);
+    } else if (this.abandoned.has(reply.i as string)) {
       // The call was cancelled, but the other side may never get the `cancel`. So its result stream is stopped here.
       if (reply.live === "stream") this.writer.trySend({ t: "stop", i: reply.i as string, n: RESULT });
       this.forget(reply.i as string);
@@ -196,8 +203,10 @@ export class Outbound implements Route, Sender {
   }
 
   private forget(id: string): void {
-    if (!this.abandoned.delete(id)) return;
-    this.limiter.release();
+    const call = this.abandoned.get(id)?.call;
+    if (call === undefined) return;
+    this.abandoned.delete(id);
+    this.limiter.release(call);
     this.onChange();
   }
 
@@ -206,14 +215,15 @@ export class Outbound implements Route, Sender {
     // If a settled call is cancelled, it has streams, so the other side knows the whole protocol.
     const canCancel =
       this.peerProtocol === "full" || call.isSettled || call.settings.callback || this.writer.sink.takesCancel;
-    if (!call.isSettled && !call.settings.callback) this.abandoned.set(call.id, canCancel ? undefined : { reason });
+    if (!call.isSettled && !call.settings.callback)
+      this.abandoned.set(call.id, { call, unsent: canCancel ? undefined : { reason } });
     if (canCancel) this.writer.sendThrown({ t: "cancel", i: call.id }, reason);
     else this.greetOnce();
   }
 
   ended(call: OutgoingCall): void {
     this.calls.delete(call.id);
-    if (!call.settings.callback && !this.abandoned.has(call.id)) this.limiter.release();
+    if (!call.settings.callback && !this.abandoned.has(call.id)) this.limiter.release(call);
     this.onChange();
   }
 

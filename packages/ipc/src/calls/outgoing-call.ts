@@ -1,7 +1,7 @@
 import { type Encoded, retained } from "../channel/encoded.ts";
 import type { Format } from "../channel/format.ts";
 import { IpcError } from "../ipc-error.ts";
-import { type Deferred, deferred, MAX_DELAY, type Timer, unref } from "../scheduling.ts";
+import { afterPendingInput, type Deferred, deferred, MAX_DELAY, type Timer, unref } from "../scheduling.ts";
 import { BaseCall } from "./base-call.ts";
 import { errorIn, timeoutError } from "./errors.ts";
 import type { ServedFunction } from "./functions.ts";
@@ -87,7 +87,7 @@ export class OutgoingCall extends BaseCall {
     if (this.isOver) return;
     const { timeout } = settings;
     if (timeout <= MAX_DELAY) {
-      this.timer = unref(setTimeout(() => this.expire(), timeout));
+      this.timer = unref(setTimeout(() => this.timeUp(), timeout));
     }
     route.submit(this);
   }
@@ -132,6 +132,13 @@ export class OutgoingCall extends BaseCall {
     this.isAbortable = signals.length > 0;
     if (aborted) this.cancel(aborted.reason);
     else if (this.isAbortable) this.unwatch = watchSignals(signals, (reason) => this.cancel(reason));
+  }
+
+  /** If this thread has been busy, the answer may be waiting to be read. */
+  private timeUp(): void {
+    if (this.mayHaveRun)
+      afterPendingInput(this.createdAt + this.settings.timeout, () => this.isSettled || this.expire());
+    else this.expire();
   }
 
   private expire(): void {

@@ -51,7 +51,7 @@ export class Peer {
 
   /** Whether reading should pause. It never should while this side awaits an answer, since the answer must be read. */
   get isOverloaded(): boolean {
-    return this.inbound.isOverloaded && !this.outbound.isExpecting;
+    return (this.inbound.isOverloaded || this.writer.isBacklogged) && !this.outbound.isExpecting;
   }
 
   /** @throws IpcError `PROTOCOL` if the message is none of the protocol's. */
@@ -110,7 +110,7 @@ export class Peer {
     if (this.owesHello) this.sayHello();
     this.outbound.advance();
     this.inbound.advance();
-    this.writer.room.wake();
+    this.writer.resume();
   }
 
   /**

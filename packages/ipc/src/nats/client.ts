@@ -47,7 +47,7 @@ export function client<Functions = AnyFunctions>(
     const conversation = new ClientConversation(router, config, subject, call);
     call.onEnd = () => {
       conversation.close();
-      limiter.release();
+      limiter.release(call);
     };
     conversation.peer.outbound.submit(call);
   };

@@ -1,8 +1,8 @@
 import { IpcError } from "../../ipc-error.ts";
 import { type Deferred, deferred } from "../../scheduling.ts";
 import { errorIn } from "../errors.ts";
-import type { Notice } from "../messages.ts";
-import { PAGE_VALUES, PAGES_AHEAD, type StreamEnd, type StreamOwner } from "./stream.ts";
+import { type Notice, RESULT } from "../messages.ts";
+import { LONG_AGO, PAGE_VALUES, PAGES_AHEAD, type StreamEnd, type StreamOwner, since } from "./stream.ts";
 
 type Result = IteratorResult<unknown, undefined>;
 
@@ -53,6 +53,7 @@ export class Consumer implements StreamEnd {
   failure: { readonly error: unknown } | undefined;
   private values: unknown[] = [];
   private taken = 0;
+  private takenAt = LONG_AGO;
   /** How many more values the producer may send. */
   private credit = 0;
   private readonly waiting: (Deferred<Result> & { reader: Reader })[] = [];
@@ -71,6 +72,12 @@ export class Consumer implements StreamEnd {
   /** Whether a read is waiting for a value. */
   get hasPendingRead(): boolean {
     return this.waiting.length > 0;
+  }
+
+  /** The caller's code reads a result, and feeds an argument. */
+  get waitingSince(): number | undefined {
+    const waitsForCaller = this.n === RESULT ? !this.hasPendingRead : this.hasPendingRead;
+    return waitsForCaller ? since(this.takenAt) : undefined;
   }
 
   /** Whether no more will arrive. */
@@ -173,6 +180,7 @@ export class Consumer implements StreamEnd {
   private take(): Result {
     const value = this.values[this.taken];
     this.values[this.taken++] = undefined;
+    this.takenAt = performance.now();
     return { value, done: false };
   }
 

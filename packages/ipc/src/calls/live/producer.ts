@@ -1,12 +1,14 @@
 import { Condition } from "../../scheduling.ts";
 import { unsendableError } from "../errors.ts";
-import type { Notice } from "../messages.ts";
+import { type Notice, RESULT } from "../messages.ts";
 import { checkedResult, type Source } from "./source.ts";
-import { PAGE_SIZE, PAGE_VALUES, type StreamEnd, type StreamOwner } from "./stream.ts";
+import { LONG_AGO, PAGE_SIZE, PAGE_VALUES, type StreamEnd, type StreamOwner, since } from "./stream.ts";
 
 /** The sending end of a stream. It sends one page for each `pull` of the reader. */
 export class Producer implements StreamEnd {
   private pages = 0;
+  /** When the read of an argument's source began, while that read lasts. */
+  private askedAt: number | undefined;
   private isOver = false;
   private readonly pulled = new Condition();
 
@@ -15,6 +17,11 @@ export class Producer implements StreamEnd {
     private readonly n: number,
     private readonly source: Source,
   ) {}
+
+  get waitingSince(): number | undefined {
+    if (this.n === RESULT) return this.pages === 0 ? LONG_AGO : undefined;
+    return this.askedAt === undefined ? undefined : since(this.askedAt);
+  }
 
   /** Sends the values as they are asked for. The source is read in the async context that calls this. */
   async run(): Promise<void> {
@@ -39,7 +46,9 @@ export class Producer implements StreamEnd {
       if (this.pages === 0) await this.pulled.wait();
       else if (owner.writer.isBlocked) await owner.writer.room.wait();
       else {
+        if (n !== RESULT) this.askedAt = performance.now();
         const next = checkedResult(await this.source.next());
+        this.askedAt = undefined;
         if (next.done || this.isOver) return;
         size += this.send({ t: "value", i, n, v: next.value });
         if (++count < PAGE_VALUES && size < PAGE_SIZE) continue;
@@ -52,7 +61,7 @@ export class Producer implements StreamEnd {
 
   private send(value: Notice): number {
     try {
-      return this.owner.writer.send(value);
+      return this.owner.writer.send(value, true);
     } catch (error) {
       this.source.stop();
       throw unsendableError("A value of the stream", error);
