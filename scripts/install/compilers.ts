@@ -29,7 +29,7 @@ const PROGRAMS: Readonly<Record<string, string>> = {
 const SCHEMA_LIBRARIES = ["zod@4", "valibot@1", "arktype@3"];
 
 const PORTABLE_ENTRIES = ["cbor", "json", "msgpack", "ecb", "ipc/web", "types-serialiser"];
-const NODE_ENTRIES = ["store", "ipc", "ipc/nats", "json/builder", "cli"];
+const NODE_ENTRIES = ["store", "ipc", "ipc/nats", "json/builder", "cli", "testing"];
 
 function importing(entries: readonly string[]): string {
   return entries.map((entry, i) => `export * as entry${i} from "freezethaw/${entry}";`).join("\n");

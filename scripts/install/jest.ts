@@ -23,6 +23,19 @@ export function underJest(tarball: string): void {
   runJest(folder);
 }
 
+/** Each change to a class, as `checkSamples` sees it in Jest's realm and under Node's own runner. */
+export function samplesUnderRunners(tarball: string): void {
+  const folder = project("samples", tarball, "jest@latest", "zod");
+  copyProgram(folder, "changes.cjs");
+  const program = (test: string): string => `
+    delete process.env.CI;
+    require("./changes.cjs")(${test}, { ...require("freezethaw"), ...require("freezethaw/testing"), ...require("zod") });`;
+  writeFileSync(join(folder, "changes.test.js"), program("test"));
+  writeFileSync(join(folder, "in-node.js"), program('require("node:test").test'));
+  runJest(folder);
+  assert.match(run(folder, process.execPath, "--test", "--test-reporter=tap", "in-node.js"), /^# pass \d\d$/m);
+}
+
 /** As NestJS sets a project up. */
 export function underTsJest(tarball: string): void {
   const folder = project("ts-jest", tarball, "jest@latest", "ts-jest", "typescript@5", "@types/jest", "@types/node@20");

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { compileWithEach } from "./compilers.ts";
 import { TWO_COPIES } from "./consumer.ts";
-import { underJest, underTsJest } from "./jest.ts";
+import { samplesUnderRunners, underJest, underTsJest } from "./jest.ts";
 import { withClassicYarn, withModernYarn, withNpm, withPnpm } from "./managers.ts";
 import { checkEach, pack, project, root, run, scratch } from "./projects.ts";
 import { useCommand, useLibrary } from "./uses.ts";
@@ -51,6 +51,7 @@ await checkEach({
   "the tarball under modern Yarn": () => withModernYarn(tarball),
   "Jest with its defaults": () => underJest(tarball),
   "Jest with ts-jest": () => underTsJest(tarball),
+  "the sample test under Jest and node:test": () => samplesUnderRunners(tarball),
   "TypeScript, from the lowest version to the newest": () => compileWithEach("typed", [tarball]),
   "the workspaces' own tarballs": useWorkspaces,
   "the workspaces' types": () => compileWithEach("typed-workspaces", workspaces(), "@freezethaw"),

@@ -22,6 +22,7 @@ const NAMES = {
   "./json/builder": "JsonBuilder",
   "./msgpack": `${VERBS} Extension Msgpack`,
   "./store": "append keyvSerializer load loadAll save",
+  "./testing": "checkSamples",
   "./ipc": "Channel IpcError connect dial listen rpc validated withOptions",
   "./ipc/web": "Channel IpcError dial rpc validated withOptions",
   "./ipc/nats": "client serve",

@@ -6,7 +6,13 @@ import { ROOT } from "../support/processes.ts";
 
 // The rules of docs/architecture.md that a change could break unseen.
 
-const LAYERS = [["ecb", "types-serialiser"], ["codec-kit"], ["cbor", "json", "msgpack"], ["ipc", "store"], ["cli"]];
+const LAYERS = [
+  ["ecb", "types-serialiser"],
+  ["codec-kit"],
+  ["cbor", "json", "msgpack"],
+  ["ipc", "store"],
+  ["cli", "testing"],
+];
 const ROOMS = ["failures", "text", "shapes", "bytes", "builtins", "classes", "sharing", "options", "streams", "files"];
 
 const SOURCES = readdirSync(join(ROOT, "packages")).flatMap((name) =>

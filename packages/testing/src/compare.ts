@@ -1,0 +1,76 @@
+import { STACK } from "./notation.ts";
+import { isObject, type Member, type Parts, type Snapshot } from "./snapshot.ts";
+
+/** Stands for a member that one side lacks. */
+export const ABSENT: unique symbol = /* @__PURE__ */ Symbol("absent");
+
+/** One position in a sample, with what the sample has there and what was loaded there. */
+export interface Place {
+  readonly parent?: Place | undefined;
+  /** The step from the parent. At the root it is the sample's name. */
+  readonly step: string;
+  readonly key?: Member["key"] | undefined;
+  readonly expected: unknown;
+  readonly actual: unknown;
+}
+
+export interface Comparison {
+  /** Where the classes or the frozen values differ. */
+  readonly differences: Place[];
+  /** Where both sides have an instance of the same class of the user's. */
+  readonly instances: Place[];
+}
+
+/**
+ * Compares classes and frozen values all the way down. It does not matter whether an object is shared or repeated, since
+ * only some formats keep that.
+ */
+export function compare(root: Place, snapshot: Snapshot): Comparison {
+  const comparison: Comparison = { differences: [], instances: [] };
+  const compared = new Map<object, Set<object>>();
+  const queue = [root];
+  // Breadth first, so that each object on a cycle is reported by its shortest path.
+  for (const place of queue) {
+    const { expected, actual } = place;
+    if (!isObject(expected) || !isObject(actual)) {
+      if (!arePrimitivesEqual(place, snapshot)) comparison.differences.push(place);
+      continue;
+    }
+    const partners = compared.get(expected) ?? new Set();
+    if (partners.has(actual)) continue;
+    compared.set(expected, partners.add(actual));
+
+    const [ours, theirs] = [snapshot.partsOf(expected), snapshot.partsOf(actual)];
+    if (!isSameClass(ours, theirs) || ours.content !== theirs.content) {
+      comparison.differences.push(place);
+      continue;
+    }
+    if (ours.plan) comparison.instances.push(place);
+    for (const [step, { key }] of new Map([...ours.members, ...theirs.members])) {
+      queue.push({ parent: place, step, key, expected: valueAt(ours, step), actual: valueAt(theirs, step) });
+    }
+  }
+  return comparison;
+}
+
+export function isEqual(expected: unknown, actual: unknown, snapshot: Snapshot): boolean {
+  return compare({ step: "", expected, actual }, snapshot).differences.length === 0;
+}
+
+/** Built-in classes are compared by name, since a test runner may give each test a realm of its own. */
+export function isSameClass(ours: Parts, theirs: Parts): boolean {
+  return ours.kind === theirs.kind && ours.name === theirs.name && ours.plan === theirs.plan;
+}
+
+function valueAt({ members }: Parts, step: string): unknown {
+  return members.has(step) ? members.get(step)!.value : ABSENT;
+}
+
+function arePrimitivesEqual({ expected, actual, key }: Place, { stacks }: Snapshot): boolean {
+  const isStack = (value: unknown): boolean => value === STACK || stacks.has(value as string);
+  // A compiler's settings decide whether an optional field is absent or `undefined`.
+  const isUnset = (value: unknown): boolean => value === undefined || value === ABSENT;
+  if (Object.is(expected, actual) || (typeof key === "string" && isUnset(expected) && isUnset(actual))) return true;
+  if (typeof expected === "function") return typeof actual === "function";
+  return [expected, actual].some(isStack) && (key === "stack" || [expected, actual].every(isStack));
+}

@@ -1,0 +1,1 @@
+export { checkSamples, type SampleOptions } from "./check-samples.ts";

@@ -1,0 +1,122 @@
+import type { Plan } from "@freezethaw/codec-kit/classes";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { adviceOnFailure, adviceOnLoss, adviceOnRoundTrip, adviceOnStored } from "./advice.ts";
+import { compare, type Place } from "./compare.ts";
+import { describeDifference, describeFailure, pathOf } from "./findings.ts";
+import type { StoredForm } from "./form-files.ts";
+import type { Format } from "./formats.ts";
+import { pathFrom } from "./paths.ts";
+import type { Problem } from "./report.ts";
+import { Snapshot } from "./snapshot.ts";
+import { storedClassesOf } from "./stored-classes.ts";
+import { isAddedBySubclass, type Loss, lossesAt } from "./visible-state.ts";
+
+/** State that did not come back, though the class may mean it not to. */
+export interface Doubt extends Problem {
+  /** The class and its field or getter, such as `Order.total`. */
+  readonly member: string;
+}
+
+/** What loading one form in one format showed. */
+export interface Outcome {
+  readonly problems: Problem[];
+  /** By their paths. */
+  readonly doubts: Map<string, Doubt>;
+}
+
+/** A hook that makes a new object at each call can make a sample endless. The encoder then refuses it. */
+const MAX_OBJECTS_IF_REFUSED = 10_000;
+
+/** One sample in one format. */
+export class Trial {
+  readonly snapshot: Snapshot;
+  /** What the format writes for the sample, unless it refuses to. */
+  readonly bytes: Uint8Array | undefined;
+  readonly refusal: CodecError | undefined;
+
+  constructor(
+    readonly sample: string,
+    private readonly value: unknown,
+    readonly format: Format,
+  ) {
+    const written = attempt(() => format.codec.encode(value));
+    if (written instanceof CodecError) this.refusal = written;
+    else this.bytes = written.result;
+    this.snapshot = new Snapshot(format).add(value, this.bytes ? Infinity : MAX_OBJECTS_IF_REFUSED);
+  }
+
+  /** Reads back what the format has written today. */
+  roundTrip(bytes: Uint8Array): Outcome {
+    const loaded = attempt(() => this.format.codec.decode(bytes));
+    if (!(loaded instanceof CodecError))
+      return this.judge(loaded.result, (place) => adviceOnRoundTrip(place, this.snapshot));
+    const advice = "A class must read what it writes. Its THAW, and any schema, must accept what it freezes.";
+    return { problems: [failure(this.sample, loaded, advice)], doubts: new Map() };
+  }
+
+  /** Reads a form that was written earlier. */
+  load(form: StoredForm): Outcome {
+    const { format, snapshot } = this;
+    const classes = storedClassesOf(form.value, snapshot);
+    const judge = ({ result }: { result: unknown }): Outcome =>
+      this.judge(result, (place) => adviceOnStored(place, snapshot, classes));
+    const loaded = loadForm(form, format);
+    if (!(loaded instanceof CodecError)) return judge(loaded);
+    // If only classes are unknown, the sample shows which have taken their places, and that makes better advice.
+    const kept = loadForm(form, { ...format, codec: format.codec.with({ unknownClass: "keep" }) });
+    const outcome = kept instanceof CodecError ? undefined : judge(kept);
+    if (outcome?.problems.length) return outcome;
+    return { problems: [failure(this.sample, loaded, adviceOnFailure(loaded))], doubts: new Map() };
+  }
+
+  private judge(actual: unknown, advise: (place: Place) => string): Outcome {
+    const { sample, snapshot } = this;
+    const { differences, instances } = compare({ step: pathFrom(sample), expected: this.value, actual }, snapshot);
+    const problemAt = (place: Place, advice: string): Problem => ({
+      finding: describeDifference(place, snapshot),
+      advice,
+    });
+    const problems = differences.map((place) => problemAt(place, advise(place)));
+    const doubts = new Map<string, Doubt>();
+    for (const loss of instances.flatMap((place) => lossesAt(place, snapshot))) {
+      // Where frozen values differ, so does whatever is computed from them, and one mend serves for both.
+      if (differences.length > 0 && !loss.thrown) continue;
+      const advice = differences.length > 0 ? problems[0]!.advice : adviceOnLoss(loss, snapshot);
+      const problem = { ...problemAt(loss, advice), ...loss.thrown };
+      const { name, plan } = snapshot.partsOf(loss.parent.expected as object);
+      if (isCertain(loss, plan!)) problems.push(problem);
+      else doubts.set(pathOf(loss, snapshot), { ...problem, member: name + loss.step });
+    }
+    return { problems, doubts };
+  }
+}
+
+/** A class's own hooks, or its list of fields, may leave out a cache on purpose. Nobody chose these other losses. */
+function isCertain({ key, thrown }: Loss, plan: Plan): boolean {
+  return thrown !== undefined || plan.declaration?.fields === true || isAddedBySubclass(plan, key);
+}
+
+/** The problems of a form that has no sample to be compared with. It need only load. */
+export function problemsOfLoading(form: StoredForm, format: Format): Problem[] {
+  const loaded = loadForm(form, format);
+  return loaded instanceof CodecError ? [failure(form.sample, loaded, adviceOnFailure(loaded))] : [];
+}
+
+export function failure(sample: string, error: CodecError, advice: string): Problem {
+  return { finding: describeFailure(sample, error), advice, cause: error.cause };
+}
+
+function loadForm({ value }: StoredForm, { codec, relay }: Format): Attempt<unknown> {
+  return attempt(() => codec.decode(relay.encode(value)));
+}
+
+type Attempt<T> = { result: T } | CodecError;
+
+function attempt<T>(action: () => T): Attempt<T> {
+  try {
+    return { result: action() };
+  } catch (error) {
+    if (error instanceof CodecError) return error;
+    throw error;
+  }
+}

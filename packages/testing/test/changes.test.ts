@@ -1,0 +1,95 @@
+import { createRequire } from "node:module";
+import { checkSamples } from "@freezethaw/testing";
+import { Registry } from "@freezethaw/types-serialiser";
+import { beforeEach, expect, it } from "vitest";
+import { z } from "zod";
+import { complaint, folderWith, outsideCi, watchWarnings } from "./support.ts";
+
+outsideCi();
+beforeEach(() => void watchWarnings());
+
+// `npm run test:install` runs the same table under Jest and node:test.
+createRequire(import.meta.url)("../../../scripts/dist/install/changes.cjs")(it, { Registry, checkSamples, z });
+
+function shop(key, count = 1) {
+  class Line {}
+  class Order {
+    lines = Array.from({ length: count }, () => Object.assign(new Line(), { [key]: 2 }));
+  }
+  const classes = new Registry().register(Order, { fields: true }).register(Line, { fields: [key] });
+  return [{ order: new Order() }, { classes }];
+}
+
+it("says which sample, form and path differ, and how to mend it", async () => {
+  const folder = await folderWith(...shop("qty"));
+  expect((await complaint(folder, ...shop("quantity"))).replace(folder, "<folder>")).toMatchInlineSnapshot(`
+    "checkSamples found 1 problem, and added nothing to <folder>.
+
+    Sample "order", as stored in order-95e71b65fad9.sample:
+      - order.lines[0].quantity is missing, but the sample has 2.
+        The field "qty" of Line seems to have been renamed "quantity". Convert it in the class's schema, as with Zod:
+          schema: z.preprocess((stored) => ({ quantity: stored.qty, ...stored }), z.object({ ... }))
+        Or register Line with a new name, and formerly: { "Line": (model, ...values) => ... } to convert what was stored."
+  `);
+});
+
+it("counts what it does not list", async () => {
+  const message = await complaint(await folderWith(...shop("qty", 100)), ...shop("quantity", 100));
+  expect(message).toMatch(/found 100 problems.*lines\[19]\.quantity.*\n {2}- And 80 more like these\./s);
+});
+
+it("checks every earlier form, and not only the last", async () => {
+  class Price {}
+  const version = (name, formerly) => [
+    { price: Object.assign(new Price(), { cents: 250 }) },
+    { classes: new Registry().register(Price, { name, formerly, fields: true }) },
+  ];
+  const folder = await folderWith(...version("A"));
+  await checkSamples(folder, ...version("B", ["A"]));
+  expect(await complaint(folder, ...version("C", ["B"]))).toMatch(/1 problem.*unknown class "A"/s);
+});
+
+it("lists the problems of all samples, files and classes in one error", async () => {
+  class Gone {}
+  class Unsampled {}
+  const folder = await folderWith(
+    { a: 1, removed: new Gone() },
+    { classes: new Registry().register(Gone, { fields: true }) },
+  );
+  const classes = new Registry().register(Unsampled, { fields: true });
+  const message = await complaint(folder, { a: 2, b: { f: new WeakMap() }, sound: 3 }, { classes });
+  expect(message).toContain("found 4 problems");
+  expect(message).toContain("a loads as 1, but the sample has 2.");
+  expect(message).toContain("b.f cannot be written");
+  expect(message).toMatch(/removed cannot be loaded: class "Gone".*formerly.*has been removed/s);
+  expect(message).toContain("Unsampled is registered, but occurs in no sample.");
+});
+
+it("names a renamed class inside one whose THAW refuses the unknown", async () => {
+  const version = (name) => {
+    class Money {}
+    class Cart {
+      FREEZE = () => [new Money()];
+      static THAW(_model, money) {
+        if (!(money instanceof Money)) throw new TypeError("not money");
+        return new this();
+      }
+    }
+    return [{ cart: new Cart() }, { classes: new Registry().register(Cart).register(Money, { name, fields: true }) }];
+  };
+  expect(await complaint(await folderWith(...version("Money")), ...version("Cash"))).toMatch(
+    /class "Money".*formerly/s,
+  );
+});
+
+it("gives what THAW threw, in the message and as the cause", async () => {
+  const cause = new RangeError("no\n currency");
+  class Money {
+    FREEZE = () => [];
+    static THAW() {
+      throw cause;
+    }
+  }
+  const checked = checkSamples(await folderWith({}), { price: new Money() }, { classes: [Money] });
+  await expect(checked).rejects.toMatchObject({ cause, message: expect.stringContaining("RangeError: no currency.") });
+});
