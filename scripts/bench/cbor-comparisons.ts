@@ -122,6 +122,12 @@ export const CBOR_COMPARISONS: Record<string, Comparison> = {
       v8,
     },
   },
+  pooled: {
+    title: "CBOR, pooled",
+    operations: ["encode", "decode"],
+    workloads: (folder) => [...documents(folder), ...messages()],
+    candidates: { ...FASTEST_CODECS, ours: () => ours({ pooled: true }) },
+  },
   mixed: {
     title: "CBOR, on every kind of workload in one process",
     operations: ["encode", "decode"],

@@ -6,6 +6,15 @@ import { type ClassWithHooks, EVENTS, instances, MANY_CLASSES, SHOP_CLASSES } fr
 
 type Registration = "hooks" | "fields";
 
+const VARIANTS = {
+  plain: { title: "", options: {} },
+  pooled: { title: ", pooled", options: { pooled: true } },
+  sharing: {
+    title: ", with the defaults of ipc and store",
+    options: { preserveTypes: true, allowSharing: true, allowCycles: true },
+  },
+};
+
 const FIRST_TAG = 40_500;
 
 export function registered(registry: Registry, registration: Registration): Registry {
@@ -54,15 +63,16 @@ async function peer(registration: Registration, structuredClone: boolean): Promi
   return Object.assign(few, { byWorkload: { [MANY_CLASSES]: many } });
 }
 
-function comparison(registration: Registration, isSharing: boolean): Comparison {
-  const defaults = isSharing ? { preserveTypes: true, allowSharing: true, allowCycles: true } : {};
+function comparison(registration: Registration, variant: keyof typeof VARIANTS): Comparison {
+  const { title, options } = VARIANTS[variant];
+  const isSharing = variant === "sharing";
   return {
-    title: `Class instances by ${registration}${isSharing ? ", with the defaults of ipc and store" : ""}`,
+    title: `Class instances by ${registration}${title}`,
     operations: ["encode", "decode"],
     workloads: instances,
     candidates: {
       ours: async () =>
-        ours({ ...defaults, classes: registered(new (await import("freezethaw")).Registry(), registration) }),
+        ours({ ...options, classes: registered(new (await import("freezethaw")).Registry(), registration) }),
       "cbor-x extensions": () => peer(registration, isSharing),
       ...(isSharing ? {} : { avsc: async () => (await import("./avro.ts")).AVSC }),
     },
@@ -70,8 +80,10 @@ function comparison(registration: Registration, isSharing: boolean): Comparison 
 }
 
 export const INSTANCE_COMPARISONS: Record<string, Comparison> = {
-  hooks: comparison("hooks", false),
-  fields: comparison("fields", false),
-  "hooks-sharing": comparison("hooks", true),
-  "fields-sharing": comparison("fields", true),
+  hooks: comparison("hooks", "plain"),
+  fields: comparison("fields", "plain"),
+  "hooks-pooled": comparison("hooks", "pooled"),
+  "fields-pooled": comparison("fields", "pooled"),
+  "hooks-sharing": comparison("hooks", "sharing"),
+  "fields-sharing": comparison("fields", "sharing"),
 };
