@@ -21,7 +21,7 @@ const NAMES = {
   "./json": `${VERBS} Json decodeElements parse stringify`,
   "./json/builder": "JsonBuilder",
   "./msgpack": `${VERBS} Extension Msgpack`,
-  "./store": "append keyvSerializer load loadAll save",
+  "./store": "append keyvSerializer load loadAll openLog save",
   "./testing": "checkSamples",
   "./ipc": "Channel IpcError connect dial listen rpc validated withOptions",
   "./ipc/web": "Channel IpcError dial rpc validated withOptions",

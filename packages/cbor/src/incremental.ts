@@ -17,6 +17,8 @@ export class CborParser extends ChunkParser {
   private readonly config: DecoderConfig;
   private readonly scanner: Scanner;
   private sequenceState: Decoder["sequenceState"];
+  /** The decoder of `decodeScanned`, which stays open on its bytes. Opening it for each item costs a tenth more. */
+  private scanned: { readonly bytes: Uint8Array; readonly decoder: Decoder } | undefined;
 
   constructor(settings: Settings) {
     super();
@@ -28,6 +30,33 @@ export class CborParser extends ChunkParser {
   protected override restart(): void {
     this.scanner.restart();
     this.sequenceState = undefined;
+    this.closeScanned();
+  }
+
+  /**
+   * In place of `push`, for a caller that finds the items itself: the value of the well-formed item from `start` to
+   * `end`. The bytes start at `base` of their stream. Call `reset` after the last item.
+   */
+  decodeScanned(bytes: Uint8Array, start: number, end: number, base: number): unknown {
+    if (this.scanned?.bytes !== bytes) {
+      this.closeScanned();
+      this.scanned = { bytes, decoder: acquire(bytes, this.config) };
+    }
+    const { decoder } = this.scanned;
+    decoder.sequenceState = this.sequenceState;
+    try {
+      const value = this.read(decoder, start, end, base);
+      this.sequenceState = decoder.sequenceState;
+      return value;
+    } catch (error) {
+      this.restart();
+      throw error;
+    }
+  }
+
+  private closeScanned(): void {
+    if (this.scanned) release(this.scanned.decoder);
+    this.scanned = undefined;
   }
 
   protected override parse(bytes: Uint8Array, values: unknown[], isLast: boolean): void {

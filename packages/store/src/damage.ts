@@ -28,6 +28,12 @@ export class DamagedRange implements Damage {
   ) {}
 }
 
+/** Tells `onDamage` of the range, or without that function, throws the range's error. */
+export function report({ offset, length, error }: DamagedRange, onDamage?: (damage: Damage) => unknown): unknown {
+  if (onDamage === undefined) throw error;
+  return onDamage({ offset, length, error });
+}
+
 /** Bytes, with a gap wherever gzip is damaged or the file was cut during the read. */
 export type ChunksAndGaps = AsyncIterable<Uint8Array | DamagedRange>;
 

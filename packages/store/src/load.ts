@@ -1,17 +1,16 @@
 import { readUtf8 } from "@freezethaw/codec-kit/text";
-import type { Json } from "@freezethaw/json";
 import type { OutputOf, WithSchema } from "@freezethaw/types-serialiser";
 import { peek, readWhole, SAMPLE_SIZE } from "./chunks.ts";
 import type { Content } from "./content.ts";
-import { DamagedRange } from "./damage.ts";
+import { DamagedRange, report } from "./damage.ts";
 import { detectFormat, type FormatHints, fits } from "./detection/detection.ts";
 import { deferHoles, failAtGap } from "./gaps.ts";
 import { decompressed } from "./gzip/decompress.ts";
 import { type Format, isCompressedName, isYamlName, kindOfName, pathOf, yamlError } from "./names.ts";
 import { type StoreOptions, StoreSettings } from "./options.ts";
 import { fileContent } from "./read-file.ts";
-import { isUtf16Or32, strictLines } from "./records/lines.ts";
-import { type ParserFactory, salvage, strictCbor } from "./records/read.ts";
+import { isUtf16Or32 } from "./records/lines.ts";
+import { readContent } from "./records/read.ts";
 
 /**
  * The value in a file of CBOR, JSON or MessagePack, compressed with gzip or not.
@@ -52,19 +51,22 @@ export async function* loadAll<Given = never>(
     const hints = { isSequence: true, isPartial: !isAll, limits };
     // Any format will do for no content. There may still be damaged gzip to report.
     const format = settings.format ?? (head.length === 0 ? "json" : formatOf(name, head, hints));
-    const content = { pieces: chunks, release };
-    const factory = { format, newParser: () => settings.codec(format).incremental() } as ParserFactory;
-    const batches = onDamage ? salvage(content, factory, limits) : readStrictly(content, head, format, settings);
-    for await (const entries of batches) {
+    for await (const entries of readContent({ pieces: chunks, release }, head, settings.reader(format))) {
       for (const entry of entries) {
-        if (!(entry instanceof DamagedRange)) yield entry as OutputOf<Given>;
-        else if (onDamage) await onDamage({ offset: entry.offset, length: entry.length, error: entry.error });
-        else throw entry.error;
+        if (entry instanceof DamagedRange) await report(entry, onDamage);
+        else yield entry as OutputOf<Given>;
       }
     }
   } finally {
     await chunks[Symbol.asyncIterator]().return?.();
   }
+}
+
+/** The format of a sequence that is not empty, as `loadAll` would find it. */
+export async function formatOfContent(name: string, settings: StoreSettings): Promise<Format> {
+  const { head, isAll, chunks } = await peek((await contentOf(name, settings)).pieces, SAMPLE_SIZE);
+  await chunks[Symbol.asyncIterator]().return?.();
+  return formatOf(name, head, { isSequence: true, isPartial: !isAll, limits: settings.limits });
 }
 
 function contentOf(name: string, { limits: { maxSize } }: StoreSettings): Promise<Content> {
@@ -82,18 +84,4 @@ function isText(bytes: Buffer): boolean {
   return (
     isUtf16Or32(bytes) || readUtf8(bytes.subarray(0, bytes.findLastIndex((byte) => byte < 0x80) + 1)) !== undefined
   );
-}
-
-async function* readStrictly(
-  content: Content,
-  head: Buffer,
-  format: Format,
-  settings: StoreSettings,
-): AsyncGenerator<unknown[]> {
-  const codec = settings.codec(format);
-  if (format === "json") return yield* strictLines(codec as Json, content, !isUtf16Or32(head));
-  if (format === "cbor") return yield* strictCbor(content, codec.incremental(), settings.limits);
-  // `append` never cuts MessagePack.
-  content.release?.(Infinity);
-  for await (const value of codec.decodeStream(failAtGap(content.pieces))) yield [value];
 }

@@ -21,9 +21,9 @@ export class Lookahead {
   private awaited: Promise<IteratorResult<Uint8Array | DamagedRange>> | undefined;
 
   constructor(
-    private readonly content: Content,
+    readonly content: Content,
     /** How much of the stream lies before the buffer. */
-    public offset: number = 0,
+    public offset: number = content.resumed?.offset ?? 0,
   ) {
     this.source = content.pieces[Symbol.asyncIterator]();
   }

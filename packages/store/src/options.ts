@@ -18,6 +18,7 @@ import { Msgpack } from "@freezethaw/msgpack";
 import { type Codec, CodecError } from "@freezethaw/types-serialiser";
 import type { Damage } from "./damage.ts";
 import { FORMATS, type Format, isYamlName, kindOfName, yamlError } from "./names.ts";
+import type { RecordReader } from "./records/read.ts";
 import { warnOfUnmetOptions } from "./unmet-options.ts";
 
 /**
@@ -91,6 +92,13 @@ export class StoreSettings {
     const applied = Object.fromEntries(Object.entries(all).filter(([name]) => optionNames![format].includes(name)));
     warnOfUnmetOptions(format, this.forCodecs, applied);
     return new CODECS[format](applied);
+  }
+
+  /** How to read the records of a sequence in this format. */
+  reader(format: Format): RecordReader {
+    const codec = this.codec(format);
+    const newParser = (): unknown => codec.incremental();
+    return { format, newParser, limits: this.limits, salvages: this.onDamage !== undefined } as RecordReader;
   }
 
   /** An encoding function that refuses any value which these same options could not read back. */

@@ -21,14 +21,28 @@ let scratch: Buffer | undefined;
 
 /** The bytes of a file. If bytes that were given out are cut off or overwritten, they end in a `TRUNCATED` gap. */
 export function fileContent(path: string, maxSize: number): Content {
-  const recent = new RecentBytes(maxSize);
+  const recent = new RecentBytes(0, maxSize);
   return { pieces: readFile(path, recent), release: (offset) => recent.release(offset) };
+}
+
+/** Like `fileContent`, for a regular file that is open, from `start` on. The caller closes the file. */
+export function descriptorContent(descriptor: number, start: number, maxSize: number): Content {
+  const recent = new RecentBytes(start, maxSize);
+  return { pieces: readBlocks(descriptor, recent), release: (offset) => recent.release(offset) };
 }
 
 async function* readFile(path: string, recent: RecentBytes): ChunksAndGaps {
   const descriptor = await promisify(open)(path, "r");
   // With bigints, since after a plain stat of a pipe, Node's loader stops following links.
   if (!fstatSync(descriptor, { bigint: true }).isFile()) return yield* createReadStream(path, { fd: descriptor });
+  try {
+    yield* readBlocks(descriptor, recent);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+async function* readBlocks(descriptor: number, recent: RecentBytes): ChunksAndGaps {
   let next: Promise<Buffer> | undefined;
   try {
     next = readBlock(descriptor, recent.end, MIN_BLOCK_SIZE);
@@ -46,7 +60,6 @@ async function* readFile(path: string, recent: RecentBytes): ChunksAndGaps {
     }
   } finally {
     await Promise.allSettled([next]);
-    closeSync(descriptor);
   }
 }
 
@@ -66,13 +79,15 @@ function cutShort(offset: number): DamagedRange {
 
 /** The bytes that have been given to a reader and may be part of a record that it has not finished. */
 class RecentBytes {
-  /** How much of the file has been given out. */
-  end = 0;
   private released = 0;
   private readonly blocks: { readonly offset: number; readonly bytes: Buffer }[] = [];
 
-  /** No record is longer than `maxSize`, so no more than that is kept. */
-  constructor(private readonly maxSize: number) {}
+  constructor(
+    /** Where the bytes that have been given out end. */
+    public end: number,
+    /** No record is longer, so no more is kept. */
+    private readonly maxSize: number,
+  ) {}
 
   release(offset: number): void {
     this.released = Math.max(this.released, offset);

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { append, loadAll } from "@freezethaw/store";
+import { append, loadAll, openLog } from "@freezethaw/store";
+import { onTestFinished } from "vitest";
 import { Point } from "../../../test/support/classes.ts";
 import { newFolder } from "../../../test/support/processes.ts";
 
@@ -56,4 +57,30 @@ export function flipped(bytes, at, mask) {
   const copy = Buffer.from(bytes);
   copy[at] ^= mask;
   return copy;
+}
+
+/** A handle on a file, or on a new log if only a name is given. It is closed when the test ends. */
+export async function opened(name, more) {
+  const path = name === basename(name) ? join(newFolder(), name) : name;
+  const log = await openLog(path, { ...options, ...more });
+  onTestFinished(() => log.close());
+  return { path, log };
+}
+
+/** Appends the values one by one, and gives the entries that a read should then give. */
+export async function filled(log, values) {
+  const entries = [];
+  for (const value of values) entries.push({ value, position: await log.append(value) });
+  return entries;
+}
+
+/** The entries of a read, and then the code of its error, if it has one. */
+export async function entriesOf(log, readOptions) {
+  const entries = [];
+  try {
+    for await (const entry of log.read(readOptions)) entries.push(entry);
+  } catch (error) {
+    entries.push(error.code);
+  }
+  return entries;
 }

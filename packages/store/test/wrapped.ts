@@ -6,7 +6,7 @@ export function printed(folder, source, ...flags) {
   const preamble = `
     import fs from "node:fs";
     import { syncBuiltinESMExports } from "node:module";
-    import { append, load, loadAll, save } from "freezethaw/store";
+    import { append, load, loadAll, openLog, save } from "freezethaw/store";
     const folder = process.argv[1];
     const wrap = (owner, name, wrapper) => {
       const original = owner[name];

@@ -16,6 +16,7 @@ export type CodecErrorCode =
   | "UNSUPPORTED"
   | "SCHEMA"
   | "HOOK"
+  | "STALE"
   | "OPTION";
 
 /** The keys and indexes that lead from a root value to a value inside it, such as `["users", 3, "avatar"]`. */

@@ -9,6 +9,7 @@ import { writeAll, writeToDescriptor } from "./io.ts";
 import { descriptorOf, realPath } from "./links.ts";
 
 const PRIVATE = 0o600;
+const SAME_OWNER = -1;
 /** What Windows says while a reader, an indexer or a virus scanner has the file open. */
 const BUSY = ["EPERM", "EACCES", "EBUSY"];
 /** The pauses between tries double up to this, and come to about a second. */
@@ -19,16 +20,22 @@ export interface AtomicFile {
   /** Where the bytes are until `commit`, unless they are written directly. */
   readonly temporary?: string;
   write(bytes: Uint8Array): Promise<void>;
-  /** Renames the file into place. It gets the old file's mode, and its owner too where that is allowed. */
-  commit(): Promise<void>;
+  /**
+   * Renames the file into place. It gets the old file's mode, and its owner and group too where that is allowed. `check`
+   * runs just before the rename, and may throw to prevent it.
+   */
+  commit(check?: () => void): Promise<void>;
   /**
    * Removes what was written, unless it has been committed. It never fails, so it cannot hide the error that led to it.
    */
   discard(): Promise<void>;
 }
 
-/** Starts a file for `path`. A device, a pipe or an open descriptor cannot be replaced, and is written directly. */
-export async function createAtomicFile(path: string | URL): Promise<AtomicFile> {
+/**
+ * Starts a file for `path`. A device, a pipe or an open descriptor cannot be replaced, and is written directly. The
+ * temporary file's name starts with `prefix`, or else with a dot and the file's own name.
+ */
+export async function createAtomicFile(path: string | URL, prefix?: string): Promise<AtomicFile> {
   const given = typeof path === "string" ? path : fileURLToPath(path);
   const existing = await stat(given).catch(ignoreMissing);
   const descriptor = existing?.isFile() || existing?.isSocket() ? descriptorOf(given) : undefined;
@@ -37,7 +44,7 @@ export async function createAtomicFile(path: string | URL): Promise<AtomicFile> 
   // A rename would replace a read-only file, so check for one.
   if (existing) await access(given, constants.W_OK);
   // A name that ends in a separator is a folder's. Opening it gives the system's own error.
-  return given.endsWith(sep) ? directFile(await open(given, "w")) : replacement(realPath(given), existing);
+  return given.endsWith(sep) ? directFile(await open(given, "w")) : replacement(realPath(given), existing, prefix);
 }
 
 /** Makes `bytes` the content of `path`, through `createAtomicFile`. */
@@ -67,8 +74,8 @@ function descriptorFile(descriptor: number): AtomicFile {
   return { write: (bytes) => writeToDescriptor(descriptor, bytes), commit: async () => {}, discard: async () => {} };
 }
 
-async function replacement(target: string, existing: Stats | undefined): Promise<AtomicFile> {
-  const temporary = siblingPath(target, (name) => `.${name}.${randomBytes(6).toString("hex")}.tmp`);
+async function replacement(target: string, existing: Stats | undefined, prefix?: string): Promise<AtomicFile> {
+  const temporary = siblingPath(target, (name) => `${prefix ?? `.${name}`}.${randomBytes(6).toString("hex")}.tmp`);
   const { O_WRONLY, O_CREAT, O_EXCL, O_SYNC } = constants;
   const flags = O_WRONLY | O_CREAT | O_EXCL | (maySync() ? 0 : O_SYNC);
   const handle = await open(temporary, flags, existing ? PRIVATE : 0o666);
@@ -77,10 +84,12 @@ async function replacement(target: string, existing: Stats | undefined): Promise
       .chmod(mode)
       .catch(ifDenied(() => chmod(temporary, mode)))
       .catch(ignoreUnsupported);
+  const changeOwner = (uid: number, gid: number): Promise<void> =>
+    handle.chown(uid, gid).catch(ifDenied(() => chown(temporary, uid, gid)));
+  // One who may not give the file away may still keep its group, through which others have been writing to it.
   const setOwner = ({ uid, gid }: Stats): Promise<void> =>
-    handle
-      .chown(uid, gid)
-      .catch(ifDenied(() => chown(temporary, uid, gid)))
+    changeOwner(uid, gid)
+      .catch(() => changeOwner(SAME_OWNER, gid))
       .catch(ignoreUnsupported);
   const discard = async (): Promise<void> => {
     await Promise.allSettled([handle.close()]);
@@ -90,12 +99,12 @@ async function replacement(target: string, existing: Stats | undefined): Promise
     // A new file ends up with the system's default mode. Note that mode, and keep the file private until the commit.
     const { mode } = existing ?? (await handle.stat());
     await setMode(PRIVATE);
-    const commit = async (): Promise<void> => {
+    const commit = async (check?: () => void): Promise<void> => {
       if (existing) await setOwner(existing);
       await setMode(mode & 0o7777);
       await syncFile(handle);
       await handle.close();
-      await renameWithRetries(temporary, target);
+      await renameWithRetries(temporary, target, check);
       await syncFolder(dirname(target));
     };
     return { temporary, write: (bytes) => writeAll(handle, bytes, null), commit, discard };
@@ -105,8 +114,9 @@ async function replacement(target: string, existing: Stats | undefined): Promise
   }
 }
 
-async function renameWithRetries(from: string, to: string): Promise<void> {
+async function renameWithRetries(from: string, to: string, check?: () => void): Promise<void> {
   for (let pause = 1; ; pause *= 2) {
+    check?.();
     try {
       return await rename(from, to);
     } catch (error) {

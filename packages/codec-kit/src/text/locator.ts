@@ -12,7 +12,7 @@ const RETURN = 0x0d;
 
 /** Tracks the offset, line and column in UTF-8 text. Lines end at LF, CRLF or CR, and a column is a character. */
 export class Locator {
-  private offset = 0;
+  offset = 0;
   private line = 1;
   private column = 1;
   private previous = 0;

@@ -36,6 +36,8 @@ export const NO_VALUE: unique symbol = /* @__PURE__ */ Symbol();
 
 /** Each text is scanned as it arrives, and parsed once, when it is whole. */
 export class TextParser extends ChunkParser implements JsonParser {
+  /** If this is set, it gets the offsets in the input at which each value starts and ends. The store uses it. */
+  spans: number[] | undefined;
   protected readonly scanner: Scanner;
   /** Whether the end of the input also ends a number. */
   protected readonly endsWithInput: boolean = true;
@@ -105,11 +107,13 @@ export class TextParser extends ChunkParser implements JsonParser {
   }
 
   protected override parse(bytes: Uint8Array, values: unknown[], isLast: boolean): void {
-    const { scanner, settings } = this;
+    const { scanner, settings, spans, locator } = this;
     const { sizes } = this.transcoder;
     const isCut = isLast && this.transcoder.isTorn;
     let parser: Parser | undefined;
     let start = 0;
+    /** How many of the bytes the locator has passed. */
+    let located = 0;
     try {
       while (true) {
         const end = scanner.scan(bytes, start);
@@ -131,13 +135,21 @@ export class TextParser extends ChunkParser implements JsonParser {
             if (failure) throw failure;
             return;
           }
-          const size = bytes.length - parser.input.pos;
+          const textStart = parser.input.pos;
+          const size = bytes.length - textStart;
           if (end === UNFINISHED && size > Math.max(settings.maxSize, LARGE_ITEM))
             throw overLimit("maxSize", settings, parser.input.pos);
           const value = this.take(parser);
           // If the input was cut short, a number at its end may have lost digits. So it is read, but not given.
           const mayBeCut = (isCut || !this.endsWithInput) && end === UNFINISHED;
-          if (value !== NO_VALUE && !mayBeCut) values.push(checked(parser, value));
+          if (value !== NO_VALUE && !mayBeCut) {
+            values.push(checked(parser, value));
+            if (spans) {
+              spans.push(locator.advance(bytes, located, textStart, sizes).offset);
+              located = parser.input.pos;
+              spans.push(locator.advance(bytes, textStart, located, sizes).offset);
+            }
+          }
           this.faultyEnd = UNFINISHED;
         }
         start = this.isSkipping ? end - Number(scanner.isTorn && bytes[end - 1] !== Char.LineFeed) : parser!.input.pos;
@@ -146,11 +158,11 @@ export class TextParser extends ChunkParser implements JsonParser {
       }
     } catch (error) {
       throw decodingError(error, "JSON", settings, (offset) =>
-        this.locator.after(bytes, offset ?? parser!.input.pos, sizes),
+        locator.after(bytes.subarray(located), (offset ?? parser!.input.pos) - located, sizes),
       );
     } finally {
       if (parser !== undefined) parsers.release(parser);
-      if (start > 0) this.locator.advance(bytes, 0, start, sizes);
+      if (start > located) locator.advance(bytes, located, start, sizes);
       this.consume(start);
     }
   }

@@ -5,6 +5,7 @@ import { Json } from "@freezethaw/json";
 import { Msgpack } from "@freezethaw/msgpack";
 import { type Codec, CodecError, type CodecErrorCode } from "@freezethaw/types-serialiser";
 import { FORMATS, type Format } from "../names.ts";
+import { isUtf16Or32 } from "../records/lines.ts";
 
 /** What is known of some bytes, apart from their content. */
 export interface FormatHints {
@@ -18,6 +19,8 @@ export interface FormatHints {
   readonly limits?: FilledLimits;
 }
 
+/** How much of a log shows that it is in another format. */
+const LOG_HEAD_SIZE = 16;
 const TITLES: Readonly<Record<Format, string>> = { cbor: "CBOR", json: "JSON", msgpack: "MessagePack" };
 /** The errors that suggest another format. Any other error comes from faulty data in the right format. */
 const WRONG_FORMAT_CODES: readonly CodecErrorCode[] = [
@@ -87,4 +90,16 @@ export function detectFormat(bytes: Uint8Array, hints: FormatHints): Format {
   throw new CodecError("UNSUPPORTED", `Cannot tell the format: ${reason}. Name the format, or use its extension`, {
     offset: 0,
   });
+}
+
+/** @throws CodecError `UNSUPPORTED` if a log's content is clearly not in its format. `action` is what cannot be done. */
+export function checkFormat(content: Buffer, format: "cbor" | "json", action: string): void {
+  const hints = { named: format, isSequence: true, isPartial: true };
+  // UTF-8 cannot follow UTF-16 or UTF-32.
+  if ((format === "json" && isUtf16Or32(content)) || detectFormat(content.subarray(0, LOG_HEAD_SIZE), hints) !== format)
+    throw mismatch(action, format === "cbor" ? "CBOR" : "JSON in UTF-8");
+}
+
+export function mismatch(action: string, expected: string): CodecError {
+  return new CodecError("UNSUPPORTED", `Cannot ${action}: the file is not ${expected}`, { offset: 0 });
 }

@@ -24,7 +24,7 @@ export async function decompressed(source: Content, { maxSize, isCompressedName 
   return looksCompressed(head, isCompressedName) ? { pieces: withoutPadding(members(content, maxSize)) } : content;
 }
 
-async function* withoutPadding(pieces: ChunksAndGaps): ChunksAndGaps {
+export async function* withoutPadding(pieces: ChunksAndGaps): ChunksAndGaps {
   for await (const piece of pieces) {
     if (!(piece instanceof DamagedRange && piece.cause === "padding")) yield piece;
   }

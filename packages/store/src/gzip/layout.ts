@@ -40,9 +40,14 @@ export function isPartOfHeader(bytes: Uint8Array): boolean {
 /** The length of the sized member at `at`, if a valid header is there. */
 export function sizedLength(bytes: Buffer, at: number): number | undefined {
   if (at + HEADER_SIZE > bytes.length || SIGNATURE.some((byte, i) => bytes[at + i] !== byte)) return undefined;
-  const length = bytes.readUint32LE(at + SIGNATURE.length);
+  const length = lengthOfSized(bytes, at);
   const isSound = ~length === bytes.readInt32LE(at + SIGNATURE.length + 4) && length > HEADER_SIZE + TRAILER_SIZE;
   return isSound ? length : undefined;
+}
+
+/** Like `sizedLength`, for a header that is known to be valid. */
+export function lengthOfSized(bytes: Buffer, at: number): number {
+  return bytes.readUint32LE(at + SIGNATURE.length);
 }
 
 /** Setting zlib up takes longer than deflating a small record, so its tables are sized to the record. */

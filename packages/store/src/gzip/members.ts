@@ -9,6 +9,7 @@ import {
   HEADER_SIZE,
   holdsSizedMember,
   isPartOfHeader,
+  lengthOfSized,
   nextMember,
   resemblesSized,
   SHARED_SIZE,
@@ -34,6 +35,12 @@ const SEARCH_ALLOWANCE = 1 << 24;
 
 type Piece = Uint8Array | DamagedRange;
 
+/**
+ * Is told that a member starts at `offset` of the file, and that its content begins `distance` bytes into the content
+ * that comes next. If another member is named at the same place in the content, that one counts.
+ */
+type MemberListener = (offset: number, distance: number) => void;
+
 /** Damage whose end is not known yet. */
 interface Fault {
   readonly offset: number;
@@ -46,10 +53,15 @@ interface Fault {
  * The content of each gzip member, once its checksum has been checked, and a gap for each range that is no valid
  * member. The content starts at `offset` of its file.
  */
-export async function* members(content: Content, maxSize: number, offset = 0): AsyncGenerator<Piece, void, undefined> {
+export async function* members(
+  content: Content,
+  maxSize: number,
+  offset = 0,
+  onMember?: MemberListener,
+): AsyncGenerator<Piece, void, undefined> {
   const input = new Lookahead(content, offset);
   try {
-    yield* new MemberReader(input, maxSize).pieces();
+    yield* new MemberReader(input, maxSize, onMember).pieces();
     if (input.gap) yield input.gap;
   } finally {
     await input.close();
@@ -68,6 +80,7 @@ class MemberReader {
   constructor(
     private readonly input: Lookahead,
     maxSize: number,
+    private readonly onMember: MemberListener | undefined,
   ) {
     this.maxContent = Math.min(Math.max(maxSize, SHARED_SIZE) + 2, 2 ** 32 - 1);
   }
@@ -122,7 +135,7 @@ class MemberReader {
     try {
       const content = gunzipSync(bytes.subarray(0, end), { maxOutputLength: size });
       if (content.length === size) {
-        this.input.drop(end);
+        this.takeMembers(end);
         return content;
       }
     } catch {
@@ -137,11 +150,21 @@ class MemberReader {
     try {
       const content = await promisify(gunzip)(bytes.subarray(0, length), { maxOutputLength: this.maxContent });
       if (bytes.length < length) return damaged(offset);
-      this.input.drop(length);
+      this.takeMembers(length);
       return content;
     } catch (error) {
       return (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE" ? sizeError(offset) : damaged(offset);
     }
+  }
+
+  /** Drops the sized members up to `end` of the buffer, whose content is about to be given. */
+  private takeMembers(end: number): void {
+    const { input, onMember } = this;
+    for (let at = 0, distance = 0; onMember && at < end; distance += input.bytes.readUint32LE(at - 4)) {
+      onMember(input.offset + at, distance);
+      at += lengthOfSized(input.bytes, at);
+    }
+    input.drop(end);
   }
 
   /**
@@ -192,15 +215,22 @@ class MemberReader {
     const member = inflateUnsized(input);
     const held: Buffer[] = [];
     let size = 0;
+    let isNamed = false;
+    const nameMember = (): void => {
+      if (!isNamed) this.onMember?.(offset, 0);
+      isNamed = true;
+    };
     try {
       for (let step = await member.next(); ; step = await member.next()) {
         if (step.done && step.value !== "whole") {
           const isCut = step.value === "cut" && !looksSized;
           const fault = isCut ? { offset, error: cut(offset), held } : { offset, error: damaged(offset) };
+          if (isCut && !this.fault) nameMember();
           return await this.fail(fault, 1, Math.min(size, input.bytes.length));
         }
         if (!step.done) size += held[held.push(step.value) - 1]!.length;
         if (step.done || size > (looksSized ? this.maxContent : HELD_SIZE)) {
+          nameMember();
           yield* this.endFault(offset);
           yield* held.splice(0);
         }

@@ -1,9 +1,10 @@
 import { statSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { descriptorOf, realPath, writeWholeFile } from "@freezethaw/codec-kit/files";
-import { isLastInQueue, runInOrder } from "../file-queue.ts";
-import { SHARED_SIZE, sizedMember } from "../gzip/layout.ts";
+import { mayJoin, runInOrder } from "../file-queue.ts";
+import { notFileError } from "../reading/open-file.ts";
 import { hasCheckpoint } from "./checkpoints.ts";
+import { pack, positionsOf } from "./pack.ts";
 import type { LogSettings } from "./record-encoder.ts";
 import { writeToLog } from "./write.ts";
 
@@ -16,7 +17,9 @@ interface Batch {
   readonly records: Uint8Array[];
   size: number;
   sync: boolean;
-  readonly written: Promise<void>;
+  needsPositions: boolean;
+  /** Gives each record's position, if any caller needs one. */
+  readonly written: Promise<string[] | undefined>;
 }
 
 /** The last batch of each file, until its write begins. */
@@ -28,17 +31,34 @@ const waiting = new Map<string, Batch>();
 let resolved: { name: string; path: string } | undefined;
 
 /** Resolves once the record is in the file, after those that were given earlier. */
-export function enqueue(name: string, settings: LogSettings, record: Uint8Array, sync: boolean): Promise<void> {
+export function enqueue(name: string, settings: LogSettings, record: Uint8Array, sync: boolean): Promise<unknown> {
+  return addToBatch(name, settings, record, sync).written;
+}
+
+/** Like `enqueue`, and gives the record's position. */
+export function enqueueForPosition(
+  name: string,
+  settings: LogSettings,
+  record: Uint8Array,
+  sync: boolean,
+): Promise<string> {
+  const batch = addToBatch(name, settings, record, sync);
+  const index = batch.records.length - 1;
+  batch.needsPositions = true;
+  return batch.written.then((positions) => positions![index]!);
+}
+
+function addToBatch(name: string, settings: LogSettings, record: Uint8Array, sync: boolean): Batch {
   const path = pathFor(name);
   let batch = waiting.get(path);
-  if (!batch || !isLastInQueue(path, batch.written) || !canJoin(batch, settings, record)) {
+  if (!batch || !mayJoin(path, batch.written) || !canJoin(batch, settings, record)) {
     batch = newBatch(name, path, settings);
     waiting.set(path, batch);
   }
   batch.records.push(record);
   batch.size += record.length;
   batch.sync ||= sync;
-  return batch.written;
+  return batch;
 }
 
 function pathFor(name: string): string {
@@ -63,11 +83,17 @@ function newBatch(name: string, path: string, settings: LogSettings): Batch {
     // Waiting lets more records join the batch, and keeps a loop of appends from starving timers and sockets.
     await nextTurn();
     if (waiting.get(path) === batch) waiting.delete(path);
-    const bytes = await bytesOf(batch);
-    if (!hasCheckpoint(path) && isStream(name)) await writeWholeFile(name, bytes);
-    else await writeToLog(path, settings, bytes, batch.sync);
+    const packed = await pack(batch.records, settings);
+    if (hasCheckpoint(path) || !isStream(name)) {
+      return await writeToLog(path, settings, packed.bytes, batch.sync, (file, offset) =>
+        batch.needsPositions ? positionsOf(packed, settings, file, offset) : undefined,
+      );
+    }
+    if (batch.needsPositions) throw notFileError(name);
+    await writeWholeFile(name, packed.bytes);
+    return undefined;
   });
-  const batch: Batch = { settings, records: [], size: 0, sync: false, written };
+  const batch: Batch = { settings, records: [], size: 0, sync: false, needsPositions: false, written };
   return batch;
 }
 
@@ -77,20 +103,4 @@ function isStream(name: string): boolean {
   if (stats === undefined) return false;
   if (stats.isFile()) return stats.nlink === 0n && descriptorOf(name) !== undefined;
   return stats.isFIFO() || stats.isSocket() || stats.isCharacterDevice();
-}
-
-async function bytesOf({ settings, records }: Batch): Promise<Uint8Array> {
-  if (!settings.isCompressed) return joined(records);
-  const members: Uint8Array[] = [];
-  for (let start = 0, end = 1, size = 0; start < records.length; end++) {
-    size += records[end - 1]!.length;
-    if (size + (records[end]?.length ?? Infinity) <= SHARED_SIZE) continue;
-    members.push(await sizedMember(joined(records.slice(start, end))));
-    [start, size] = [end, 0];
-  }
-  return joined(members);
-}
-
-function joined(parts: readonly Uint8Array[]): Uint8Array {
-  return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
 }

@@ -1,18 +1,16 @@
 import { CodecError } from "@freezethaw/types-serialiser";
 import { peek, SAMPLE_SIZE } from "../chunks.ts";
 import { type ChunksAndGaps, cannotAppend, DamagedRange } from "../damage.ts";
-import { detectFormat } from "../detection/detection.ts";
+import { checkFormat, mismatch } from "../detection/detection.ts";
 import { looksCompressed } from "../gzip/decompress.ts";
 import { members } from "../gzip/members.ts";
 import { Lookahead } from "../lookahead.ts";
 import { CborFramer } from "../records/cbor.ts";
 import { readRecords } from "../records/framing.ts";
-import { isTruncation, isUtf16Or32, LINE_FEED } from "../records/lines.ts";
+import { isTruncation, LINE_FEED } from "../records/lines.ts";
 import { endOfLines } from "./last-line.ts";
 import type { LogFile } from "./log-file.ts";
 import type { LogSettings } from "./record-encoder.ts";
-
-const HEAD_SIZE = 16;
 
 /** Where a log's next record belongs. Any bytes after `offset` are a tear. */
 export interface End {
@@ -26,7 +24,7 @@ export interface End {
  * @throws CodecError if a new record would be unreadable, or if a tear cannot be told from damage.
  */
 export async function findEnd(file: LogFile, settings: LogSettings, start: number, size: number): Promise<End> {
-  if (start === 0) checkKind(file.read(0, Math.min(size, SAMPLE_SIZE) || 1), settings);
+  if (start === 0) checkKind(file, settings, size);
   if (start === size) return { offset: size };
   if (settings.isCompressed) return endOfMembers(file, settings, start, size);
   if (settings.format === "json") return endOfLines(file, settings, size);
@@ -44,17 +42,11 @@ export function ignoreCodecError(error: unknown): undefined {
 }
 
 /** Fails if the file is clearly in another format, since a new record would be unreadable there. */
-function checkKind(head: Buffer, settings: LogSettings): void {
-  if (head.length > 0 && looksCompressed(head, settings.isCompressed) !== settings.isCompressed)
-    throw mismatch(settings.isCompressed ? "gzip" : "plain: for gzip, end its name in .gz");
-  if (!settings.isCompressed) checkFormat(head, settings);
-}
-
-function checkFormat(content: Buffer, { format }: LogSettings): void {
-  const hints = { named: format, isSequence: true, isPartial: true };
-  // UTF-8 cannot follow UTF-16 or UTF-32.
-  if ((format === "json" && isUtf16Or32(content)) || detectFormat(content.subarray(0, HEAD_SIZE), hints) !== format)
-    throw mismatch(format === "cbor" ? "CBOR" : "JSON in UTF-8");
+export function checkKind(file: LogFile, { format, isCompressed }: LogSettings, size: number): void {
+  const head = file.read(0, Math.min(size, SAMPLE_SIZE) || 1);
+  if (head.length > 0 && looksCompressed(head, isCompressed) !== isCompressed)
+    throw mismatch("append", isCompressed ? "gzip" : "plain: for gzip, end its name in .gz");
+  if (!isCompressed) checkFormat(head, format, "append");
 }
 
 async function* cborDamage(pieces: ChunksAndGaps, settings: LogSettings, start: number): AsyncGenerator<DamagedRange> {
@@ -77,7 +69,7 @@ async function endOfMembers(file: LogFile, settings: LogSettings, start: number,
     }
   }
   const { head, chunks } = await peek(content(), 1);
-  if (start === 0) checkFormat(head, settings);
+  if (start === 0) checkFormat(head, settings.format, "append");
   if (settings.format === "json") {
     for await (const _ of chunks);
     return { offset, lacksLineFeed: lastByte !== LINE_FEED };
@@ -86,8 +78,4 @@ async function endOfMembers(file: LogFile, settings: LogSettings, start: number,
     if (!range.isGap && range.cause !== "hole") throw cannotAppend(range.error);
   }
   return { offset };
-}
-
-function mismatch(expected: string): CodecError {
-  return new CodecError("UNSUPPORTED", `Cannot append: the file is not ${expected}`, { offset: 0 });
 }

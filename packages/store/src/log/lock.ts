@@ -29,14 +29,31 @@ export class LockLostError extends Error {
   }
 }
 
+/**
+ * Waits until no writer is at work on a file that was opened as `path`. `newPath` is its name now, if that is known.
+ *
+ * @throws the signal's reason.
+ */
+export function waitForWriter(
+  path: string,
+  newPath: string | undefined,
+  stats: BigIntStats,
+  signal: AbortSignal,
+): Promise<void> {
+  // `flock` goes with the file, and a lock file stays in the old folder.
+  return whileLocked((isMachineWide() && newPath) || path, stats, async () => {}, signal);
+}
+
 /** Runs `job` while no other process or thread appends to the file. It waits for as long as another holds the lock. */
 export async function whileLocked<Result>(
   path: string,
   { dev, ino }: BigIntStats,
   job: (lock: Lock) => Promise<Result>,
+  signal?: AbortSignal,
 ): Promise<Result> {
   const lockFile = new LockFile(join(dirname(path), `.freezethaw-${ino}.lock`));
   for (let tries = 1; ; tries++) {
+    signal?.throwIfAborted();
     const attempt = await tryKernelLock(path, `${dev}-${ino}`);
     const release = typeof attempt === "function" ? attempt : undefined;
     let renewal: NodeJS.Timeout | undefined;

@@ -29,7 +29,7 @@ const CHUNKS_PER_TURN = 4;
 export class LogFile {
   /** The file as it was when it was opened. */
   readonly opened: BigIntStats;
-  private readonly descriptor: number;
+  readonly descriptor: number;
 
   constructor(
     readonly path: string,

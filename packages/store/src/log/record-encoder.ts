@@ -1,6 +1,6 @@
 import type { FilledLimits } from "@freezethaw/codec-kit/failures";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { isCompressedName } from "../names.ts";
+import { type Format, isCompressedName } from "../names.ts";
 import { type StoreOptions, StoreSettings } from "../options.ts";
 import { cborRecord } from "../records/cbor.ts";
 import { LINE_FEED } from "../records/lines.ts";
@@ -13,7 +13,7 @@ export interface LogSettings extends FilledLimits {
 }
 
 /** Turns values into the records of a log. */
-interface RecordEncoder {
+export interface RecordEncoder {
   readonly settings: LogSettings;
   readonly sync: boolean;
   record(value: unknown): Uint8Array;
@@ -26,14 +26,15 @@ let last: WeakRef<{ name: string; options: object; encoder: RecordEncoder }> | u
 export function recordEncoderFor(name: string, options: StoreOptions = {}): RecordEncoder {
   const known = last?.deref();
   if (known?.name === name && isUnchanged(options, known.options)) return known.encoder;
-  const encoder = newEncoder(name, new StoreSettings(options));
+  const settings = new StoreSettings(options);
+  const encoder = newRecordEncoder(name, settings.formatFor(name), settings);
   last = new WeakRef({ name, options: snapshot(options) as object, encoder });
   return encoder;
 }
 
-function newEncoder(name: string, storeSettings: StoreSettings): RecordEncoder {
+/** @throws CodecError `OPTION` for a format that has no logs. */
+export function newRecordEncoder(name: string, format: Format, storeSettings: StoreSettings): RecordEncoder {
   const { limits, sync, codePage } = storeSettings;
-  const format = storeSettings.formatFor(name);
   if (format === "msgpack") throw new CodecError("OPTION", "append writes only CBOR and NDJSON");
   const write = storeSettings.writer(format, { indent: 0, magic: true });
   const lineFeed = Uint8Array.of(LINE_FEED);

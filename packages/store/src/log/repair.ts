@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isRemoved } from "../reading/rotation.ts";
 import { type End, findEnd, ignoreCodecError } from "./find-end.ts";
 import { type Lock, LockLostError } from "./lock.ts";
 import type { LogFile } from "./log-file.ts";
@@ -49,21 +50,29 @@ export interface Write {
 }
 
 /**
- * Finds out what became of a write during which another writer may have changed the log. Returns true if its records
- * can be read. Returns false if it landed behind a torn record and has now been cut off, so that it can be made again.
+ * Finds out what became of a write during which another writer may have changed the log. Returns where it ends, if its
+ * records can be read. Returns nothing if it landed behind a torn record and has now been cut off, so that it can be
+ * made again.
  *
  * @throws LockLostError if neither holds.
  */
-export async function keepOrUndo(file: LogFile, settings: LogSettings, write: Write, lock: Lock): Promise<boolean> {
+export async function keepOrUndo(
+  file: LogFile,
+  settings: LogSettings,
+  write: Write,
+  lock: Lock,
+): Promise<number | undefined> {
   lock.keepAlive();
   const { bytes } = write;
   const end = file.endOfLastWrite();
   const start = end - bytes.length;
-  if (start >= 0 && file.read(start, bytes.length).equals(bytes)) {
+  // If a rewrite has replaced the file, nothing shows whether it read these records first.
+  const isReplaced = !file.statUnlessReplaced() && isRemoved(file, file.opened.nlink);
+  if (!isReplaced && start >= 0 && file.read(start, bytes.length).equals(bytes)) {
     const before = await findEnd(file, settings, 0, start).catch(ignoreCodecError);
     const followsWholeRecord = before?.offset === start && (write.startsWithLineFeed || !before.lacksLineFeed);
-    if (followsWholeRecord && write.isComplete) return true;
-    if (!followsWholeRecord && file.cut(end, start, lock)) return false;
+    if (followsWholeRecord && write.isComplete) return end;
+    if (!followsWholeRecord && file.cut(end, start, lock)) return undefined;
   }
   throw new LockLostError(file.path, "This one's records may not be readable");
 }

@@ -10,24 +10,31 @@ import type { LogSettings } from "./record-encoder.ts";
 import { keepOrUndo, repair, type Write } from "./repair.ts";
 
 interface CheckedWrite extends Write {
+  /** Where in the log the bytes end. */
+  readonly end: number;
   /** Absent if another writer may have changed the log during the write. */
   readonly checkpoint: Checkpoint | undefined;
 }
 
-/** Adds whole records to a log, after moving any torn end away. */
-export async function writeToLog(
+/**
+ * Adds whole records to a log, after moving any torn end away. Then it calls `onWritten` with the file, still open, and
+ * the offset of the records, and gives that function's result.
+ */
+export async function writeToLog<Result>(
   path: string,
   settings: LogSettings,
   records: Uint8Array,
   sync: boolean,
-): Promise<void> {
+  onWritten: (file: LogFile, offset: number) => Result,
+): Promise<Result> {
   while (true) {
     const file = new LogFile(path, sync);
     try {
       const write = await tryWriting(file, settings, records);
       if (write === undefined) continue;
+      const result = onWritten(file, write.end - records.length);
       if (sync) await syncLog(file, write.checkpoint);
-      return;
+      return result;
     } finally {
       file.close();
     }
@@ -44,8 +51,8 @@ async function tryWriting(
   const earlier = await latestCheckpoint(file, settings);
   const write = await whileLocked(path, opened, (lock) => writeLocked(file, settings, records, earlier, lock));
   if (write === undefined || write.checkpoint !== undefined) return write;
-  const isKept = await whileLocked(path, opened, (lock) => keepOrUndo(file, settings, write, lock));
-  return isKept ? write : undefined;
+  const end = await whileLocked(path, opened, (lock) => keepOrUndo(file, settings, write, lock));
+  return end === undefined ? undefined : { ...write, end };
 }
 
 /** Writes nothing if the lock is lost first, or the file has lost its name. */
@@ -75,7 +82,7 @@ async function writeLocked(
   const checkpoint = wasAlone
     ? saveCheckpoint(file.path, settings, after, bytes, known?.isNameSynced === true)
     : undefined;
-  return { bytes: bytes.subarray(0, length), isComplete, startsWithLineFeed, checkpoint };
+  return { bytes: bytes.subarray(0, length), isComplete, startsWithLineFeed, end: end.offset + length, checkpoint };
 }
 
 async function syncLog(file: LogFile, checkpoint: Checkpoint | undefined): Promise<void> {

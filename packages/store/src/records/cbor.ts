@@ -1,8 +1,8 @@
 import { MAGIC } from "@freezethaw/cbor";
-import { Major, readHead, reading, readingError, Scanner } from "@freezethaw/cbor/toolkit";
+import { type CborParser, hasMagic, Major, readHead, reading, readingError, Scanner } from "@freezethaw/cbor/toolkit";
 import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import type { FilledLimits } from "@freezethaw/codec-kit/failures";
-import { CodecError, type IncrementalParser } from "@freezethaw/types-serialiser";
+import { CodecError } from "@freezethaw/types-serialiser";
 import { damageError, tearError } from "../damage.ts";
 import type { Lookahead } from "../lookahead.ts";
 import type { Fault, Framer } from "./framing.ts";
@@ -25,7 +25,7 @@ const INTACT_CODES = ["UNKNOWN_CLASS", "HOOK", "SCHEMA", "LIMIT", "CYCLE"];
  */
 export class CborFramer implements Framer {
   private readonly items: Items;
-  /** Whether the last record had the magic. A reader that starts inside a file assumes so. */
+  /** Whether the last record had the magic. A writer that starts inside a file assumes so. */
   private hadMagic: boolean;
   /** The last search for the magic, cached so that a sequence with no magic is not searched again for each item. */
   private found: { bytes: Buffer; from: number; at: number } | undefined;
@@ -33,11 +33,16 @@ export class CborFramer implements Framer {
   constructor(
     private readonly input: Lookahead,
     private readonly limits: FilledLimits,
-    parser: IncrementalParser | undefined,
+    private readonly parser: CborParser | undefined,
     private readonly isSalvaging: boolean,
   ) {
-    this.items = new Items(input, cborSyntax(limits), parser);
-    this.hadMagic = input.offset > 0;
+    this.items = new Items(input, cborSyntax(limits), parser?.decodeScanned.bind(parser));
+    const { resumed } = input.content;
+    this.hadMagic = resumed ? hasMagic(resumed.earlier) : input.offset > 0;
+  }
+
+  close(): void {
+    this.parser?.reset();
   }
 
   read(at: number, values: unknown[]): number | Fault {

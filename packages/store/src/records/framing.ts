@@ -20,6 +20,7 @@ export interface Framer {
    * The start of the first record from `at` on, or the buffer's end. If it sets `needsMore`, how far it has searched.
    */
   search(at: number): number;
+  close?(): void;
 }
 
 /** Faults in the bytes themselves. Adjacent ones are reported as one range. */
@@ -80,6 +81,7 @@ export async function* readRecords(input: Lookahead, framer: Framer, isSalvaging
       }
     }
   } finally {
+    framer.close?.();
     await input.close();
   }
 }

@@ -1,6 +1,5 @@
 import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
-import { CodecError, type IncrementalParser } from "@freezethaw/types-serialiser";
-import { shiftOffset } from "../damage.ts";
+import { CodecError } from "@freezethaw/types-serialiser";
 import type { Lookahead } from "../lookahead.ts";
 
 /** What can be learnt about an item of a binary format without decoding it. */
@@ -15,6 +14,13 @@ export interface ItemSyntax {
   typeOf(initial: number): "map" | "array" | "other";
 }
 
+/**
+ * Gives the value of the well-formed item from `start` to `end`. The bytes start at `base` of their stream.
+ *
+ * @throws CodecError if it has none.
+ */
+export type ItemDecoder = (bytes: Buffer, start: number, end: number, base: number) => unknown;
+
 /** Bounds the work on crafted input. Searches may scan this many bytes, plus 16 times those read so far. */
 const SEARCH_ALLOWANCE = 1 << 24;
 /** How many records in a row must be similar, counting the last one before the damage. */
@@ -23,16 +29,17 @@ const SIGNATURE_SIZE = 3;
 
 /** The items of a binary sequence that are buffered. */
 export class Items {
-  private lastRecord: Uint8Array | undefined;
+  /** The buffer that held the last record that was read, and where the record starts and ends in it. */
+  private lastBytes: Buffer | undefined;
+  private lastStart = 0;
+  private lastEnd = 0;
   private searched = 0;
-  /** How many bytes the parser has been given since it was new. */
-  private parsed = 0;
 
   constructor(
     private readonly input: Lookahead,
     private readonly syntax: ItemSyntax,
-    /** Without a parser, records are checked and not decoded. */
-    private readonly parser: IncrementalParser | undefined,
+    /** Without this, records are checked and not decoded. */
+    private readonly decodeItem: ItemDecoder | undefined,
   ) {}
 
   /** Where the item at `at` ends, or `UNFINISHED`, or why it is not well-formed. */
@@ -65,20 +72,20 @@ export class Items {
 
   /** Adds the value of a well-formed item to `values`, or returns why it has none. */
   decode(start: number, end: number, values: unknown[]): CodecError | undefined {
-    const { parser, input } = this;
-    if (parser === undefined) return undefined;
-    const record = new Uint8Array(input.bytes.buffer, input.bytes.byteOffset + start, end - start);
+    const { decodeItem } = this;
+    if (decodeItem === undefined) return undefined;
+    const { bytes, offset, content } = this.input;
     try {
-      values.push(parser.push(record)[0]);
-      this.parsed += record.length;
-      this.lastRecord = record;
-      return undefined;
+      values.push(decodeItem(bytes, start, end, offset));
     } catch (error) {
-      const distance = input.offset + start - this.parsed;
-      parser.reset();
-      this.parsed = 0;
-      return shiftOffset(error, distance);
+      if (error instanceof CodecError) return error;
+      throw error;
     }
+    content.spans?.push(offset + start, offset + end);
+    this.lastBytes = bytes;
+    this.lastStart = start;
+    this.lastEnd = end;
+    return undefined;
   }
 
   /**
@@ -86,15 +93,15 @@ export class Items {
    * kind, so the record must resemble the last one read. If none has been read, it must resemble those that follow it.
    */
   searchSimilar(from: number, limit: number): number | undefined {
-    const { input, lastRecord } = this;
-    const signature = lastRecord && this.signatureOf(lastRecord, 0);
+    const { input, lastBytes } = this;
+    const signature = lastBytes && this.signatureOf(lastBytes.subarray(this.lastStart, this.lastEnd), 0);
     for (let at = from; at < limit; at++) if (this.startsSimilar(at, signature) || input.needsMore) return at;
     return undefined;
   }
 
   /** Whether any record has been read. */
   get hasRecord(): boolean {
-    return this.lastRecord !== undefined;
+    return this.lastBytes !== undefined;
   }
 
   private startsSimilar(start: number, known: string | undefined): boolean {

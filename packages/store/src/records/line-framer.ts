@@ -2,28 +2,31 @@ import { sizeError } from "../chunks.ts";
 import { shiftOffset, tearError } from "../damage.ts";
 import { type Lookahead, withoutZeros } from "../lookahead.ts";
 import type { Fault, Framer } from "./framing.ts";
-import { brokenLine, endOfFlippedLine, endsInDigit, isTruncation, LINE_FEED, mayBeTorn } from "./lines.ts";
+import {
+  brokenLine,
+  endOfFlippedLine,
+  endsInDigit,
+  isTruncation,
+  LINE_FEED,
+  mayBeTorn,
+  moveSpans,
+  prime,
+  type TextParser,
+} from "./lines.ts";
 
 const RETURN = 0x0d;
 const SPACE = 0x20;
 /** What a parser may hold between two records. */
 const BLANK = /^\s*($|#|\/\/)/;
-const BYTE_ORDER_MARK = "\xef\xbb\xbf";
-
-/** What is needed of JSON's incremental parser. */
-export interface TextParser {
-  push(chunk: Uint8Array): unknown[];
-  end(): unknown[];
-  /** What has been pushed and not yet parsed. */
-  readonly text: string;
-}
+const MARK_SIZE = 3;
 
 /** Finds the records of damaged NDJSON. A line is read whole or not at all, and a record may take several. */
 export class LineFramer implements Framer {
   private parser: TextParser | undefined;
   /** How many bytes the parser has been given. */
   private parsed = 0;
-  private hasByteOrderMark: boolean | undefined;
+  /** The text's first bytes, which may be a byte-order mark. */
+  private start: Uint8Array | undefined;
   /** Whether the damaged record spans several lines. Its indented lines must not be taken for records. */
   private isIndented = false;
   private trimmed: { of: Buffer; bytes: Buffer } | undefined;
@@ -44,7 +47,9 @@ export class LineFramer implements Framer {
     // The parser is reused only if it stops between two records.
     this.parser = undefined;
     try {
-      return this.readRecord(parser, bytes, at, values);
+      const step = this.readRecord(parser, bytes, at, values);
+      if (typeof step === "number" && !input.needsMore) moveSpans(parser, input.content, distance);
+      return step;
     } catch (error) {
       const end = endOfLine(bytes, at);
       if (end === undefined && mayBeTorn(error, bytes)) return this.tear(at);
@@ -110,18 +115,13 @@ export class LineFramer implements Framer {
     return this.trimmed.bytes;
   }
 
-  /**
-   * A parser tells the encoding from its first bytes. So each new one is primed with bytes like the file's start, not
-   * with damage.
-   */
+  /** Each new parser is primed, since it might take damage for the sign of another encoding. */
   private startParser(): TextParser {
-    const { bytes } = this.input;
-    if (bytes.length >= BYTE_ORDER_MARK.length)
-      this.hasByteOrderMark ??= bytes.toString("latin1", 0, 3) === BYTE_ORDER_MARK;
-    const opening = Buffer.from(`${this.hasByteOrderMark ? BYTE_ORDER_MARK : ""}    `, "latin1");
+    const { bytes, content } = this.input;
+    if (bytes.length >= MARK_SIZE) this.start ??= content.resumed?.earlier ?? Buffer.from(bytes.subarray(0, MARK_SIZE));
     const parser = this.newParser();
-    parser.push(opening);
-    this.parsed = opening.length;
+    parser.spans = content.spans && [];
+    this.parsed = prime(parser, this.start ?? bytes);
     return parser;
   }
 }

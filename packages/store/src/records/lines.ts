@@ -1,20 +1,63 @@
 import { Json } from "@freezethaw/json";
 import { CodecError } from "@freezethaw/types-serialiser";
 import { type Content, parseChunks } from "../content.ts";
-import { damageError, tearError } from "../damage.ts";
+import { damageError, shiftOffset, tearError } from "../damage.ts";
 import { withoutZeros } from "../lookahead.ts";
 
 export const LINE_FEED: number = 0x0a;
+
+const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf] as const;
+
+/** What is needed of JSON's incremental parser. */
+export interface TextParser {
+  push(chunk: Uint8Array): unknown[];
+  end(): unknown[];
+  /** What has been pushed and not yet parsed. */
+  readonly text: string;
+  /** If this is set, the parser adds to it the offsets in its input at which each value starts and ends. */
+  spans?: number[] | undefined;
+}
+
+/**
+ * A parser tells the encoding from its first bytes. So one that starts inside a text is first given bytes like the
+ * text's `start`. This returns how many.
+ */
+export function prime(parser: TextParser, start: Uint8Array): number {
+  const mark = BYTE_ORDER_MARK.every((byte, i) => start[i] === byte) ? "\ufeff" : "";
+  const opening = Buffer.from(`${mark}    `);
+  parser.push(opening);
+  return opening.length;
+}
+
+/** Moves the spans that a parser has found to the content's. The content's offsets are greater by `distance`. */
+export function moveSpans({ spans }: TextParser, content: Content, distance: number): void {
+  if (spans) for (const offset of spans.splice(0)) content.spans!.push(offset + distance);
+}
 
 /**
  * The values of NDJSON, or of any texts that stand back to back.
  *
  * @throws CodecError after the last whole one.
  */
-export async function* strictLines(json: Json, content: Content, hasOneByteUnits: boolean): AsyncGenerator<unknown[]> {
-  const parser = json.incremental();
-  let size = 0;
-  let lastLine = 0;
+export async function* strictLines(
+  parser: TextParser,
+  content: Content,
+  hasOneByteUnits: boolean,
+): AsyncGenerator<unknown[]> {
+  const { resumed } = content;
+  parser.spans = content.spans && [];
+  let size = resumed?.offset ?? 0;
+  let lastLine = size;
+  const distance = resumed ? size - prime(parser, resumed.earlier) : 0;
+  /** A parser that starts inside the text knows no line numbers. */
+  const located = (error: unknown): unknown => (resumed ? shiftOffset(error, distance) : error);
+  const push = (bytes: Uint8Array): unknown[] => {
+    try {
+      return parser.push(bytes);
+    } catch (error) {
+      throw located(error);
+    }
+  };
   /**
    * Zeros are kept from the parser. It would take them for the end of a number whose last digits they have replaced.
    */
@@ -29,12 +72,13 @@ export async function* strictLines(json: Json, content: Content, hasOneByteUnits
     const lineFeed = data.lastIndexOf(LINE_FEED);
     if (lineFeed >= 0) lastLine = size + lineFeed + 1;
     size += data.length;
-    return parser.push(data);
+    return push(data);
   };
   for await (const values of parseChunks(content, parse)) {
+    moveSpans(parser, content, distance);
     yield values;
     // This throws any fault that follows those values.
-    parser.push("");
+    push(new Uint8Array(0));
     if (hasDataAfterZeros) throw damageError(size, "it has zeros in it");
   }
   const rest = parser.text.trimStart();
@@ -42,10 +86,11 @@ export async function* strictLines(json: Json, content: Content, hasOneByteUnits
   try {
     last = parser.end();
   } catch (error) {
-    if (!mayBeTorn(error, Buffer.from(rest.slice(-1)))) throw error;
+    if (!mayBeTorn(error, Buffer.from(rest.slice(-1)))) throw located(error);
     throw rest.includes("\n") ? brokenLine(size - Buffer.byteLength(rest)) : tearError(lastLine);
   }
   if (last.length > 0 && endsInDigit(Buffer.from(rest.slice(-1)))) throw tearError(lastLine);
+  moveSpans(parser, content, distance);
   yield last;
   if (hasZeros) throw tearError(size);
 }

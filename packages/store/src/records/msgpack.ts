@@ -16,7 +16,14 @@ export class MsgpackFramer implements Framer {
     limits: FilledLimits,
     parser: IncrementalParser,
   ) {
-    this.items = new Items(input, msgpackSyntax(limits), parser);
+    this.items = new Items(input, msgpackSyntax(limits), (bytes, start, end, base) => {
+      try {
+        parser.reset();
+        return parser.push(bytes.subarray(start, end))[0];
+      } catch (error) {
+        throw shiftOffset(error, base + start);
+      }
+    });
   }
 
   read(at: number, values: unknown[]): number | Fault {

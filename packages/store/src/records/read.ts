@@ -1,20 +1,40 @@
+import type { CborParser } from "@freezethaw/cbor/toolkit";
 import type { FilledLimits } from "@freezethaw/codec-kit/failures";
 import { Transcoder } from "@freezethaw/json/toolkit";
 import type { IncrementalParser } from "@freezethaw/types-serialiser";
 import { peek } from "../chunks.ts";
-import type { Content } from "../content.ts";
+import { type Content, parseChunks } from "../content.ts";
 import { type ChunksAndGaps, DamagedRange } from "../damage.ts";
 import { Lookahead } from "../lookahead.ts";
 import { CborFramer } from "./cbor.ts";
 import { readRecords } from "./framing.ts";
-import { LineFramer, type TextParser } from "./line-framer.ts";
-import { isUtf16Or32 } from "./lines.ts";
+import { LineFramer } from "./line-framer.ts";
+import { isUtf16Or32, strictLines, type TextParser } from "./lines.ts";
 import { MsgpackFramer } from "./msgpack.ts";
 
 /** A format, and how to make the parser that gives its values. */
 export type ParserFactory =
   | { readonly format: "json"; readonly newParser: () => TextParser }
-  | { readonly format: "cbor" | "msgpack"; readonly newParser: () => IncrementalParser };
+  | { readonly format: "cbor"; readonly newParser: () => CborParser }
+  | { readonly format: "msgpack"; readonly newParser: () => IncrementalParser };
+
+/** How to read the records of a sequence. One that `salvages` goes on after damage. */
+export type RecordReader = ParserFactory & { readonly limits: FilledLimits; readonly salvages: boolean };
+
+/**
+ * The records of a sequence, in batches. A fault is thrown, or is a `DamagedRange` among the records. `head` has the
+ * first bytes, unless the content is resumed.
+ */
+export function readContent(
+  content: Content,
+  head: Buffer | undefined,
+  reader: RecordReader,
+): AsyncGenerator<unknown[]> {
+  if (reader.salvages) return salvage(content, reader, reader.limits);
+  if (reader.format === "json") return strictLines(reader.newParser(), content, !(head && isUtf16Or32(head)));
+  if (reader.format === "cbor") return strictCbor(content, reader.newParser(), reader.limits);
+  return strictMsgpack(content, reader.newParser());
+}
 
 /**
  * All the records that can be read of a sequence, in batches, with a `DamagedRange` in the place of each part that
@@ -36,21 +56,28 @@ export async function* salvage(
 }
 
 /** The records of a CBOR sequence, in batches, up to a `DamagedRange` for the first that cannot be read. */
-export function strictCbor(
-  content: Content,
-  parser: IncrementalParser,
-  limits: FilledLimits,
-): AsyncGenerator<unknown[]> {
+export function strictCbor(content: Content, parser: CborParser, limits: FilledLimits): AsyncGenerator<unknown[]> {
   const input = new Lookahead(content);
   return readRecords(input, new CborFramer(input, limits, parser, false), false);
 }
 
+async function* strictMsgpack(content: Content, parser: IncrementalParser): AsyncGenerator<unknown[]> {
+  // `append` never cuts MessagePack.
+  content.release?.(Infinity);
+  for await (const values of parseChunks(content, (chunk) => parser.push(chunk))) {
+    yield values;
+    // This throws any fault that follows those values.
+    parser.push(new Uint8Array(0));
+  }
+  yield parser.end();
+}
+
 /** Text in UTF-16 or UTF-32 as UTF-8, in which a line feed is one byte. */
-async function asUtf8({ pieces, release }: Content): Promise<Content> {
-  const { head, chunks } = await peek(pieces, 4);
-  if (!isUtf16Or32(head)) return { pieces: chunks, release };
+async function asUtf8(content: Content): Promise<Content> {
+  const { head, chunks } = await peek(content.pieces, 4);
+  if (content.resumed || !isUtf16Or32(head)) return { ...content, pieces: chunks };
   // `append` never cuts such a file.
-  release?.(Infinity);
+  content.release?.(Infinity);
   return { pieces: transcoded(chunks) };
 }
 

@@ -1,0 +1,138 @@
+import { readdir, unlink } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { type AtomicFile, createAtomicFile, realPath } from "@freezethaw/codec-kit/files";
+import { CodecError } from "@freezethaw/types-serialiser";
+import { DamagedRange } from "../damage.ts";
+import { runInOrder, withCallback } from "../file-queue.ts";
+import { type LogSource, readPass } from "../reading/pass.ts";
+import { isTruncation } from "../records/lines.ts";
+import { checkKind } from "./find-end.ts";
+import { type Lock, LockLostError, whileLocked } from "./lock.ts";
+import { LogFile } from "./log-file.ts";
+import { pack } from "./pack.ts";
+import type { RecordEncoder } from "./record-encoder.ts";
+import { repair } from "./repair.ts";
+
+/** New records are gathered up to this size, and then written. */
+const WRITE_SIZE = 1 << 18;
+
+type Values = AsyncIterable<unknown> | Iterable<unknown>;
+
+/** Gets the values of a log, and gives those that take their place. */
+export type Rewriter<Value = unknown> = (values: AsyncIterable<Value>) => Values | Promise<Values>;
+
+/** Replaces a log with what `rewriter` makes of it, under the writers' lock. */
+export function rewriteLog(source: LogSource, encoder: RecordEncoder, rewriter: Rewriter): Promise<void> {
+  const path = realPath(source.path);
+  return runInOrder(path, async () => {
+    for (let isDone = false; !isDone; ) {
+      const file = new LogFile(path, false);
+      try {
+        isDone = await whileLocked(path, file.opened, (lock) => new Rewrite(source, encoder, file, lock).run(rewriter));
+      } finally {
+        file.close();
+      }
+    }
+  });
+}
+
+class Rewrite {
+  /** The size that the old file must keep. Any other shows a writer that the lock did not keep out. */
+  private size = 0;
+  /** Why the old file could not be read. It fails the rewrite even if the user's function catches it. */
+  private fault: { error: unknown } | undefined;
+  private isTorn = false;
+
+  constructor(
+    private readonly source: LogSource,
+    private readonly encoder: RecordEncoder,
+    private readonly file: LogFile,
+    private readonly lock: Lock,
+  ) {}
+
+  /** Returns false, and does nothing, if the file lost its name while we waited for the lock. */
+  async run(rewriter: Rewriter): Promise<boolean> {
+    const { file, lock } = this;
+    const stats = file.statUnlessReplaced();
+    if (stats === undefined) return false;
+    this.size = Number(stats.size);
+    checkKind(file, this.encoder.settings, this.size);
+    lock.keepAlive();
+    const prefix = `.freezethaw-${stats.ino}`;
+    await removeTemporaryFiles(dirname(file.path), prefix);
+    const replacement = await createAtomicFile(file.path, prefix);
+    try {
+      await withCallback(file.path, (onProgress) => this.fill(replacement, rewriter, onProgress));
+      if (this.fault) throw this.fault.error;
+      if (this.isTorn) await this.moveTear();
+      await replacement.commit(() => this.checkUnchanged());
+    } catch (error) {
+      await replacement.discard();
+      throw error;
+    }
+    if (file.size() === this.size) return true;
+    throw new LockLostError(file.path, "This one replaced it, and may have removed the other's records");
+  }
+
+  private async fill(replacement: AtomicFile, rewriter: Rewriter, onProgress: () => void): Promise<void> {
+    const { encoder } = this;
+    let records: Uint8Array[] = [];
+    let size = 0;
+    const flush = async (): Promise<void> => {
+      await replacement.write((await pack(records, encoder.settings)).bytes);
+      [records, size] = [[], 0];
+    };
+    const values = this.values(onProgress);
+    try {
+      for await (const value of checkedValues(await rewriter(values))) {
+        onProgress();
+        size += records[records.push(encoder.record(value)) - 1]!.length;
+        if (size >= WRITE_SIZE) await flush();
+      }
+    } finally {
+      await values.return();
+    }
+    await flush();
+  }
+
+  private async *values(onProgress: () => void): AsyncGenerator<unknown, void, undefined> {
+    try {
+      for await (const { entries } of readPass(this.source, this.file.descriptor, undefined)) {
+        for (const entry of entries) {
+          if (entry instanceof DamagedRange) throw entry.error;
+          onProgress();
+          yield entry;
+        }
+      }
+    } catch (error) {
+      this.isTorn = isTruncation(error);
+      if (this.isTorn) return;
+      this.fault = { error };
+      throw error;
+    }
+  }
+
+  /** Keeps the torn bytes beside the log as `append` would, and fails as it would if they may be damage. */
+  private async moveTear(): Promise<void> {
+    this.checkUnchanged();
+    this.size = (await repair(this.file, this.encoder.settings, 0, this.lock))?.offset ?? Number.NaN;
+  }
+
+  private checkUnchanged(): void {
+    if (this.lock.isLost() || Number(this.file.statUnlessReplaced()?.size) !== this.size)
+      throw new LockLostError(this.file.path, "The log has not been rewritten");
+  }
+}
+
+function checkedValues(result: Values): Values {
+  if (typeof result === "object" && result !== null && (Symbol.asyncIterator in result || Symbol.iterator in result))
+    return result;
+  throw new CodecError("OPTION", "The function of rewrite must yield the new log's values, or return an array of them");
+}
+
+/** Removes what a rewrite of the same file left when it was killed, which may be as large as the log. */
+async function removeTemporaryFiles(folder: string, prefix: string): Promise<void> {
+  const names = await readdir(folder).catch(() => []);
+  const left = names.filter((name) => name.startsWith(`${prefix}.`) && name.endsWith(".tmp"));
+  await Promise.allSettled(left.map((name) => unlink(join(folder, name))));
+}
