@@ -15,7 +15,7 @@ export class CborParser extends ChunkParser {
   /** If set, gives the value for an item that is well-formed but cannot be decoded, and the sequence goes on. */
   recover: ((error: CodecError, item: Uint8Array) => unknown) | undefined;
   private readonly config: DecoderConfig;
-  private readonly scanner: Scanner;
+  protected readonly scanner: Scanner;
   private sequenceState: Decoder["sequenceState"];
   /** The decoder of `decodeScanned`, which stays open on its bytes. Opening it for each item costs a tenth more. */
   private scanned: { readonly bytes: Uint8Array; readonly decoder: Decoder } | undefined;

@@ -1,4 +1,5 @@
-import { Cbor, encode } from "@freezethaw/cbor";
+import { PassThrough, Readable } from "node:stream";
+import { Cbor, decodeSequence, encode, tag } from "@freezethaw/cbor";
 import { Channel, rpc, withOptions } from "@freezethaw/ipc";
 import { Frozen } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
@@ -183,5 +184,47 @@ describe("over a port", () => {
     // The head lies inside a byte string of 17 bytes, which the placeholder would fill.
     const messages = [-0, Uint8Array.of(0x51, 0x5a, 0, 0, 0, 12).buffer, new ArrayBuffer(12)];
     expect((await rejection(collect(receiving(messages)))).code).toBe("PROTOCOL");
+  });
+});
+
+describe("arriving in chunks", () => {
+  const [bytes, other] = [patterned(Uint8Array, 1 << 18), patterned(Uint8Array, 300_000)];
+  const lossless = { preserveTypes: true, allowSharing: true };
+  const text = (input) => Buffer.from(encode(input, lossless)).toString("base64");
+
+  function receiving(input, size, options) {
+    const chunks = [];
+    for (let at = 0; at < input.length; at += size) chunks.push(input.subarray(at, at + size));
+    return new Channel({ readable: Readable.from(chunks), writable: new PassThrough() }, options);
+  }
+
+  it.each([
+    ["several in one message", encode([{ bytes, floats: patterned(Float64Array) }, other, bytes, 1], lossless)],
+    ["one that a string reference repeats", encode([bytes, bytes.slice(), other], { packStrings: true })],
+    [
+      "the chunks of an indefinite string",
+      Buffer.concat([Buffer.of(0x5f), encode(bytes), encode(other), Buffer.of(0xff)]),
+    ],
+    ["an indefinite array", Buffer.concat([Buffer.of(0x9f), encode(bytes), encode(other), Buffer.of(0xff)])],
+    ["keys, tags and bigints", encode([new Map([[bytes, tag(999, other)]]), 1n << BigInt(8 * SIZE)])],
+    ["text that holds a head", encode(`Z\0\x04\0\0${"x".repeat((1 << 18) + 1)}`)],
+  ])("gives what decode does for %s", async (_name, message) => {
+    const input = Buffer.concat([encode(1), message, message, encode(2)]);
+    const expected = text([...decodeSequence(input, lossless)]);
+    for (const size of [4099, 1 << 16, (1 << 18) + 5])
+      expect(text(await collect(receiving(input, size))) === expected).toBe(true);
+  });
+
+  it("holds a message to maxSize exactly, whatever shares its last chunk", async () => {
+    const message = encode([bytes, other, 1]);
+    const input = Buffer.concat([message, message]);
+    expect(await collect(receiving(input, 50_000, { maxSize: message.length }))).toHaveLength(2);
+    const tight = receiving(input, 50_000, { maxSize: message.length - 1 });
+    expect(await rejection(collect(tight))).toMatchObject(limited("maxSize"));
+  });
+
+  it("says where the input is cut", async () => {
+    const input = Buffer.concat([encode(bytes), encode(other)]).subarray(0, 500_000);
+    expect(await rejection(collect(receiving(input, 50_000)))).toMatchObject({ code: "TRUNCATED", offset: 500_000 });
   });
 });

@@ -12,7 +12,8 @@ import { table } from "../../support/cli.ts";
 
 const SIZE = 24 << 20;
 const WARM_UP_ROUNDS = 2;
-const ROUNDS = 8;
+/** A round is up to three times slower if the allocator gives it fresh pages, so the best of a few would be luck. */
+const ROUNDS = 24;
 /** A round has enough trips to pay for the garbage that it makes. */
 const TRIPS = 4;
 const ECHO = new URL("echo.js", import.meta.url);

@@ -27,6 +27,9 @@ export class Scanner {
   hasStringRefs = false;
   /** How many bytes of the item have been scanned. Inside a string, this may exceed the bytes available. */
   private scanned = 0;
+  /** Where the last head starts, from the start of the item, if `scan` has returned `UNFINISHED`. */
+  private lastHead = 0;
+  private hasNamespace = false;
   /** What the innermost open item still needs: a count of members, or an `Expect`. */
   private remaining = 0;
   /** How many flat tags, which do not count towards `maxDepth`, come directly before the next item. */
@@ -45,6 +48,7 @@ export class Scanner {
     this.hasSharing = false;
     this.hasRecords = false;
     this.hasStringRefs = false;
+    this.hasNamespace = false;
     this.flatTags = 0;
     if (this.outer.length > 0) this.outer.length = 0;
   }
@@ -59,6 +63,7 @@ export class Scanner {
     let pos = start + this.scanned;
     let { remaining } = this;
     let needed = 1;
+    let offset = start + this.lastHead;
 
     while (true) {
       while (remaining === 0 && outer.length > 0) remaining = outer.pop()!;
@@ -66,7 +71,7 @@ export class Scanner {
       if (remaining === 0 || pos > length) needed = 0;
       if (remaining === 0 || pos >= end) break;
 
-      const offset = pos;
+      offset = pos;
       const initial = bytes[pos]!;
       const major = initial & Major.Mask;
       const info = initial & Info.Mask;
@@ -127,8 +132,23 @@ export class Scanner {
     if (pos + needed - start > limits.maxSize) throw overLimit("maxSize", limits, Math.min(pos, end));
     if (remaining === 0 && pos <= end) return pos;
     this.scanned = pos - start;
+    this.lastHead = offset - start;
     this.remaining = remaining;
     return UNFINISHED;
+  }
+
+  /**
+   * Where the head is of the string in which the item's first `length` bytes end, if they end in one that another could
+   * replace. A chunk of an indefinite string does not count, nor does a string that a reference may repeat.
+   */
+  unfinishedString(length: number): number | undefined {
+    const isReplaceable = this.remaining > Expect.ByteChunks && !this.hasNamespace;
+    return this.scanned > length && isReplaceable ? this.lastHead : undefined;
+  }
+
+  /** Notes that the unfinished string has been replaced by one that takes `size` bytes with its head. */
+  replaceString(size: number): void {
+    this.scanned = this.lastHead + size;
   }
 
   /** What an open item of indefinite length expects after one more member. */
@@ -153,6 +173,7 @@ export class Scanner {
   private noteTag(tag: number): number {
     if (isSharingTag(tag)) this.hasSharing = true;
     else if (tag === Tag.StringRef) this.hasStringRefs = true;
+    else if (tag === Tag.StringRefNamespace) this.hasNamespace = true;
     else if (isRecordTag(tag)) this.hasRecords = true;
     return flatTagsAfter(this.flatTags, tag);
   }

@@ -10,7 +10,7 @@ import type { Encoded } from "./encoded.ts";
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** Smaller byte strings are copied as usual. An attachment costs two more writes. */
-const MIN_ATTACHMENT_SIZE = 1 << 18;
+export const MIN_ATTACHMENT_SIZE = 1 << 18;
 const MAX_SMALL_DRAFT = 4096;
 
 /** A placeholder is a byte string of some random bytes, which no data contains, and then the content's index. */

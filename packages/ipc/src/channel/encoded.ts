@@ -95,3 +95,9 @@ function copyParts(parts: readonly Uint8Array[], target: Uint8Array, offset: num
   }
   return end - offset;
 }
+
+/** Bytes in a buffer of their own, which Node does not clear. Only those that have been overwritten may be shown. */
+export function allocate(size: number): Bytes {
+  const uncleared = typeof Buffer === "function" ? Buffer.allocUnsafeSlow(size).buffer : undefined;
+  return uncleared?.byteLength === size ? new Uint8Array(uncleared) : new Uint8Array(size);
+}

@@ -1,6 +1,6 @@
 import { atEndOfTick, type Deferred, deferred, markHandled, nextTurn, RESOLVED } from "../scheduling.ts";
 import type { Link } from "../transports/link.ts";
-import { type Encoded, transferable } from "./encoded.ts";
+import { allocate, type Encoded, transferable } from "./encoded.ts";
 
 const FIRST_SLAB_SIZE = 4096;
 const MAX_SLAB_SIZE = 1 << 16;
@@ -151,11 +151,4 @@ export class Outbox {
     else this.wait?.reject(error);
     this.wait = undefined;
   }
-}
-
-/** Node can allocate without clearing. That is safe here, since only bytes that have been overwritten are sent. */
-function allocate(size: number): Uint8Array<ArrayBuffer> {
-  return typeof Buffer === "function"
-    ? (Buffer.allocUnsafeSlow(size) as Uint8Array<ArrayBuffer>)
-    : new Uint8Array(size);
 }
