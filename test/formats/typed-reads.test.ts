@@ -101,7 +101,7 @@ describe.each(FORMATS)("schema in $name", ({ format, Format }) => {
   });
 
   it("uses the schema of a class that has one", () => {
-    class Described {
+    class Described extends Order {
       static "~standard" = schema["~standard"];
     }
     expect(through({ id: "7" }, { schema: Described })).toEqual({ id: 7 });

@@ -34,7 +34,7 @@ export class CodecError extends Error {
   declare readonly line?: number;
   /** When decoding text: the column of the fault, from 1. */
   declare readonly column?: number;
-  /** The path from the root to the value at fault. A decoder gives none for faulty syntax or a limit. */
+  /** The path from the root to the value at fault. When decoding, it comes with `UNKNOWN_CLASS`, `HOOK` and `SCHEMA`. */
   declare readonly path?: Path;
   /** With `SCHEMA`: what the schema found wrong, in its own words, which may quote the data. */
   declare readonly issues?: readonly SchemaIssue[];

@@ -25,6 +25,8 @@ export class Extractor {
   private readonly origins: number[] = [];
 
   private start = 0;
+  /** How many elements of the array come before the value. */
+  dependencyCount = 0;
 
   constructor(private readonly cursor: Cursor) {}
 
@@ -33,7 +35,11 @@ export class Extractor {
     this.start = start;
     out.open(cursor.settings);
     out.byte(Major.Array | Info.Indefinite);
-    for (const mark of this.dependencies(start)) if (!this.indexes.has(mark)) cursor.at(mark, () => this.item());
+    for (const mark of this.dependencies(start)) {
+      if (this.indexes.has(mark)) continue;
+      cursor.at(mark, () => this.item());
+      this.dependencyCount++;
+    }
     cursor.at(start, () => this.item());
     out.byte(Initial.Break);
     return out.copy();

@@ -1,5 +1,5 @@
 import { inputBytes, trailing } from "@freezethaw/codec-kit/bytes";
-import { checkItem, decodingError, Failure } from "@freezethaw/codec-kit/failures";
+import { checkItem, decodingError, Failure, under } from "@freezethaw/codec-kit/failures";
 import { type ByteInput, CodecError, type OutputOf, type Path, type WithSchema } from "@freezethaw/types-serialiser";
 import { acquire, release } from "../core/decode/decode.ts";
 import { checkCanonical } from "../features/canonical/check.ts";
@@ -41,14 +41,19 @@ export function pickWith(input: ByteInput, path: Path, settings: Settings): unkn
     if (!hasLinks || settings.rawTags)
       return { start, bytes: bytes.subarray(start, end), originOf: (at) => start + at };
     const extractor = new Extractor(cursor);
-    return { start, bytes: extractor.extract(start), originOf: (at) => extractor.originOf(at), isWrapped: true };
+    return {
+      start,
+      bytes: extractor.extract(start),
+      originOf: (at) => extractor.originOf(at),
+      dependencies: extractor.dependencyCount,
+    };
   });
   if (extract === undefined) return undefined;
-  const value = decodeExtract(extract, settings);
+  const value = decodeExtract(extract, path, settings);
   try {
     return checkItem(value, settings.schema, extract.start);
   } catch (error) {
-    throw readingError(error, settings, extract.start);
+    throw readingError(atPath(error, path), settings, extract.start);
   }
 }
 
@@ -68,8 +73,8 @@ interface Extract {
   readonly start: number;
   readonly bytes: Uint8Array;
   originOf(offset: number): number;
-  /** Whether the value is the last element of the item. */
-  readonly isWrapped?: boolean;
+  /** If set, the item is an array of this many shared values, and then the value. */
+  readonly dependencies?: number;
 }
 
 function withFound<Result>(
@@ -93,10 +98,11 @@ function withFound<Result>(
   });
 }
 
-function decodeExtract({ bytes, originOf, isWrapped }: Extract, settings: Settings): unknown {
+function decodeExtract({ bytes, originOf, dependencies }: Extract, path: Path, settings: Settings): unknown {
   // The extractor's array and tag must not count towards the limits. The canonical form was checked on the original
   // bytes.
   const { maxDepth, maxItems } = settings;
+  const isWrapped = dependencies !== undefined;
   const decoder = acquire(
     bytes,
     decoderConfig(
@@ -107,10 +113,23 @@ function decodeExtract({ bytes, originOf, isWrapped }: Extract, settings: Settin
     const value = decoder.item(0);
     return isWrapped ? (value as unknown[]).at(-1) : value;
   } catch (error) {
-    throw decodingError(error, "CBOR", settings, (offset) => ({ offset: originOf(offset ?? decoder.input.pos) }));
+    if (isWrapped && error instanceof Failure) {
+      // The first step is into the extractor's array. Its other elements are shared values from elsewhere in the item,
+      // so for a fault in one of those, the path ends at the picked value.
+      const isInside = error.steps.pop()?.key === dependencies;
+      if (!isInside) error.steps.length = 0;
+    }
+    throw decodingError(atPath(error, path), "CBOR", settings, (offset) => ({
+      offset: originOf(offset ?? decoder.input.pos),
+    }));
   } finally {
     release(decoder);
   }
+}
+
+/** Makes the path of an error in the picked value start at the root of the item. */
+function atPath(error: unknown, path: Path): unknown {
+  return path.reduceRight((inner, step) => under(inner, step), error);
 }
 
 function refuseOuterLinks({ links }: Cursor, start: number, end: number): void {

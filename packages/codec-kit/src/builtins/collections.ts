@@ -1,3 +1,5 @@
+import type { Step } from "../failures/failure.ts";
+import { stepOfEntry } from "../failures/paths.ts";
 import { expectArray, expectNumber } from "./expectations.ts";
 
 // The content of a Map, a Set or a Date, as it is written for the type itself and for its subclasses.
@@ -10,6 +12,14 @@ export function fillMap(map: object, entries: unknown): void {
   const flat = expectArray(entries);
   if (flat.length % 2 !== 0) throw new TypeError("Expected a value for each key");
   for (let i = 0; i < flat.length; i += 2) Map.prototype.set.call(map, flat[i], flat[i + 1]);
+}
+
+/** Replaces the outermost step, an index into keys and values in turn, by the step for that entry. */
+export function nameEntry(steps: Step[]): void {
+  const { container, key: index } = steps.at(-1) ?? {};
+  if (typeof index !== "number") return;
+  const key = index % 2 === 1 ? (container as unknown[] | undefined)?.[index - 1] : undefined;
+  steps[steps.length - 1] = { container, key: stepOfEntry(key, index >> 1) };
 }
 
 export function fillSet(set: object, members: unknown): void {

@@ -1,5 +1,6 @@
 import type { Model } from "@freezethaw/types-serialiser";
 import type { ThawHooks } from "@freezethaw/types-serialiser/internal";
+import type { Step } from "../failures/failure.ts";
 import type { FilledLimits } from "../failures/limits.ts";
 import { globalClass } from "./kinds.ts";
 
@@ -20,6 +21,8 @@ export interface Builtin extends Pick<ThawHooks, "thaw" | "create"> {
   readonly needs?: string | undefined;
   /** The values for such a `Frozen`. Default: the values as they were read. */
   keep?(model: Model, ...values: unknown[]): unknown[];
+  /** Turns the steps of a path inside the type's values into steps inside the instance. */
+  mendPath?(steps: Step[]): void;
 }
 
 /** Whether this engine has the type. */

@@ -3,7 +3,7 @@ import { RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
 import { bytesOf, ownCopyOf } from "../bytes/views.ts";
 import { overLimit } from "../failures/limits.ts";
 import { latin1Bytes, toBase64 } from "../text/conversions.ts";
-import { fillMap, fillSet, flatEntries, frozenTime, thawedTime } from "./collections.ts";
+import { fillMap, fillSet, flatEntries, frozenTime, nameEntry, thawedTime } from "./collections.ts";
 import {
   ERROR_TYPES,
   emptyError,
@@ -80,6 +80,7 @@ function builtins(): Record<string, Builtin> {
       freeze: (map: Map<unknown, unknown>) => [flatEntries(map)],
       create: () => new Map(),
       fill: (map: Map<unknown, unknown>, _model, entries) => fillMap(map, entries),
+      mendPath: nameEntry,
     },
     Set: {
       freeze: (set: Set<unknown>) => [[...set]],

@@ -35,3 +35,4 @@ export { Planner } from "./planner.ts";
 export { PredictingPlanner } from "./predicting-planner.ts";
 export type { ClassSettings } from "./settings.ts";
 export { Thawer } from "./thawer.ts";
+export { amongValues, underValue } from "./value-paths.ts";

@@ -12,7 +12,7 @@ import { checkResult } from "./hook-results.ts";
 import type { ClassSettings } from "./settings.ts";
 
 /** The hooks for one name: a Registry's, or a built-in type's, whose `fill` may return a replacement. */
-type Hooks = Omit<ThawHooks, "fill"> & Pick<Builtin, "fill">;
+type Hooks = Omit<ThawHooks, "fill"> & Pick<Builtin, "fill" | "mendPath">;
 
 /** What a thawer needs to know of a value that is marked as shared. */
 interface Mark {

@@ -1,7 +1,7 @@
 import { CodecError, type CodecErrorCode } from "@freezethaw/types-serialiser";
 
-/** One step back towards the root: the object that was being written, and the key reached inside it. */
-interface Step {
+/** One step back towards the root: the object that was being written or built, and the key reached inside it. */
+export interface Step {
   readonly container: object | undefined;
   readonly key: string | number | undefined;
 }
@@ -55,9 +55,13 @@ export function within(error: unknown, container: object | undefined, key?: stri
   return failure;
 }
 
-/** Notes that a decoder met `error` in the value under `key`. The caller throws the result. */
-export function under(error: unknown, key: string | number | undefined): unknown {
-  return error instanceof Failure ? within(error, undefined, key) : error;
+/**
+ * Notes that a decoder met `error` in the value under `key`. For an element, `array` holds at least the one before it,
+ * which may be its key in a frozen Map. The caller throws the result.
+ */
+export function under(error: unknown, key: string | number, array?: unknown[]): unknown {
+  if (error instanceof Failure) error.steps.push({ container: array, key });
+  return error;
 }
 
 export function toFailure(error: unknown): Failure {

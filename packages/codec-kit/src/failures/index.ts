@@ -2,7 +2,7 @@
 
 export { Failure, faultOfResult, hookFailure, under, within } from "./failure.ts";
 export { DEFAULT_LIMITS, type FilledLimits, LARGE_ITEM, NO_LIMITS, overLimit } from "./limits.ts";
-export { formatPath } from "./paths.ts";
+export { formatPath, stepOfEntry } from "./paths.ts";
 export { decodingError, encodingError } from "./reports.ts";
 export { checkItem } from "./schemas.ts";
 export { warn, warnOnce } from "./warnings.ts";

@@ -8,6 +8,11 @@ export function quoteIfNeeded(name: string): string {
   return name.length <= MAX_NAME_LENGTH && /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
 }
 
+/** The step of a path for a Map's entry: its key if a path can hold that, and otherwise its position. */
+export function stepOfEntry(key: unknown, position: number): string | number {
+  return typeof key === "string" || typeof key === "number" ? key : position;
+}
+
 /** A path as JavaScript would spell it, such as `users[3].cart`. The middle of a long one is left out. */
 export function formatPath(path: Path): string {
   if (path.length > 2 * PATH_STEPS_AT_EACH_END) {

@@ -1,4 +1,4 @@
-import { CodecError, type Limits } from "@freezethaw/types-serialiser";
+import { CodecError, type CodecErrorCode, type Limits } from "@freezethaw/types-serialiser";
 import type { CodecErrorDetails } from "@freezethaw/types-serialiser/internal";
 import { Failure, isStackOverflow, MissingGlobal, stackFailure, toFailure } from "./failure.ts";
 import { DEFAULT_LIMITS } from "./limits.ts";
@@ -40,6 +40,9 @@ export function encodingError(error: unknown, limits: Limits, cycleAdvice: strin
   });
 }
 
+/** The errors that are about a value. A scanner can find the others too, and it knows no path. */
+const PATH_CODES: readonly CodecErrorCode[] = ["UNKNOWN_CLASS", "HOOK", "SCHEMA"];
+
 /** Where a decoder failed. */
 export type Position = { offset: number } & Pick<CodecErrorDetails, "line" | "column">;
 
@@ -62,5 +65,12 @@ export function decodingError(
   const position = locate(original.offset);
   const place =
     position.line === undefined ? `offset ${position.offset}` : `line ${position.line}, column ${position.column}`;
-  return new CodecError(code, `Cannot decode ${format} at ${place}: ${reason}`, { ...position, ...thrown, ...details });
+  const path = PATH_CODES.includes(code) && original.steps.map(({ key }) => key!).reverse();
+  const inside = path && path.length > 0 ? `in ${formatPath(path)}, ` : "";
+  return new CodecError(code, `Cannot decode ${format} at ${place}: ${inside}${reason}`, {
+    ...position,
+    ...(path && { path }),
+    ...thrown,
+    ...details,
+  });
 }

@@ -2,7 +2,7 @@
 
 export { type Context, emptyContext } from "./context.ts";
 export { EncodedBytes } from "./encoded-bytes.ts";
-export { checkDuplicate, type Mark, readMap, readProperties } from "./maps.ts";
+export { checkDuplicate, type Mark, readMap, readMember, readProperties } from "./maps.ts";
 export { elementAt, isSame, plainCopy, valuesOf } from "./members.ts";
 export { arrayOf, floatPair, newArray, newFloats } from "./new-arrays.ts";
 export {

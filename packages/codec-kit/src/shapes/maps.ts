@@ -1,5 +1,6 @@
 import { quote } from "@freezethaw/types-serialiser/internal";
-import { Failure } from "../failures/failure.ts";
+import { Failure, under } from "../failures/failure.ts";
+import { stepOfEntry } from "../failures/paths.ts";
 import { readLatin1 } from "../text/conversions.ts";
 import type { Context } from "./context.ts";
 import { avoidSparseIndex, type Dictionary, lacks, setOwn } from "./plain-objects.ts";
@@ -39,6 +40,20 @@ interface Decoder {
   name(depth: number): unknown;
 }
 
+/** Reads the value that a path reaches by `step`. */
+export function readMember(
+  decoder: Pick<Decoder, "value">,
+  step: string | number,
+  depth: number,
+  context: Context,
+): unknown {
+  try {
+    return decoder.value(depth, context, undefined);
+  } catch (error) {
+    throw under(error, step);
+  }
+}
+
 /** Reads the rest of a map into an object, checking each key. At a key that is not text, it switches to a Map. */
 export function readProperties(
   decoder: Decoder,
@@ -53,7 +68,12 @@ export function readProperties(
   let order: string[] | undefined;
   for (let done = alreadyDone; input.hasMore(count, done, 2); done++) {
     const offset = input.pos;
-    const decoded = decoder.name(depth);
+    let decoded: unknown;
+    try {
+      decoded = decoder.name(depth);
+    } catch (error) {
+      throw under(error, done);
+    }
     if (typeof decoded !== "string" && settings.maps === "auto") {
       if (mark?.isOnCycle) mark.isMap = true;
       const map = new Map<unknown, unknown>((order ?? Object.keys(object)).map((key) => [key, object[key]]));
@@ -66,10 +86,10 @@ export function readProperties(
       order ??= Object.keys(object);
     }
     order?.push(key);
-    if (lacks(object, key)) object[key] = decoder.value(depth, rootContext, undefined);
+    if (lacks(object, key)) object[key] = readMember(decoder, key, depth, rootContext);
     else {
       if (Object.hasOwn(object, key)) checkDuplicate(decoder, key, offset);
-      setOwn(object, key, decoder.value(depth, rootContext, undefined));
+      setOwn(object, key, readMember(decoder, key, depth, rootContext));
       if (settings.forbidPrototypeKeys) refusePrototypeKey(key, object[key], offset);
     }
   }
@@ -127,7 +147,7 @@ function readEntries(
   let objectKeys: Map<string, unknown> | undefined;
   for (let done = alreadyDone, read = pending; read || input.hasMore(count, done, 2); done++, read = undefined) {
     const offset = read ? read[1] : input.pos;
-    let key = read ? read[0] : decoder.value(depth, decoder.rootContext, undefined);
+    let key = read ? read[0] : readMember(decoder, done, depth, decoder.rootContext);
     const isComparable = distinct === "all" && typeof key === "object";
     if (isComparable && (key instanceof Uint8Array || input.pos - offset <= decoder.maxCompared)) {
       const id = key instanceof Uint8Array ? `b${readLatin1(key)}` : `e${readLatin1(input.bytes, offset, input.pos)}`;
@@ -136,7 +156,7 @@ function readEntries(
       objectKeys.set(id, key);
     }
     if (map.has(key)) checkDuplicate(decoder, key, offset);
-    const value = decoder.value(depth, context, undefined);
+    const value = readMember(decoder, stepOfEntry(key, done), depth, context);
     if (decoder.settings.forbidPrototypeKeys) refusePrototypeKey(key, value, offset);
     map.set(key, value);
   }

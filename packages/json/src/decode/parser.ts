@@ -1,5 +1,5 @@
 import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
-import { Failure, LARGE_ITEM, overLimit } from "@freezethaw/codec-kit/failures";
+import { Failure, LARGE_ITEM, overLimit, under } from "@freezethaw/codec-kit/failures";
 import {
   arrayOf,
   avoidSparseIndex,
@@ -139,9 +139,17 @@ export class Parser {
     if (input.closes(Char.CloseBracket)) return arrayOf();
     if (slot !== undefined) return this.elements(arrayOf(), inner, context, slot);
     // Arrays of one or two elements are made at their exact size. A first push would make room for 17.
-    const first = this.element(inner, context);
-    if (!input.hasMore(Char.CloseBracket)) return arrayOf(first);
-    const second = this.element(inner, context);
+    let first: unknown;
+    let second: unknown;
+    let index = 0;
+    try {
+      first = this.element(inner, context);
+      if (!input.hasMore(Char.CloseBracket)) return arrayOf(first);
+      index = 1;
+      second = this.element(inner, context);
+    } catch (error) {
+      throw under(error, index, [first]);
+    }
     const array =
       typeof first === "number" && typeof second === "number" ? floatPair(first, second) : arrayOf(first, second);
     return input.hasMore(Char.CloseBracket) ? this.elements(array, inner, context, undefined) : array;
@@ -155,8 +163,12 @@ export class Parser {
   /** Reads one or more further elements into `array`, and the closing bracket. */
   elements(array: unknown[], depth: number, context: Context, slot: Slot | undefined): unknown[] {
     slot?.assign(array);
-    do array.push(this.element(depth, context));
-    while (this.input.hasMore(Char.CloseBracket));
+    try {
+      do array.push(this.element(depth, context));
+      while (this.input.hasMore(Char.CloseBracket));
+    } catch (error) {
+      throw under(error, array.length, array);
+    }
     return array;
   }
 
@@ -198,8 +210,12 @@ export class Parser {
         shape = shape && count < MAX_SHAPE_KEYS ? shapes.follow(shape, key, context) : undefined;
       }
       input.expect(Char.Colon);
-      if (shape === undefined) this.checkedProperty(object, key, count, offset, depth);
-      else object[shape.key] = this.value(depth, shape, undefined);
+      try {
+        if (shape === undefined) this.checkedProperty(object, key, count, offset, depth);
+        else object[shape.key] = this.value(depth, shape, undefined);
+      } catch (error) {
+        throw under(error, shape?.key ?? key);
+      }
       next = shape?.next;
       count++;
     } while (input.hasMore(Char.CloseBrace));

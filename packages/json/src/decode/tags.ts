@@ -1,4 +1,4 @@
-import { layoutFor, type Thawer } from "@freezethaw/codec-kit/classes";
+import { layoutFor, type Thawer, underValue } from "@freezethaw/codec-kit/classes";
 import { Failure, warnOnce } from "@freezethaw/codec-kit/failures";
 import { type Context, newArray } from "@freezethaw/codec-kit/shapes";
 import { SharedValues, type Slot } from "@freezethaw/codec-kit/sharing";
@@ -112,11 +112,15 @@ export function readValues(
   const instance = thawer.start(offset, slot);
   const values = newArray(contexts?.length ?? 0);
   let count = 0;
-  for (let hasMore = hasValues; hasMore; hasMore = input.hasMore(Char.CloseBracket), count++) {
-    values[count] = parser.element(
-      depth,
-      contexts !== undefined && count < contexts.length ? contexts[count]! : context,
-    );
+  try {
+    for (let hasMore = hasValues; hasMore; hasMore = input.hasMore(Char.CloseBracket), count++) {
+      values[count] = parser.element(
+        depth,
+        contexts !== undefined && count < contexts.length ? contexts[count]! : context,
+      );
+    }
+  } catch (error) {
+    throw underValue(error, thawer, count);
   }
   if (count < values.length) values.length = count;
   if (thawer.index !== 0) layoutFor(thawer, count, encodeHeader);

@@ -1,4 +1,4 @@
-import { overLimit } from "@freezethaw/codec-kit/failures";
+import { overLimit, under } from "@freezethaw/codec-kit/failures";
 import {
   arrayOf,
   type Context,
@@ -133,8 +133,13 @@ export abstract class Decoder {
     const isSized = count > 0 && input.isBacked;
     const array = isSized ? newArray(count) : arrayOf();
     mark?.assign(array);
-    if (isSized) for (let i = 0; i < count; i++) array[i] = this.value(depth, context, undefined);
-    else while (input.hasMore(count, array.length, 1)) array.push(this.value(depth, context, undefined));
+    let i = 0;
+    try {
+      if (isSized) for (; i < count; i++) array[i] = this.value(depth, context, undefined);
+      else for (; input.hasMore(count, i, 1); i++) array.push(this.value(depth, context, undefined));
+    } catch (error) {
+      throw under(error, i, array);
+    }
     return array;
   }
 

@@ -5,6 +5,7 @@ import {
   emptyContext,
   MAX_KEYS_WITHOUT_SAMPLE,
   MAX_SHAPE_KEYS,
+  readMember,
   sampleOf,
   startsWithDigit,
 } from "@freezethaw/codec-kit/shapes";
@@ -64,7 +65,7 @@ class KeyCachingDecoder extends Decoder {
       }
       input.pos = end;
       previous = known!.id;
-      object[known!.key] = this.value(depth, context, undefined);
+      object[known!.key] = readMember(this, known!.key, depth, context);
     }
     if (done === count && done > MAX_KEYS_WITHOUT_SAMPLE) known!.sample ??= sampleOf(Object.keys(object));
     return done;

@@ -1,4 +1,4 @@
-import { Failure, within } from "@freezethaw/codec-kit/failures";
+import { Failure, stepOfEntry, within } from "@freezethaw/codec-kit/failures";
 import type { Context, Dictionary } from "@freezethaw/codec-kit/shapes";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { Major } from "../../wire/items.ts";
@@ -51,8 +51,7 @@ export function writeEntries(
       encoder.value(entries[i + 1], inner, context);
     }
   } catch (error) {
-    const key = entries[i];
-    throw within(error, undefined, typeof key === "string" || typeof key === "number" ? key : i / 2);
+    throw within(error, undefined, stepOfEntry(entries[i], i / 2));
   }
 }
 

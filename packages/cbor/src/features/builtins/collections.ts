@@ -1,4 +1,4 @@
-import { isPlainPrototype, readMap } from "@freezethaw/codec-kit/shapes";
+import { isPlainPrototype, readMap, readMember } from "@freezethaw/codec-kit/shapes";
 import type { ContentReader } from "../../core/decode/config.ts";
 import { badValue } from "../../scan/errors.ts";
 import { Major } from "../../wire/items.ts";
@@ -11,7 +11,7 @@ export const readSet: ContentReader = (decoder, tag, offset, outer, context, mar
   if ((input.peek() & Major.Mask) === Major.Array) {
     const inner = decoder.descend(depth, input.pos);
     const count = input.count(input.byte(), 1);
-    for (let done = 0; input.hasMore(count, done, 1); done++) set.add(decoder.value(inner, context, undefined));
+    for (let done = 0; input.hasMore(count, done, 1); done++) set.add(readMember(decoder, done, inner, context));
     return set;
   }
   // The array is itself shared.

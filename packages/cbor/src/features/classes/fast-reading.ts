@@ -10,6 +10,7 @@ import {
   predictedField,
   recoverField,
   type Thawer,
+  underValue,
 } from "@freezethaw/codec-kit/classes";
 import { type Context, type Dictionary, MAX_SHAPE_KEYS, newArray, readProperties } from "@freezethaw/codec-kit/shapes";
 import type { Reading } from "../../core/decode/config.ts";
@@ -78,14 +79,14 @@ function readByLayout(
       thawer,
       offset,
       count,
-      count > 0 && decoder.member(depth, contexts[0]!),
-      count > 1 && decoder.member(depth, contexts[1]!),
-      count > 2 && decoder.member(depth, contexts[2]!),
-      count > 3 && decoder.member(depth, contexts[3]!),
-      count > 4 && decoder.member(depth, contexts[4]!),
-      count > 5 && decoder.member(depth, contexts[5]!),
-      count > 6 && decoder.member(depth, contexts[6]!),
-      count > 7 && decoder.member(depth, contexts[7]!),
+      count > 0 && decoder.member(0, depth, contexts[0]!),
+      count > 1 && decoder.member(1, depth, contexts[1]!),
+      count > 2 && decoder.member(2, depth, contexts[2]!),
+      count > 3 && decoder.member(3, depth, contexts[3]!),
+      count > 4 && decoder.member(4, depth, contexts[4]!),
+      count > 5 && decoder.member(5, depth, contexts[5]!),
+      count > 6 && decoder.member(6, depth, contexts[6]!),
+      count > 7 && decoder.member(7, depth, contexts[7]!),
     );
     return thawer.verified(instance, offset, decoder.settings);
   }
@@ -100,7 +101,12 @@ function readByLayout(
   }
   const instance = thawer.start(offset, mark);
   const values = newArray(count);
-  for (let i = 0; i < count; i++) values[i] = decoder.value(depth, contexts[i]!, undefined);
+  let i = 0;
+  try {
+    for (; i < count; i++) values[i] = decoder.value(depth, contexts[i]!, undefined);
+  } catch (error) {
+    throw underValue(error, thawer, i);
+  }
   return finish(decoder, thawer, instance, values, offset, mark);
 }
 
@@ -132,7 +138,7 @@ function readFields(
       break;
     }
     shape = next;
-    const value = decoder.member(inner, shape);
+    const value = decoder.member(shape.key, inner, shape);
     try {
       instance[shape.key] = value;
     } catch (cause) {

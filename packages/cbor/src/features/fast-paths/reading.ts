@@ -1,6 +1,7 @@
 import { copyOf, FastTextReader, Pool, readName } from "@freezethaw/codec-kit/bytes";
 import type { PredictingPlanner } from "@freezethaw/codec-kit/classes";
-import { type Context, type Dictionary, MAX_SHAPE_KEYS, type Shape } from "@freezethaw/codec-kit/shapes";
+import { under } from "@freezethaw/codec-kit/failures";
+import { type Context, type Dictionary, MAX_SHAPE_KEYS, readMember, type Shape } from "@freezethaw/codec-kit/shapes";
 import type { DecoderConfig } from "../../core/decode/config.ts";
 import { Decoder, type Mark } from "../../core/decode/decoder.ts";
 import { readTag } from "../../core/decode/tags.ts";
@@ -46,10 +47,10 @@ export class FastDecoder extends Decoder {
   }
 
   /**
-   * Reads a value of an instance. Doubles and short text take no call here, which saves an eighth of the time for an
+   * Reads the value of an instance that a path reaches by `step`. Doubles and short text take no call here, which saves an eighth of the time for an
    * instance of floats. In `value` itself, the same tests gain plain data nothing.
    */
-  member(depth: number, context: Context): unknown {
+  member(step: string | number, depth: number, context: Context): unknown {
     const { input } = this;
     const { pos } = input;
     if (pos + Size.LongestHead <= input.end) {
@@ -66,7 +67,7 @@ export class FastDecoder extends Decoder {
         return text;
       }
     }
-    return this.value(depth, context, undefined);
+    return readMember(this, step, depth, context);
   }
 
   override item(start: number): unknown {
@@ -104,7 +105,11 @@ export class FastDecoder extends Decoder {
       next = this.key(next, shape, context);
       if (next === undefined) return done;
       shape = next;
-      object[shape.key] = this.value(depth, shape, undefined);
+      try {
+        object[shape.key] = this.value(depth, shape, undefined);
+      } catch (error) {
+        throw under(error, shape.key);
+      }
     }
     shape.keepFast(done);
     return done;

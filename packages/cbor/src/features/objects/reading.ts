@@ -1,4 +1,4 @@
-import type { Planner, Thawer } from "@freezethaw/codec-kit/classes";
+import { amongValues, type Planner, type Thawer } from "@freezethaw/codec-kit/classes";
 import type { Context } from "@freezethaw/codec-kit/shapes";
 import type { SharedValues } from "@freezethaw/codec-kit/sharing";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
@@ -62,7 +62,13 @@ export function objectReader(find: FindThawer, readValues: ReadValues = readAndT
 
 export const readAndThaw: ReadValues = (decoder, thawer, count, offset, depth, context, mark) => {
   const instance = thawer.start(offset, mark);
-  return finish(decoder, thawer, instance, decoder.array(count, depth, context, undefined), offset, mark);
+  let values: unknown[];
+  try {
+    values = decoder.array(count, depth, context, undefined);
+  } catch (error) {
+    throw amongValues(error, thawer);
+  }
+  return finish(decoder, thawer, instance, values, offset, mark);
 };
 
 export function finish(

@@ -4,6 +4,7 @@ import {
   checkDuplicate,
   type Dictionary,
   MAX_SHAPE_KEYS,
+  readMember,
   refusePrototypeKey,
   type Shape,
   setOwn,
@@ -120,12 +121,12 @@ function readValues(
   const object: Dictionary = {};
   mark?.assign(map ?? object);
   if (map === undefined && shapes !== undefined && count !== Size.Indefinite && count - skipped === shapes.length) {
-    for (const shape of shapes) object[shape.key] = decoder.value(depth, shape, undefined);
+    for (const shape of shapes) object[shape.key] = readMember(decoder, shape.key, depth, shape);
   } else {
     for (let i = 0; decoder.input.hasMore(count, skipped + i, 1); i++) {
       const key = keys[i];
       if (key === undefined) throw surplusValue(offset);
-      const value = decoder.value(depth, decoder.rootContext, undefined);
+      const value = readMember(decoder, key, depth, decoder.rootContext);
       if (decoder.settings.forbidPrototypeKeys) refusePrototypeKey(key, value, offset);
       if (map) map.set(key, value);
       else {
