@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { decode } from "@freezethaw/cbor";
 import { client, serve } from "@freezethaw/ipc/nats";
 import { Frozen } from "@freezethaw/types-serialiser";
@@ -8,6 +9,8 @@ import { connect } from "@nats-io/transport-node";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { behaviour, rejection } from "../../packages/ipc/test/behaviour.ts";
 import { stalls } from "../../packages/ipc/test/stalls.ts";
+import { aborted, behaviour, counter, rejection, until } from "../../packages/ipc/test/behaviour.ts";
+import { failures } from "../../packages/ipc/test/failures.ts";
 import { uploads } from "../../packages/ipc/test/uploads.ts";
 import { loadRelease, RELEASES } from "../../scripts/support/releases.ts";
 import { collect, same } from "../support/checks.ts";
@@ -58,7 +61,7 @@ it("shares the load among three workers, and loses no call when one stops midway
 it("fails each kind of call alone, and says why", async () => {
   const { connection } = await natsServer();
   const remote = client(connection, "tools", { timeout: 1000 });
-  await expect(remote.text(1)).rejects.toMatchObject({ code: "NO_RESPONDERS" });
+  await expect(remote.text(1)).rejects.toMatchObject({ code: "NO_RESPONDERS", notRun: true });
   const service = await serve(connection, "tools", {
     text: (length) => "x".repeat(length),
     never: () => new Promise((resolve) => setTimeout(resolve, 1200)),
@@ -75,7 +78,7 @@ it("fails each kind of call alone, and says why", async () => {
   expect(await remote.text(2)).toBe("xx");
   await service.close();
   await connection.close();
-  await expect(remote.text(1)).rejects.toMatchObject({ code: "CLOSED" });
+  await expect(remote.text(1)).rejects.toMatchObject({ code: "CLOSED", notRun: true });
 });
 
 describe("over NATS", () => {
@@ -89,6 +92,81 @@ describe("over NATS", () => {
   behaviour(link);
   uploads(link);
   stalls(link);
+  failures(link);
+});
+
+describe("a worker that closes", () => {
+  it("fails its running calls and streams when its grace is over", async () => {
+    const { connection } = await natsServer();
+    const [stream, started] = [counter(), []];
+    const hang = (signal) => new Promise(() => started.push(signal));
+    const service = await serve(connection, "jobs", { hang, values: stream.values }, { grace: 100 });
+    const remote = client(connection, "jobs");
+    const calls = [rejection(remote.hang()), rejection(remote.hang(new AbortController().signal))];
+    const values = await remote.values();
+    await values.next();
+    await until(() => expect(started.length).toBe(2));
+    await service.close();
+    const errors = await Promise.all([...calls, rejection(collect(values)), aborted(started.find(Boolean))]);
+    expect(errors.map((error) => [error.code, error.message, "notRun" in error])).toEqual(
+      new Array(4).fill(["CLOSED", expect.stringContaining("grace of 100 ms"), false]),
+    );
+    await until(() => expect(stream.isEnded).toBe(true));
+  });
+
+  it("gives the calls that it has no time for to another worker, as they were made", async () => {
+    const { connection } = await natsServer();
+    const ran = [];
+    const functionsOf = (worker, milliseconds) => ({
+      async work({ id, rows }) {
+        ran.push(id);
+        return sleep(milliseconds, { id, worker, rows: await collect(rows ?? []) });
+      },
+    });
+    const old = await serve(connection, "jobs", functionsOf("old", 50), { maxCalls: 1, grace: 1000 });
+    const remote = client(connection, "jobs");
+    const ids = [...new Array(40).keys()];
+    const calls = ids.map((id) => {
+      const job = id % 2 ? { id, rows: ReadableStream.from([id]) } : { id };
+      const call = remote.work(job);
+      job.id = -1;
+      return call;
+    });
+    await calls[0];
+    await serve(connection, "jobs", functionsOf("new", 0));
+    await old.close();
+    const results = await Promise.all(calls);
+    expect(results).toMatchObject(ids.map((id) => ({ id, rows: id % 2 ? [id] : [] })));
+    expect([ran.sort((a, b) => a - b), new Set(results.map(({ worker }) => worker)).size]).toEqual([ids, 2]);
+  });
+
+  it("says that those have not run, if there is no other worker", async () => {
+    const { connection } = await natsServer();
+    const functions = { hang: () => new Promise(() => {}) };
+    const service = await serve(connection, "jobs", functions, { maxCalls: 1, grace: 0 });
+    const remote = client(connection, "jobs");
+    const errors = Promise.all([1, 2].map(() => rejection(remote.hang())));
+    await connection.flush();
+    await service.close();
+    expect((await errors).map(({ code, notRun }) => [code, notRun])).toEqual([
+      ["CLOSED", undefined],
+      ["NO_RESPONDERS", true],
+    ]);
+  });
+
+  it("waits for a function however long it takes, and two seconds for a stream, if it has no grace", async () => {
+    const { connection } = await natsServer();
+    const service = await serve(connection, "jobs", { slow: () => sleep(2300, "done"), values: counter().values });
+    const remote = client(connection, "jobs");
+    const [call, values] = [remote.slow(), await remote.values()];
+    await values.next();
+    await service.close();
+    expect([await call, (await rejection(collect(values))).message]).toEqual([
+      "done",
+      expect.stringMatching("2000 ms"),
+    ]);
+    expect((await rejection(serve(connection, "jobs", {}, { grace: -1 }))).code).toBe("OPTION");
+  });
 });
 
 /** `connection`, which does not publish a message when `isLost` says so. */

@@ -11,6 +11,7 @@ import { newFolder } from "../../../test/support/processes.ts";
 import { SLOW } from "../../../test/support/slow.ts";
 import { behaviour, rejection, until } from "./behaviour.ts";
 import { stalls } from "./stalls.ts";
+import { failures } from "./failures.ts";
 import { linkOver, overSocket, PAIRS, serving } from "./transports.ts";
 import { uploads } from "./uploads.ts";
 
@@ -21,6 +22,7 @@ describe.each(Object.entries(PAIRS))("over %s", (name, pair) => {
     behaviour(link);
     uploads(link);
     stalls(link);
+    failures(link);
   });
 
   it("answers a call that is running when its side closes", async () => {
@@ -136,9 +138,14 @@ it("answers the calls that are running when a server closes", async () => {
   await service.close();
 });
 
-it.each([{ maxCalls: 0 }, { heartbeat: -1 }, { serving: [1] }, { codec: {} }, { maxBatchSize: 1e9 }, { timeOut: 1 }])(
-  "refuses %o",
-  (options) => {
-    expect(failure(() => dial({ port: 1 }, options)).code).toBe("OPTION");
-  },
-);
+it.each([
+  { maxCalls: 0 },
+  { heartbeat: -1 },
+  { serving: [1] },
+  { codec: {} },
+  { maxBatchSize: 1e9 },
+  { onError: 1 },
+  { timeOut: 1 },
+])("refuses %o", (options) => {
+  expect(failure(() => dial({ port: 1 }, options)).code).toBe("OPTION");
+});

@@ -10,7 +10,7 @@ import { Producer } from "./live/producer.ts";
 import { Source } from "./live/source.ts";
 import { fillLive, isAsyncIterable, isStream } from "./live/values.ts";
 import type { MessageWriter } from "./message-writer.ts";
-import { isMarked, RESULT, type Reply, type Request, type Slot } from "./messages.ts";
+import { isMarked, notRunReply, RESULT, type Request, type Slot } from "./messages.ts";
 import { callOf, runMiddleware } from "./middleware.ts";
 import { refusedBy } from "./not-run.ts";
 import type { Call, Middleware } from "./options.ts";
@@ -255,9 +255,7 @@ export class IncomingCall extends BaseCall {
   }
 
   private sendError(error: unknown): void {
-    const reply: Reply = { t: "s", i: this.id };
-    if (isMarked(this.id) && this.isNotRun(error)) reply.notRun = true;
-    this.writer.sendThrown(reply, error);
+    this.writer.sendThrown(this.isNotRun(error) ? notRunReply(this.id) : { t: "s", i: this.id }, error);
   }
 
   /** Whether it is certain that the function has not started. Middleware that throws may have done the work itself. */

@@ -94,6 +94,11 @@ export function isMarked(id: unknown): id is string {
   return typeof id === "string" && id.startsWith(MARK);
 }
 
+/** The start of a reply that refuses a call before its function has started. */
+export function notRunReply(i: unknown): Reply {
+  return isMarked(i) ? { t: "s", i, notRun: true } : { t: "s", i };
+}
+
 let prefix: string | undefined;
 let count = 0;
 

@@ -5,6 +5,7 @@ import { CallLimiter } from "../calls/call-limiter.ts";
 import { timeoutError } from "../calls/errors.ts";
 import type { PeerConfig } from "../calls/inbound.ts";
 import { HELLO_ID, type Message } from "../calls/messages.ts";
+import { markNotRun } from "../calls/not-run.ts";
 import {
   CALL_OPTIONS,
   type CallOptions,
@@ -29,7 +30,7 @@ export interface ClientOptions extends FormatOptions, CallOptions, PeerOptions {
 const REQUEST_MARGIN = 1000;
 
 /**
- * The functions that are served on a subject. A call is made at most once, and rejects as one over a channel does,
+ * The functions that are served on a subject. A call is run at most once, and rejects as one over a channel does,
  * or with `NO_RESPONDERS` if no worker is there.
  *
  * @throws CodecError `OPTION` for a faulty option or subject.
@@ -57,7 +58,14 @@ export function client<Functions = AnyFunctions>(
     if (limiter.tryAcquire(call)) start(call);
     else if (call.encodeNow()) limiter.enqueue(call);
   };
-  return remoteOver({ format: router.format, submit }, config.settings);
+  // A worker that returns a call has left the group, so the call goes to another.
+  const resend = (call: OutgoingCall): void => {
+    const endConversation = call.onEnd!;
+    call.onEnd = undefined;
+    endConversation();
+    submit(call);
+  };
+  return remoteOver({ format: router.format, submit, resend }, config.settings);
 }
 
 /**
@@ -81,6 +89,8 @@ class ClientConversation extends Conversation {
       connection.publish?.(cancelSubject(this.subject), bytes);
       return;
     }
+    // A request would fail too, but not in a way that shows that nothing was sent.
+    if (message === undefined && connection.isClosed()) throw new Error("The connection has closed");
     const timeout = Math.min(this.call.settings.timeout + REQUEST_MARGIN, MAX_DELAY);
     connection
       .request(this.subject, bytes, { timeout })
@@ -112,7 +122,7 @@ class ClientConversation extends Conversation {
   private explained(error: Error & { isNoResponders?(): boolean; code?: string }): Error {
     const { name, settings } = this.call;
     if (error.isNoResponders?.() || error.code === "503") {
-      return new IpcError("NO_RESPONDERS", `No worker serves ${quote(this.subject)}`, error);
+      return markNotRun(new IpcError("NO_RESPONDERS", `No worker serves ${quote(this.subject)}`, error));
     }
     if (error.name === "TimeoutError" || error.code === "TIMEOUT") return timeoutError(name, settings.timeout);
     return closedError(error, `The call of ${quote(name)} has failed`);

@@ -1,9 +1,10 @@
-import { applyOptions, type Rule } from "@freezethaw/codec-kit/options";
+import { applyOptions, checkOption, type Rule } from "@freezethaw/codec-kit/options";
 import { CallLimiter } from "../calls/call-limiter.ts";
+import { closingError, graceError } from "../calls/errors.ts";
 import { servedFunctions } from "../calls/functions.ts";
 import { type PeerConfig, startCall } from "../calls/inbound.ts";
 import type { IncomingCall } from "../calls/incoming-call.ts";
-import { HELLO_ID, type Message } from "../calls/messages.ts";
+import { HELLO_ID, type Message, notRunReply } from "../calls/messages.ts";
 import {
   DEFAULT_HEARTBEAT,
   DEFAULT_MAX_CALLS,
@@ -13,25 +14,27 @@ import {
   type ServingOptions,
 } from "../calls/options.ts";
 import { formatOf } from "../channel/format.ts";
-import { DEFAULT_GRACE, type FormatOptions, splitOptions } from "../channel/settings.ts";
-import { closedError, IpcError } from "../ipc-error.ts";
-import { Condition } from "../scheduling.ts";
+import { DEFAULT_GRACE, type FormatOptions, GRACE, splitOptions } from "../channel/settings.ts";
+import { IpcError } from "../ipc-error.ts";
+import { Condition, startTimer } from "../scheduling.ts";
 import { cancelSubject, checkTarget, type NatsConnection, type NatsMessage } from "./connection.ts";
 import { Conversation } from "./conversation.ts";
 import { InboxRouter } from "./inbox-router.ts";
 
-/** A channel's options for encoding, those of `rpc` that concern a server, and `queue`. */
+/** A channel's options for encoding, those of `rpc` that concern a server, `queue` and `grace`. */
 export interface ServeOptions extends FormatOptions, ServingOptions, PeerOptions {
   /** The queue group. Each call goes to one of the workers in it. Default: `"freezethaw"`. */
   queue?: string | undefined;
+  /**
+   * How many milliseconds closing waits for calls and their streams. Default: 2,000 for streams, while a function that
+   * has not returned is waited for however long it takes.
+   */
+  grace?: number | undefined;
 }
 
 /** A worker that `serve` has started. */
 export interface Service extends AsyncDisposable {
-  /**
-   * Leaves the group, and resolves once the calls that it had taken are answered. Their streams get two seconds. The
-   * connection stays open.
-   */
+  /** Leaves the group, and resolves once the calls that it had taken are answered. The connection stays open. */
   close(): Promise<void>;
 }
 
@@ -55,7 +58,12 @@ export async function serve(
   functions: object,
   options: ServeOptions = {},
 ): Promise<Service> {
-  const [{ queue: given, ...servingOptions }, formatOptions] = splitOptions(options, ["queue", ...SERVING_OPTIONS]);
+  const [{ queue: given, grace, ...servingOptions }, formatOptions] = splitOptions(options, [
+    "queue",
+    "grace",
+    ...SERVING_OPTIONS,
+  ]);
+  checkOption({ grace: GRACE }, "grace", grace);
   const { queue } = applyOptions({ queue: QUEUE }, { queue: "freezethaw" }, { queue: given });
   const settings = rpcSettings(servingOptions, DEFAULT_HEARTBEAT);
   checkTarget(connection, subject);
@@ -68,7 +76,7 @@ export async function serve(
   await worker.start(subject, queue);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
-    closing ??= worker.stop();
+    closing ??= worker.stop(grace);
     return closing;
   };
   return { close, [Symbol.asyncDispose]: close };
@@ -132,15 +140,29 @@ class Worker {
    * A connection that is closing or has closed refuses each of these steps. The steps are needless then, so errors are
    * ignored.
    */
-  async stop(): Promise<void> {
+  async stop(grace?: number): Promise<void> {
     await Promise.allSettled([this.requests.drain()]);
-    const timer = setInterval(() => {
-      for (const conversation of this.conversations.values()) conversation.closeIfAnswered();
-    }, DEFAULT_GRACE);
+    const timers =
+      grace === undefined
+        ? [setInterval(() => this.interrupt(DEFAULT_GRACE, (conversation) => conversation.isAnswered), DEFAULT_GRACE)]
+        : [startTimer(grace / 2, () => this.returnWaiting()), startTimer(grace, () => this.interrupt(grace))];
     if (this.conversations.size > 0) await this.idle.wait();
-    clearInterval(timer);
+    for (const timer of timers) clearTimeout(timer);
     this.router.close();
     await Promise.allSettled([this.cancels.drain(), this.router.connection.flush()]);
+  }
+
+  /** Gives the queued calls back to their callers. One that started late in the grace might not finish. */
+  private returnWaiting(): void {
+    for (const call of this.config.limiter.takeWaiting()) call.refuse(closingError());
+  }
+
+  private interrupt(grace: number, picks: (conversation: WorkerConversation) => boolean = () => true): void {
+    for (const conversation of [...this.conversations.values()].filter(picks)) {
+      const error = graceError(grace);
+      conversation.peer.inbound.interrupt(error);
+      conversation.close(error);
+    }
   }
 }
 
@@ -158,9 +180,11 @@ class WorkerConversation extends Conversation {
   /** Starts the call. A faulty request is answered with an error. */
   begin(): void {
     let i: unknown = ANY_ID;
+    let name: unknown;
     try {
       const { message, envelope } = this.router.read(this.request.data);
       i = envelope.i ??= ANY_ID;
+      name = envelope.m;
       if (envelope.t !== "q" || envelope.live !== undefined)
         throw new IpcError("PROTOCOL", "The request is no plain call");
       if (this.worker.config.limiter.waiting >= MAX_WAITING)
@@ -168,7 +192,8 @@ class WorkerConversation extends Conversation {
       this.untrack = this.worker.track(this, i);
       this.peer.receive(message);
     } catch (error) {
-      this.peer.outbound.writer.sendThrown({ t: "s", i }, error);
+      this.peer.inbound.report(name, error);
+      this.peer.outbound.writer.sendThrown(notRunReply(i), error);
       this.close();
     }
   }
@@ -186,9 +211,8 @@ class WorkerConversation extends Conversation {
     this.untrack = undefined;
   }
 
-  /** Ends the streams, unless a function is still running. */
-  closeIfAnswered(): void {
-    if ([...this.peer.inbound.calls.values()].every((call) => call.isSettled))
-      this.close(closedError(undefined, "The worker is closing"));
+  /** Whether no function is running or waiting to run, so that only streams are left. */
+  get isAnswered(): boolean {
+    return [...this.peer.inbound.calls.values()].every((call) => call.isSettled);
   }
 }
