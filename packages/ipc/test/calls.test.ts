@@ -10,8 +10,8 @@ import { Point } from "../../../test/support/classes.ts";
 import { newFolder } from "../../../test/support/processes.ts";
 import { SLOW } from "../../../test/support/slow.ts";
 import { behaviour, rejection, until } from "./behaviour.ts";
-import { stalls } from "./stalls.ts";
 import { failures } from "./failures.ts";
+import { stalls } from "./stalls.ts";
 import { linkOver, overSocket, PAIRS, serving } from "./transports.ts";
 import { uploads } from "./uploads.ts";
 
