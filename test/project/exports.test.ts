@@ -20,7 +20,7 @@ const NAMES = {
     "CodecError Simple Tagged createCbor decode decodePrefix decodeSequence encode tag withBuiltins withCanonical withClasses withExact withPacking withSharing",
   "./json": `${VERBS} Json decodeElements parse stringify`,
   "./json/builder": "JsonBuilder",
-  "./msgpack": `${VERBS} Extension Msgpack`,
+  "./msgpack": `${VERBS} Extension Msgpack asFloat32 asFloat64`,
   "./store": "append keyvSerializer load loadAll openLog save",
   "./testing": "checkSamples",
   "./ipc": "Channel IpcError connect dial listen rpc validated withOptions",

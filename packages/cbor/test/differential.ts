@@ -222,7 +222,7 @@ function outline(value, seen = new Map()) {
   return [type, ...parts.map((part) => outline(part, seen))];
 }
 
-function observe(run) {
+export function observe(run) {
   try {
     return { value: outline(run()) };
   } catch (error) {

@@ -1,6 +1,7 @@
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
 import { CodecError } from "@freezethaw/types-serialiser";
 import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
+import { ExtData } from "@msgpack/msgpack";
 
 /** The extension type that holds a frozen object, as `[name, ...values]`. It is the number of CBOR's tag for one. */
 export const FROZEN_TYPE = 26;
@@ -12,7 +13,7 @@ export class Extension {
 
   /** @throws CodecError `INVALID_TAG` unless given bytes, and a type from -128 to 127 other than 26. */
   constructor(type: number, data: Uint8Array) {
-    if ((type << 24) >> 24 !== type || type === FROZEN_TYPE || builtinKindOf(Object(data)) !== "Uint8Array") {
+    if (!isExtensionType(type) || type === FROZEN_TYPE || !isBytes(data)) {
       throw new CodecError(
         "INVALID_TAG",
         "An Extension takes a type from -128 to 127, other than 26, and a Uint8Array",
@@ -30,4 +31,17 @@ export class Extension {
   static [Symbol.hasInstance](value: unknown): value is Extension {
     return isInstance(value, this, Extension);
   }
+}
+
+export function isExtensionType(type: number): boolean {
+  return Number.isInteger(type) && type >= -128 && type <= 127;
+}
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && builtinKindOf(value) === "Uint8Array";
+}
+
+/** Whether this is an `ExtData` of the library, of which the user may have another copy. */
+export function isExtData(value: unknown): value is ExtData {
+  return value instanceof ExtData || Object(value).constructor?.name === "ExtData";
 }

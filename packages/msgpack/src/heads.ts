@@ -1,69 +1,46 @@
-/** The first bytes of items that this package looks at itself. */
+/** The first byte of an item. A name that ends in 8 is followed by the forms with a length of 16 and 32 bits. */
 export const enum Head {
   ShortMap = 0x80,
   ShortArray = 0x90,
   ShortText = 0xa0,
   Nil = 0xc0,
+  Unused = 0xc1,
+  False = 0xc2,
+  True = 0xc3,
   Bytes8 = 0xc4,
+  Extension8 = 0xc7,
+  Extension32 = 0xc9,
+  Float32 = 0xca,
+  Float64 = 0xcb,
+  Uint8 = 0xcc,
+  Uint16 = 0xcd,
+  Uint32 = 0xce,
   Uint64 = 0xcf,
+  Int8 = 0xd0,
+  Int16 = 0xd1,
+  Int32 = 0xd2,
   Int64 = 0xd3,
+  /** The extensions of 1, 2, 4, 8 and 16 bytes follow one another. */
+  FixedExtension1 = 0xd4,
+  FixedExtension4 = 0xd6,
+  FixedExtension8 = 0xd7,
   Text8 = 0xd9,
   Array16 = 0xdc,
-  Array32 = 0xdd,
   Map16 = 0xde,
-  Map32 = 0xdf,
-  /** A short array or map has its count in these bits. */
-  ShortCount = 0x0f,
+  ShortNegative = 0xe0,
 }
 
-/** What the length in a head counts. */
-export const enum Content {
-  None,
-  Integer64,
-  Text,
-  Bytes,
-  Extension,
-  Elements,
-  Entries,
-  Invalid,
+/** The most that the forms with no length field hold. */
+export const enum Short {
+  Count = 15,
+  Text = 31,
+  Extension = 16,
 }
 
-/**
- * For each first byte: the kind of content, the width of the length field, and a fixed amount to add to that length.
- */
-export interface HeadTable {
-  readonly contents: Uint8Array;
-  readonly widths: Uint8Array;
-  readonly fixed: Uint8Array;
+export function isArrayHead(head: number): boolean {
+  return (head & ~Short.Count) === Head.ShortArray || (head & ~1) === Head.Array16;
 }
 
-type Row = readonly [content: Content, width: number, fixed: number];
-
-// biome-ignore format: a line for each kind of head, from 0xc0 to 0xdf. An extension's fixed part includes its type.
-const LISTED: readonly Row[] = [
-  [Content.None, 0, 0], [Content.Invalid, 0, 0], [Content.None, 0, 0], [Content.None, 0, 0],
-  [Content.Bytes, 1, 0], [Content.Bytes, 2, 0], [Content.Bytes, 4, 0],
-  [Content.Extension, 1, 1], [Content.Extension, 2, 1], [Content.Extension, 4, 1],
-  [Content.None, 0, 4], [Content.None, 0, 8],
-  [Content.None, 0, 1], [Content.None, 0, 2], [Content.None, 0, 4], [Content.Integer64, 0, 8],
-  [Content.None, 0, 1], [Content.None, 0, 2], [Content.None, 0, 4], [Content.Integer64, 0, 8],
-  [Content.Extension, 0, 2], [Content.Extension, 0, 3], [Content.Extension, 0, 5], [Content.Extension, 0, 9], [Content.Extension, 0, 17],
-  [Content.Text, 1, 0], [Content.Text, 2, 0], [Content.Text, 4, 0],
-  [Content.Elements, 2, 0], [Content.Elements, 4, 0],
-  [Content.Entries, 2, 0], [Content.Entries, 4, 0],
-];
-
-function rowOf(byte: number): Row {
-  if (byte < Head.ShortMap || byte > Head.Map32) return [Content.None, 0, 0];
-  if (byte < Head.ShortText)
-    return [byte < Head.ShortArray ? Content.Entries : Content.Elements, 0, byte & Head.ShortCount];
-  return byte < Head.Nil ? [Content.Text, 0, byte - Head.ShortText] : LISTED[byte - Head.Nil]!;
-}
-
-let table: HeadTable | undefined;
-
-export function headTable(): HeadTable {
-  const column = (i: number): Uint8Array => new Uint8Array(256).map((_, byte) => rowOf(byte)[i]!);
-  table ??= { contents: column(0), widths: column(1), fixed: column(2) };
-  return table;
+export function isMapHead(head: number): boolean {
+  return (head & ~Short.Count) === Head.ShortMap || (head & ~1) === Head.Map16;
 }

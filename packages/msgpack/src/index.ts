@@ -1,3 +1,4 @@
+export { asFloat32, asFloat64, type Cast } from "@freezethaw/codec-kit/classes";
 export { Extension } from "./extension.ts";
 export {
   decode,
@@ -11,4 +12,4 @@ export {
   incremental,
 } from "./functions.ts";
 export { Msgpack } from "./msgpack.ts";
-export type { MsgpackOptions } from "./options.ts";
+export type { ExtensionClass, ExtensionMatcher, ExtensionReader, MsgpackOptions } from "./options.ts";

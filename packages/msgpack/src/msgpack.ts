@@ -1,57 +1,60 @@
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { givenOptions, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec, ENCODE_WITH_REPORT } from "@freezethaw/codec-kit/streams";
-import type { ByteInput, IncrementalParser, Prefix } from "@freezethaw/types-serialiser";
-import { BRAND, isInstance } from "@freezethaw/types-serialiser/internal";
+import type { ByteInput, IncrementalParser, OutputOf, Prefix, WithSchema } from "@freezethaw/types-serialiser";
+import { BRAND, type CodecOptions, isInstance } from "@freezethaw/types-serialiser/internal";
+import { type Config, configOf } from "./config.ts";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
 import { MsgpackParser } from "./decode/incremental.ts";
 import { encodeWith } from "./encode/encoder.ts";
-import { type MsgpackOptions, type Settings, settingsOf } from "./options.ts";
+import type { MsgpackOptions, Settings } from "./options.ts";
 
-/** The MessagePack codec with its options checked once. It is immutable, and its methods are those of `Codec`. */
-export class Msgpack extends BaseCodec<MsgpackOptions> {
+/**
+ * The MessagePack codec with its options checked once. It is immutable, and its methods are those of `Codec`.
+ * `Value` is what its `schema` gives.
+ */
+export class Msgpack<Value = unknown> extends BaseCodec<MsgpackOptions, ByteInput, Value> {
   readonly options: Readonly<Settings>;
-  /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
-  readonly #settings: Settings;
+  readonly #config: Config;
   readonly #given: MsgpackOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options: MsgpackOptions = {}) {
+  constructor(options: CodecOptions<MsgpackOptions, Value> = {}) {
     super();
-    this.#settings = settingsOf(withOwnClasses(options));
-    this.options = Object.freeze({ ...this.#settings });
+    this.#config = configOf(withOwnClasses(options));
+    this.options = Object.freeze({ ...this.#config.settings });
     this.#given = givenOptions<MsgpackOptions>(options, this.options);
     this.bindVerbs();
     if (new.target === Msgpack) Object.freeze(this);
   }
 
-  with(changes: MsgpackOptions): Msgpack {
+  with<Given = never>(changes: WithSchema<MsgpackOptions, Given>): Msgpack<OutputOf<Given, Value>> {
     ownOptions(changes);
     return new Msgpack({ ...this.#given, ...changes });
   }
 
   encode(value: unknown): Uint8Array<ArrayBuffer> {
-    return encodeWith(value, this.#settings);
+    return encodeWith(value, this.#config);
   }
 
-  decode(input: ByteInput): unknown {
-    return decodeWith(input, this.#settings);
+  decode(input: ByteInput): Value {
+    return decodeWith(input, this.#config);
   }
 
-  decodePrefix(input: ByteInput): Prefix {
-    return decodePrefixWith(input, this.#settings);
+  decodePrefix(input: ByteInput): Prefix<Value> {
+    return decodePrefixWith(input, this.#config);
   }
 
-  decodeSequence(input: ByteInput): Generator<unknown, void, undefined> {
-    return decodeSequenceWith(input, this.#settings);
+  decodeSequence(input: ByteInput): Generator<Value, void, undefined> {
+    return decodeSequenceWith(input, this.#config);
   }
 
-  incremental(): IncrementalParser {
-    return new MsgpackParser(this.#settings);
+  incremental(): IncrementalParser<Value> {
+    return new MsgpackParser(this.#config) as IncrementalParser<Value>;
   }
 
   [ENCODE_WITH_REPORT](value: unknown, report: EncodingReport): Uint8Array<ArrayBuffer> {
-    return encodeWith(value, this.#settings, report);
+    return encodeWith(value, this.#config, report);
   }
 
   get [BRAND](): "Msgpack" {

@@ -83,9 +83,9 @@ it.each([
   ["dcffff".repeat(300) + "00".repeat(65_536), "LIMIT", 768],
   ["91a2c181", "INVALID_TEXT", 2],
   ["81a2c18100", "INVALID_TEXT", 2],
-  ["9182a16101a16102", "DUPLICATE_KEY", 6],
-  ["8201010102", "DUPLICATE_KEY", 0],
-  ["82c4016101c4016102", "DUPLICATE_KEY", 7],
+  ["9182a16101a16102", "DUPLICATE_KEY", 5],
+  ["8201010102", "DUPLICATE_KEY", 3],
+  ["82c4016101c4016102", "DUPLICATE_KEY", 5],
   ["91d41a01", "INVALID_TAG", 1],
   ["91d41a92", "INVALID_TAG", 1],
   ["91d41a90", "INVALID_TAG", 1],
@@ -206,15 +206,13 @@ it("writes what a getter or a proxy makes anew each time", () => {
   expect(decode(encode(rows), { unknownClass: "keep" }).map(({ values }) => values)).toEqual([[0], [1]]);
 });
 
-it("refuses a value that a hook changes once it has been checked", () => {
-  for (const [before, after] of [
-    [1, new Point()],
-    [new Date(0), 1],
-  ]) {
-    const changed = [before];
-    const meddler = Object.assign(new Point(), { FREEZE: () => changed.fill(after).slice(1) });
-    expect(failure(() => encode([changed, meddler])).code).toBe("HOOK");
-  }
+it("reads each getter once, and writes a value as it was when the walk reached it", () => {
+  const changed = [1];
+  const meddler = Object.assign(new Point(), { FREEZE: () => changed.fill(2).slice(1) });
+  const get = vi.fn(() => 3);
+  const bytes = encode([changed, meddler, Object.defineProperty({}, "a", { get, enumerable: true })]);
+  expect(decode(bytes, { unknownClass: "keep" })).toMatchObject([[1], { values: [] }, { a: 3 }]);
+  expect(get).toHaveBeenCalledTimes(1);
 });
 
 it("changes nothing in the value that it writes", () => {

@@ -1,84 +1,211 @@
-import { ByteReader, FastTextReader, UNFINISHED } from "@freezethaw/codec-kit/bytes";
-import { decodingError, Failure } from "@freezethaw/codec-kit/failures";
-import { Content, headTable } from "../heads.ts";
-import { type Settings, settingsOf } from "../options.ts";
-import { newPlanner } from "../predictions.ts";
-import { ItemReader } from "./item-reader.ts";
-import type { Scanner } from "./scanner.ts";
+import { asBuffer, copyOf, FastTextReader, faultyText, readName } from "@freezethaw/codec-kit/bytes";
+import { overLimit } from "@freezethaw/codec-kit/failures";
+import {
+  arrayOf,
+  type Context,
+  type Dictionary,
+  floatPair,
+  MAX_SHAPE_KEYS,
+  newArray,
+  newFloats,
+  readMap,
+  readProperties,
+  type Shape,
+} from "@freezethaw/codec-kit/shapes";
+import { FALSE, TRUE } from "@freezethaw/types-serialiser";
+import { type Config, knownShapes } from "../config.ts";
+import { FROZEN_TYPE } from "../extension.ts";
+import { Head, Short } from "../heads.ts";
+import type { Settings } from "../options.ts";
+import { readExtension } from "./extensions.ts";
+import { Reader } from "./reader.ts";
+import { unusedHead } from "./scanner.ts";
 
-/** Reads the items of one input: the scanner first, and then the library. */
+/**
+ * Builds the value of an item.
+ *
+ * Two parameters run through the walk. `depth` is how many more levels may open. `context` is the position of the
+ * value, for prediction.
+ */
 export class Decoder {
-  readonly input = new ByteReader(new FastTextReader());
-  settings = settingsOf(undefined);
-  /** Where the item that was read last ends. */
-  end = 0;
-  private readonly planner = newPlanner();
-  private readonly reader = new ItemReader(this);
-  /** The count for `maxItems`, which includes the content of frozen objects. */
-  private items = 0;
-  /** Whether the library still holds the user's data. It keeps its last input, and after an error, a partial result. */
-  private holdsUserData = false;
+  readonly input = new Reader(new FastTextReader());
+  readonly shapes = knownShapes();
+  readonly rootContext: Context = this.shapes.root;
+  /** Equal objects are different keys, as they are in the Map that was written. */
+  readonly maxCompared = 0;
+  // These two are set only while an input is open.
+  config!: Config;
+  settings!: Settings;
+  /** Whether the user's code may read some extensions. */
+  hasReaders = false;
+  /** Whether the `extensionCodec` has been found to have no reader for frozen objects. */
+  codecLacksFrozen = false;
+  private readsBigints = false;
 
-  open(bytes: Uint8Array, settings: Settings): void {
+  open(bytes: Uint8Array, config: Config): void {
+    const { settings } = config;
+    this.config = config;
     this.settings = settings;
+    this.hasReaders = (settings.extensions ?? settings.extensionCodec) !== undefined;
+    this.codecLacksFrozen = false;
+    this.readsBigints = settings.integers === "bigint";
     this.input.open(bytes, settings);
-    this.input.end = bytes.length;
-    this.holdsUserData = this.input.bytes.buffer === bytes.buffer;
+    this.input.hasFrozen = (settings.extensions?.[FROZEN_TYPE] ?? settings.extensionCodec) === undefined;
   }
 
   /** Lets go of everything that belongs to the last input. */
   close(): void {
-    if (this.holdsUserData) this.reader.clear();
-    this.reader.close();
     this.input.close();
-    this.planner.close();
-    this.settings = settingsOf(undefined);
+    this.config = this.settings = undefined!;
   }
 
-  /** Reads the item at `start`, which must be whole. */
-  whole(start: number): unknown {
-    const { scanner } = this.reader;
-    scanner.restart(this.settings);
-    return this.next(scanner, start, 0, true);
+  /** Reads the whole item at `start`. */
+  item(start: number): unknown {
+    this.config.planner.endItem();
+    this.input.begin(start);
+    return this.value(this.settings.maxDepth, this.rootContext);
   }
 
-  /**
-   * Resumes `scanner` on the item at `start`, and decodes the item. If it is incomplete, sets `end` to `UNFINISHED`.
-   * `base` is the offset of this input in the user's stream.
-   */
-  next(scanner: Scanner, start: number, base: number, isLast: boolean): unknown {
+  value(depth: number, context: Context): unknown {
+    const { input } = this;
+    const head = input.byte();
+    if (head < Head.ShortMap) return this.readsBigints ? BigInt(head) : head;
+    if (head < Head.ShortArray) return this.map(head, depth, context);
+    if (head < Head.ShortText) return this.array(head, depth, context);
+    if (head < Head.Nil) return this.text(head & Short.Text);
+    if (head === Head.Nil) return null;
+    if (head <= Head.True) return this.boolean(head);
+    if (head < Head.Extension8) return this.bytes(input.take(input.unsigned(head - Head.Bytes8)));
+    if (head < Head.Float32)
+      return readExtension(this, input.pos - 1, input.unsigned(head - Head.Extension8), depth, context);
+    if (head === Head.Float64) return input.view.getFloat64(input.take(8));
+    if (head === Head.Float32) return input.view.getFloat32(input.take(4));
+    if (head <= Head.Int64) return this.readsBigints ? BigInt(input.integer(head)) : input.integer(head);
+    if (head < Head.Text8)
+      return readExtension(this, input.pos - 1, 1 << (head - Head.FixedExtension1), depth, context);
+    if (head < Head.Array16) return this.text(input.unsigned(head - Head.Text8));
+    if (head < Head.Map16) return this.array(head, depth, context);
+    if (head < Head.ShortNegative) return this.map(head, depth, context);
+    return this.readsBigints ? BigInt(head - 0x100) : head - 0x100;
+  }
+
+  private boolean(head: number): unknown {
+    if (head === Head.Unused) throw unusedHead(this.input.pos - 1);
+    return this.settings.singletons ? (head === Head.True ? TRUE : FALSE) : head === Head.True;
+  }
+
+  private text(size: number): string | Uint8Array {
+    const { input } = this;
+    const start = input.take(size);
+    return input.text(start, input.pos) ?? this.faultyText(start);
+  }
+
+  private faultyText(start: number): string | Uint8Array {
     const { input, settings } = this;
-    try {
-      const end = scanner.scan(input, start, input.length);
-      this.end = end;
-      if (end === UNFINISHED) {
-        if (isLast) throw new Failure("TRUNCATED", "the input ends before the item does", input.length);
+    return settings.invalidText === "bytes" ? this.bytes(start) : faultyText(input, settings, start, start);
+  }
+
+  /** The input from `start` to the current position, in the form that `byteStrings` asks for. */
+  bytes(start: number): Uint8Array {
+    const copy = copyOf(this.input.bytes, start, this.input.pos);
+    return this.settings.byteStrings === "buffer" ? asBuffer(copy) : copy;
+  }
+
+  /** Reads a key or a class name. These recur, so their strings are cached. */
+  name(depth: number): unknown {
+    return this.shortName() ?? this.value(depth, this.rootContext);
+  }
+
+  /** Reads valid text of up to 255 bytes, and otherwise nothing. */
+  private shortName(): string | undefined {
+    const { input } = this;
+    const start = input.pos;
+    const head = input.byte();
+    const size = head === Head.Text8 ? input.byte() : head - Head.ShortText;
+    const isShort = head === Head.Text8 || (size >= 0 && size <= Short.Text);
+    const name = isShort ? readName(input, input.take(size), input.pos) : undefined;
+    if (name === undefined) input.pos = start;
+    return name;
+  }
+
+  /** Reads the rest of the head of an array or a map, and holds its count, at `width` values each, to the limits. */
+  count(head: number, width: 1 | 2, depth: number): number {
+    const { input } = this;
+    const offset = input.pos - 1;
+    if (depth <= 0) throw overLimit("maxDepth", this.settings, offset);
+    const count = input.count(head);
+    input.claim(count * width, offset);
+    return count;
+  }
+
+  private array(head: number, depth: number, context: Context): unknown[] {
+    const count = this.count(head, 1, depth);
+    const { input } = this;
+    const mayBeFloats = count > 0 && input.isBacked && (input.peek() | 1) === Head.Float64 && !this.readsBigints;
+    return (mayBeFloats ? this.numbers(count) : undefined) ?? this.elements(count, depth - 1, context);
+  }
+
+  elements(count: number, depth: number, context: Context): unknown[] {
+    const isSized = count > 0 && this.input.isBacked;
+    const array = isSized ? newArray(count) : arrayOf();
+    if (isSized) for (let i = 0; i < count; i++) array[i] = this.value(depth, context);
+    else while (array.length < count) array.push(this.value(depth, context));
+    return array;
+  }
+
+  /** Reads an array that holds only numbers, and keeps them unboxed. For any other, it reads nothing. */
+  private numbers(count: number): number[] | undefined {
+    const { input } = this;
+    const { bytes, view, pos: start } = input;
+    if (count === 2 && start + 18 <= input.end && bytes[start] === Head.Float64 && bytes[start + 9] === Head.Float64) {
+      input.pos = start + 18;
+      return floatPair(view.getFloat64(start + 1), view.getFloat64(start + 10));
+    }
+    const numbers = newFloats(count);
+    for (let i = 0; i < count; i++) {
+      const head = input.byte();
+      if (head === Head.Float64) numbers[i] = view.getFloat64(input.take(8));
+      else if (head === Head.Float32) numbers[i] = view.getFloat32(input.take(4));
+      else if (head < Head.ShortMap || head >= Head.ShortNegative) numbers[i] = (head << 24) >> 24;
+      else if (head >= Head.Uint8 && head <= Head.Int32 && head !== Head.Uint64)
+        numbers[i] = input.integer(head) as number;
+      else {
+        input.pos = start;
         return undefined;
       }
-      this.items = scanner.items;
-      this.planner.open(settings).endItem();
-      return this.reader.read(start, end, scanner.found);
-    } catch (error) {
-      this.holdsUserData = true;
-      throw decodingError(error, "MessagePack", settings, (offset = start) => ({ offset: base + offset }));
     }
+    return numbers;
   }
 
-  /** Thaws the extension at `offset`, whose content is `size` bytes from `start`, inside `depth` levels. */
-  frozen(reader: ItemReader, start: number, size: number, offset: number, depth: number): unknown {
-    const { input, settings } = this;
-    const { scanner } = reader;
-    const end = start + size;
-    scanner.restart(settings, this.items + 1, depth);
-    // Only an array counts towards `maxDepth`, so any other content could nest without end.
-    const isArray = size > 0 && headTable().contents[input.bytes[start]!] === Content.Elements;
-    const isOneItem = isArray && scanner.scan(input, start, end) === end;
-    this.items = scanner.items;
-    const values = isOneItem ? (reader.read(start, end, scanner.found) as unknown[]) : [];
-    const name = values.shift();
-    if (typeof name !== "string")
-      throw new Failure("INVALID_TAG", "extension 26 must hold an array that starts with a class name", offset);
-    const thawer = this.planner.thawerFor(name, settings, offset);
-    return thawer.finish(undefined, values, offset, settings);
+  private map(head: number, depth: number, context: Context): object {
+    const count = this.count(head, 2, depth);
+    if (this.settings.maps === "map") return readMap(this, count, "all", depth - 1, context, undefined);
+    const object: Dictionary = {};
+    let shape = this.shapes.root;
+    let done = 0;
+    for (let next = context.firstKey; done < count; next = shape.next, done++) {
+      next = count <= MAX_SHAPE_KEYS ? this.key(next, shape, context) : undefined;
+      if (next === undefined) return readProperties(this, object, count, done, depth - 1, undefined);
+      shape = next;
+      object[shape.key] = this.value(depth - 1, shape);
+    }
+    shape.keepFast(done);
+    return object;
+  }
+
+  /** Reads the key after `shape` if it is the `predicted` one or the trie takes it, and otherwise reads nothing. */
+  key(predicted: Shape | undefined, shape: Shape, context: Context): Shape | undefined {
+    const { input } = this;
+    if (!predicted?.matchesAt(input.view, input.pos, input.end)) return this.unpredictedKey(shape, context);
+    input.pos += predicted.size;
+    return predicted;
+  }
+
+  private unpredictedKey(shape: Shape, context: Context): Shape | undefined {
+    const start = this.input.pos;
+    const key = this.shortName();
+    const next = key === undefined ? undefined : this.shapes.follow(shape, key, context);
+    if (next === undefined) this.input.pos = start;
+    return next;
   }
 }

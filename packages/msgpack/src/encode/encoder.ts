@@ -1,170 +1,186 @@
-import { copyOf, Pool } from "@freezethaw/codec-kit/bytes";
+import { appendEncoded, Pool, resultOf } from "@freezethaw/codec-kit/bytes";
 import { checkData, type EncodingReport } from "@freezethaw/codec-kit/classes";
-import { encodingError, Failure, overLimit, within } from "@freezethaw/codec-kit/failures";
-import {
-  type Dictionary,
-  elementAt,
-  isSame,
-  newContext,
-  plainCopy,
-  setOwn,
-  valuesOf,
-} from "@freezethaw/codec-kit/shapes";
-import { type Settings, settingsOf } from "../options.ts";
-import { newPlanner } from "../predictions.ts";
-import { prepareInstance } from "./instances.ts";
-import { Packer } from "./packer.ts";
-import { prepareNegativeZero, prepareOtherPrimitive } from "./primitives.ts";
+import { encodingError, overLimit, within } from "@freezethaw/codec-kit/failures";
+import { type Context, type Dictionary, elementAt, MAX_SHAPE_KEYS, valuesOf } from "@freezethaw/codec-kit/shapes";
+import { type Config, knownShapes } from "../config.ts";
+import { Head, Short } from "../heads.ts";
+import type { Settings } from "../options.ts";
+import { writeByCodec } from "./extensions.ts";
+import { writeInstance, writePrimitive } from "./instances.ts";
+import { checkedKeys } from "./maps.ts";
+import { Writer } from "./writer.ts";
 
-const KEY_CACHE_SIZE = 256;
-const MAX_CACHED_KEY = 64;
+const enum Elements {
+  /** An array with no float among so many first elements is taken to have none. */
+  Sampled = 2,
+  Few = 8,
+}
+
+/** An extension may lose a byte of its head only if it holds 16 bytes or fewer, so few such can be open at once. */
+const SPARE_IN_EXTENSIONS = 4;
 
 const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder());
 
-export function encodeWith(value: unknown, settings: Settings, report?: EncodingReport): Uint8Array<ArrayBuffer> {
+export function encodeWith(value: unknown, config: Config, report?: EncodingReport): Uint8Array<ArrayBuffer> {
   const encoder = encoders.acquire();
   try {
-    const bytes = encoder.item(value, settings);
+    encoder.item(value, config);
     if (report) report.hasForcedForm = encoder.hasForcedForm;
-    return bytes;
+    return resultOf(encoder.out, config.settings);
   } catch (error) {
-    throw encodingError(error, settings, "MessagePack has no sharing, but CBOR and JSON do");
+    throw encodingError(error, config.settings, "MessagePack has no sharing, but CBOR and JSON do");
   } finally {
     encoders.release(encoder);
   }
 }
 
 /**
- * Walks a value before the library does: enforces the limits, runs the hooks, and prepares whatever the library would
- * write wrongly. Each method returns what to give the library. That is nearly always the value itself. A container is
- * copied if something in it had to be replaced.
+ * Walks a value and writes it.
  *
- * The library reads each container again, and a getter or a proxy may then give something else. So a container is also
- * copied if a second read differs from the first. With `exact`, every container is copied.
+ * Two parameters run through the walk. `depth` is how many more levels may open. `context` is the position of the
+ * value, for prediction.
  */
 export class Encoder implements EncodingReport {
-  readonly packer = new Packer();
-  readonly planner = newPlanner();
-  readonly context = newContext();
-  settings = settingsOf(undefined);
+  readonly out = new Writer();
+  readonly shapes = knownShapes();
+  // These two are set only while an item is being written.
+  config!: Config;
+  settings!: Settings;
   hasForcedForm = false;
-  private items = 0;
-  /** A lower bound on the size of the strings so far, in bytes. */
-  private size = 0;
-  private isExact = false;
-  private readonly checkedKeys: string[] = new Array(KEY_CACHE_SIZE).fill("");
+  /** Whether no option has a say in how objects are written, so that the shortcuts for them apply. */
+  isOrdinary = true;
+  /** How many more values `maxItems` allows. */
+  private room = 0;
 
-  item(value: unknown, settings: Settings): Uint8Array<ArrayBuffer> {
+  item(value: unknown, config: Config): void {
+    const { out } = this;
+    const { settings } = config;
+    this.config = config;
     this.settings = settings;
-    this.isExact = settings.exact === true;
-    this.items = 0;
-    this.size = 0;
     this.hasForcedForm = false;
-    this.packer.open(settings);
-    this.planner.open(settings);
+    this.room = settings.maxItems;
+    out.open(settings);
+    out.replacesSurrogates = settings.invalidText === "replace" && !settings.exact;
+    out.pinned = 0;
+    out.spare = SPARE_IN_EXTENSIONS;
+    this.isOrdinary = !(
+      settings.exact ||
+      settings.canonical ||
+      settings.extensionCodec ||
+      config.encodeByEntry ||
+      out.replacesSurrogates
+    );
     this.count(1);
-    const bytes = this.packer.pack(this.value(value, settings.maxDepth), 0);
-    return copyOf(bytes, 0, bytes.length);
+    this.value(value, settings.maxDepth, this.shapes.root);
+    out.spare = 0;
+    out.checkSize(out.pos);
   }
 
   /** Lets go of everything that belongs to the last item. */
   close(): void {
-    this.packer.close();
-    this.planner.close();
-    this.settings = settingsOf(undefined);
+    this.config.planner.endItem();
+    this.config = this.settings = undefined!;
+    this.out.close();
   }
 
-  value(value: unknown, depth: number): unknown {
-    if (typeof value === "string") return this.text(value);
-    if (typeof value === "number") return value === 0 && 1 / value < 0 ? prepareNegativeZero(this) : value;
-    if (typeof value === "object") return value === null ? null : this.object(value, depth);
-    return typeof value === "boolean" ? value : prepareOtherPrimitive(this, value, depth);
+  /** Returns false if it wrote nil for a value that an object leaves out. */
+  value(value: unknown, depth: number, context: Context): boolean {
+    if (typeof value === "string") this.out.text(value);
+    else if (typeof value === "number") {
+      if (this.isOrdinary || !Number.isNaN(value)) this.out.number(value);
+      else this.out.float(Head.Float64, value);
+    } else if (typeof value === "object") {
+      if (value !== null) return this.object(value, depth, context);
+      this.out.byte(Head.Nil);
+    } else if (typeof value === "boolean") this.out.byte(value ? Head.True : Head.False);
+    else return writePrimitive(this, value, depth, context);
+    return true;
   }
 
-  text(text: string): string {
-    if (!text.isWellFormed()) throw new Failure("INVALID_TEXT", "it has a lone surrogate").about("a string");
-    this.addSize(text.length);
-    return text;
-  }
-
-  private object(object: object, depth: number): unknown {
-    const isArray = Array.isArray(object);
+  private object(object: object, depth: number, context: Context): boolean {
     // Once an array's length has been read, V8 knows its prototype without a call.
-    const isPlain = isArray
-      ? object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype
-      : Object.getPrototypeOf(object) === Object.prototype;
-    if (!isPlain) return prepareInstance(this, object, depth);
-    if (this.isExact) return this.copyOfData(object, depth);
-    return isArray ? this.array(object, depth, object, true) : this.properties(object as Dictionary, depth, undefined);
+    if (Array.isArray(object) && object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype) {
+      if (this.isOrdinary || this.isData(object)) this.array(object, depth, context);
+      return true;
+    }
+    const prototype: object | null = Object.getPrototypeOf(object);
+    if (prototype !== Object.prototype)
+      return writeInstance(this, object, prototype ?? Object.prototype, depth, context);
+    if (this.isOrdinary || this.isData(object)) this.properties(object as Dictionary, depth, context);
+    return true;
   }
 
-  /** An array or an object as plain data, of which each member is read just once. */
-  copyOfData(object: object, depth: number): unknown {
-    if (this.isExact) checkData(object);
-    if (!Array.isArray(object)) return this.properties(object as Dictionary, depth, {});
-    this.checkRoom(object.length);
-    return this.array(plainCopy(object), depth, object, true);
+  /** Whether a plain object or array is still to be written as such, once the options have had their say. */
+  private isData(object: object): boolean {
+    if (writeByCodec(this, object)) return false;
+    if (this.settings.exact) checkData(object);
+    return true;
   }
 
-  /**
-   * For the path in an error: `owner` is the user's object that holds these values, and `indexed` tells whether their
-   * indexes belong in the path.
-   */
-  array(array: readonly unknown[], depth: number, owner: object | undefined, indexed: boolean): readonly unknown[] {
-    const inner = this.descend(depth);
+  array(array: readonly unknown[], depth: number, context: Context): void {
     const { length } = array;
-    this.count(length);
-    let copy: unknown[] | undefined;
+    const inner = this.open(Head.ShortArray, length, depth);
+    // An array of floats must not be read by index: see `elementAt`. For a long one, `at` is as safe and quicker.
+    let safeReads: number = Elements.Sampled;
+    let usesAt = false;
     let i = 0;
     try {
       for (; i < length; i++) {
-        const element = elementAt(array, i);
-        if (typeof element === "number" && element !== 0) continue;
-        const checked = this.value(element, inner);
-        const isKept = checked === element && (typeof element !== "object" || element === elementAt(array, i));
-        if (isKept && copy === undefined) continue;
-        copy ??= plainCopy(array);
-        copy[i] = checked;
+        const element = i < safeReads ? elementAt(array, i) : usesAt ? array.at(i) : array[i];
+        if (typeof element !== "number" || Number.isNaN(element)) this.value(element, inner, context);
+        else {
+          this.out.number(element);
+          if (i >= Elements.Sampled || (element | 0) === element) continue;
+          safeReads = Elements.Few;
+          usesAt = length > Elements.Few && Object.isExtensible(array) && array.at === Array.prototype.at;
+        }
       }
     } catch (error) {
-      throw within(error, owner, indexed ? i : undefined);
+      throw within(error, array, i);
     }
-    return copy ?? array;
   }
 
-  /** `copied` is an empty object if a copy is wanted in any case. */
-  private properties(object: Dictionary, depth: number, copied: Dictionary | undefined): Dictionary {
+  /** Writes an object's own enumerable properties. Without `preserveTypes`, it leaves out those that are undefined. */
+  properties(object: Dictionary, depth: number, context: Context): void {
+    const { out, shapes } = this;
     const inner = this.descend(depth);
-    const keys = Object.keys(object);
-    const values = valuesOf(object, keys);
-    const reread = values && copied === undefined ? valuesOf(object, keys) : undefined;
-    let copy = copied;
+    const keys = this.isOrdinary ? Object.keys(object) : checkedKeys(this, object);
+    const values = this.settings.canonical ? undefined : valuesOf(object, keys);
+    const start = out.pos;
+    out.container(Head.ShortMap, keys.length);
+    const content = out.pos;
+    out.spare += content - start - 1;
+    let shape = keys.length <= MAX_SHAPE_KEYS ? shapes.root : undefined;
+    let next = shape && context.firstKey;
+    let count = 0;
     let i = 0;
     try {
       for (; i < keys.length; i++) {
         const key = keys[i]!;
         const member = values === undefined ? object[key] : values[i];
-        const checked = this.value(member, inner);
-        if (checked !== undefined) this.key(key, (depth << 5) + i);
-        if (copy === undefined) {
-          if (checked !== undefined && isSame(checked, member) && isSame(member, reread ? reread[i] : object[key]))
-            continue;
-          copy = copyOfProperties(object, keys.slice(0, i));
-        }
-        if (checked !== undefined) setOwn(copy, key, checked);
+        if (member === undefined && !this.settings.preserveTypes) continue;
+        const keyStart = out.pos;
+        shape = next !== undefined && next.key === key ? next : shape && shapes.follow(shape, key, context);
+        if (shape === undefined) out.text(key);
+        else appendEncoded(out, shape);
+        if (this.value(member, inner, shape ?? shapes.root)) count++;
+        else out.pos = keyStart;
+        next = shape?.next;
       }
     } catch (error) {
       throw within(error, object, keys[i]);
     }
-    return copy ?? object;
+    if (count < keys.length) recount(out, start, content, count);
+    out.spare -= content - start - 1;
+    this.count(2 * count);
   }
 
-  /** Counts and checks a key. A key that was at the same depth and index last time has been checked already. */
-  private key(key: string, place: number): void {
-    this.count(2);
-    const index = place & (KEY_CACHE_SIZE - 1);
-    if (this.checkedKeys[index] === key) this.addSize(key.length);
-    else if (this.text(key).length <= MAX_CACHED_KEY) this.checkedKeys[index] = key;
+  /** Writes the head of an array or map, and returns the depth inside it. */
+  open(short: Head.ShortArray | Head.ShortMap, count: number, depth: number): number {
+    const inner = this.descend(depth);
+    this.count(short === Head.ShortMap ? 2 * count : count);
+    this.out.container(short, count);
+    return inner;
   }
 
   descend(depth: number): number {
@@ -172,25 +188,15 @@ export class Encoder implements EncodingReport {
     return depth - 1;
   }
 
-  /** Fails if `items` more values would exceed `maxItems`. A sparse array may have a length of billions. */
-  private checkRoom(items: number): void {
-    this.count(items);
-    this.items -= items;
-  }
-
+  /** Counts values just as the decoder will, so that nothing is written which it would refuse. */
   count(items: number): void {
-    this.items += items;
-    if (this.items > this.settings.maxItems) throw overLimit("maxItems", this.settings);
-  }
-
-  addSize(size: number): void {
-    this.size += size;
-    if (this.size > this.settings.maxSize) throw overLimit("maxSize", this.settings);
+    this.room -= items;
+    if (this.room < 0) throw overLimit("maxItems", this.settings);
   }
 }
 
-function copyOfProperties(object: Dictionary, keys: readonly string[]): Dictionary {
-  const copy: Dictionary = {};
-  for (const key of keys) setOwn(copy, key, object[key]);
-  return copy;
+/** Gives the map at `start` a lower count. */
+function recount(out: Writer, start: number, content: number, count: number): void {
+  const size = count <= Short.Count ? 1 : count <= 0xffff ? 3 : 5;
+  out.replaceHead(start, content, size, () => out.container(Head.ShortMap, count));
 }

@@ -2,98 +2,106 @@ import { type BuiltinKind, builtinKindOf } from "@freezethaw/codec-kit/builtins"
 import { bytesOf } from "@freezethaw/codec-kit/bytes";
 import {
   adviceFor,
+  type Cast,
   checkLosses,
   classify,
   describeInstance,
-  type FrozenForm,
   formOf,
   freezeBuiltin,
-  inexact,
+  type Plan,
   type Precedence,
   RAW_JSON_ADVICE,
 } from "@freezethaw/codec-kit/classes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import { elementAt, newArray } from "@freezethaw/codec-kit/shapes";
+import type { Context, Dictionary } from "@freezethaw/codec-kit/shapes";
 import { type Frozen, isTrue } from "@freezethaw/types-serialiser";
-import { EXT_TIMESTAMP, encodeDateToTimeSpec, encodeTimeSpecToTimestamp } from "@msgpack/msgpack";
-import { type Extension, FROZEN_TYPE } from "../extension.ts";
+import { type Extension, isExtData } from "../extension.ts";
+import { Head } from "../heads.ts";
 import type { Encoder } from "./encoder.ts";
-import { preparePlainMap, readsBackAsMap } from "./maps.ts";
+import { writeByCodec, writeByEntry, writeExtension, writeTimestamp } from "./extensions.ts";
+import { writeForm, writePlanned } from "./frozen.ts";
+import { writeMap, writeSet } from "./maps.ts";
+
+// The values that are not plain data. Where a function returns a boolean, it is that of `Encoder.value`.
 
 const PRECEDENCE: Precedence = {
-  brands: ["BooleanValue", "ErrorValue", "Extension", "Frozen"],
+  brands: ["BooleanValue", "ErrorValue", "Extension", "Frozen", "Cast"],
   ways: ["FREEZE", "builtin"],
   kindOf: builtinKindOf,
 };
 
-/** Prepares a class instance, or an array or object that may be one. */
-export function prepareInstance(encoder: Encoder, instance: object, depth: number): unknown {
-  const plan = encoder.planner.planFor(Object.getPrototypeOf(instance) ?? Object.prototype, encoder.context);
+/** Writes a class instance, or an array or object that may be one. */
+export function writeInstance(
+  encoder: Encoder,
+  instance: object,
+  prototype: object,
+  depth: number,
+  context: Context,
+): boolean {
+  const plan = encoder.config.planner.planFor(prototype, context);
+  if (encoder.isOrdinary) {
+    // Only a class that has been written by its hooks or fields is found lossless.
+    const isKnown = plan.isLossless || (encoder.settings.exact === false && plan.declaration !== undefined);
+    if (isKnown && plan.brand === undefined && writePlanned(encoder, instance, plan, depth, context)) return true;
+    if (plan.kind !== undefined && (instance as Dictionary).FREEZE === undefined) {
+      writeBuiltin(encoder, plan.kind, instance, depth, context);
+      return true;
+    }
+  } else if (writeByEntry(encoder, instance, prototype) || writeByCodec(encoder, instance)) return true;
+  return writeClassified(encoder, instance, plan, depth, context);
+}
+
+function writeClassified(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Context): boolean {
   const as = classify(instance, plan, PRECEDENCE);
   checkLosses(instance, as, plan, encoder.settings);
-  switch (as) {
-    case "FREEZE":
-      return prepareFrozen(encoder, instance, plan.formOf(plan.freeze(instance)!), depth);
-    case "Array":
-    case "Object":
-      return encoder.copyOfData(instance, depth);
-    case "BooleanValue":
-      return isTrue(instance);
-    case "ErrorValue":
-      return encoder.value(undefined, depth);
-    case "Extension":
-      return prepareExtension(encoder, instance as Extension);
-    case "Frozen":
-      return prepareFrozen(encoder, instance, formOf(instance as Frozen, encoder), depth);
-    case "raw JSON":
-      throw new Failure("UNSUPPORTED", RAW_JSON_ADVICE).about(as);
-    case "unknown": {
-      const advice = adviceFor(instance, plan, "give it a FREEZE method, or register it");
-      throw new Failure("UNSUPPORTED", advice).about(describeInstance(instance));
-    }
-    default:
-      return prepareBuiltin(encoder, as as BuiltinKind, instance, depth);
-  }
+  if (as === "ErrorValue") return encoder.value(undefined, depth, context);
+  if (as === "FREEZE") writePlanned(encoder, instance, plan, depth, context);
+  else if (as === "Array") encoder.array(instance as unknown[], depth, context);
+  else if (as === "Object") encoder.properties(instance as Dictionary, depth, context);
+  else if (as === "BooleanValue") encoder.value(isTrue(instance), depth, context);
+  else if (as === "Frozen") writeForm(encoder, instance, formOf(instance as Frozen, encoder), depth, context);
+  else if (as === "Cast") writeCast(encoder, instance as Cast);
+  else if (as === "Extension" || (as === "unknown" && isExtData(instance)))
+    writeExtension(encoder, instance as Extension);
+  else if (as === "raw JSON") throw new Failure("UNSUPPORTED", RAW_JSON_ADVICE).about(as);
+  else if (as === "unknown") {
+    const advice = adviceFor(instance, plan, "give it a FREEZE method, or register it");
+    throw new Failure("UNSUPPORTED", advice).about(describeInstance(instance));
+  } else writeBuiltin(encoder, as as BuiltinKind, instance, depth, context);
+  return true;
 }
 
-function prepareExtension(encoder: Encoder, extension: Extension): Extension {
-  const { packer, settings } = encoder;
-  if (extension.type === EXT_TIMESTAMP) {
-    if (settings.exact) throw inexact("an Extension", ["type -1 would be read as a Date", "write a Date"]);
-    encoder.hasForcedForm = true;
-  }
-  return packer.prepare(extension, extension.type, extension.data);
-}
-
-function prepareBuiltin(encoder: Encoder, kind: BuiltinKind, value: object, depth: number): unknown {
-  const { packer, settings } = encoder;
+function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object, depth: number, context: Context): void {
+  if (kind === "Date" && writeTimestamp(encoder, (value as Date).getTime())) return;
   if (kind === "Uint8Array") {
-    encoder.addSize((value as Uint8Array).length);
-    return bytesOf(value as Uint8Array);
-  }
-  if (kind === "Date" && !Number.isNaN((value as Date).getTime())) {
-    return packer.prepare(value, EXT_TIMESTAMP, encodeTimeSpecToTimestamp(encodeDateToTimeSpec(value as Date)));
-  }
-  const form = freezeBuiltin(kind, value, "MSGPACK", settings);
-  const entries = kind === "Map" && !settings.preserveTypes ? (form.values[0] as unknown[]) : undefined;
-  if (entries && readsBackAsMap(entries)) return preparePlainMap(encoder, value, entries, depth);
-  return prepareFrozen(encoder, value, form, depth);
+    const bytes = bytesOf(value as Uint8Array);
+    encoder.out.sized(Head.Bytes8, bytes.length);
+    encoder.out.append(bytes);
+  } else if (kind === "Map") writeMap(encoder, value as Map<unknown, unknown>, depth, context);
+  else if (kind === "Set") writeSet(encoder, value as Set<unknown>, depth, context);
+  else writeForm(encoder, value, freezeBuiltin(kind, value, "MSGPACK", encoder.settings), depth, context);
 }
 
-/** Prepares extension 26, which the library will write in place of `value`. */
-export function prepareFrozen(
-  encoder: Encoder,
-  value: unknown,
-  { name, values, indexed }: FrozenForm,
-  depth: number,
-): unknown {
-  const { packer } = encoder;
-  const { mark } = packer;
-  // The array, and the name in it.
-  encoder.count(2);
-  const content = newArray(1 + values.length);
-  content[0] = encoder.text(name);
-  const checked = encoder.array(values, depth, typeof value === "object" ? value! : undefined, indexed);
-  for (let i = 0; i < checked.length; i++) content[1 + i] = elementAt(checked, i);
-  return packer.prepare(value, FROZEN_TYPE, packer.pack(content, mark));
+function writeCast({ out }: Encoder, { form }: Cast): void {
+  if (form.as !== "float32" && form.as !== "float64")
+    throw new Failure("UNSUPPORTED", "MessagePack has only asFloat32 and asFloat64").about(`a cast to ${form.as}`);
+  out.float(form.as === "float32" ? Head.Float32 : Head.Float64, form.value);
+}
+
+/** Writes `undefined` or a bigint, and refuses a symbol or a function. */
+export function writePrimitive(encoder: Encoder, value: unknown, depth: number, context: Context): boolean {
+  const { out, settings } = encoder;
+  if (value === undefined && !settings.preserveTypes) {
+    out.byte(Head.Nil);
+    return false;
+  }
+  if (value !== undefined && writeByCodec(encoder, value)) return true;
+  if (value !== undefined && typeof value !== "bigint")
+    throw new Failure("UNSUPPORTED", "MessagePack has no form for it: leave it out").about(`a ${typeof value}`);
+  if (value !== undefined && !settings.preserveTypes && value < 2n ** 64n && value >= -(2n ** 63n)) out.bigint(value);
+  else {
+    const form = freezeBuiltin(value === undefined ? "undefined" : "BigInt", value, "MSGPACK");
+    writeForm(encoder, undefined, form, depth, context);
+  }
+  return true;
 }

@@ -1,52 +1,118 @@
-import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { flatEntries } from "@freezethaw/codec-kit/builtins";
+import { compareRanges, type Member, sortMembers } from "@freezethaw/codec-kit/bytes";
+import type { Cast } from "@freezethaw/codec-kit/classes";
+import { Failure, within } from "@freezethaw/codec-kit/failures";
+import type { Context } from "@freezethaw/codec-kit/shapes";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { isBool, isError, isTrue } from "@freezethaw/types-serialiser";
+import { brandOf, RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
+import { isBytes } from "../extension.ts";
 import { Head } from "../heads.ts";
 import type { Encoder } from "./encoder.ts";
-import { WHOLE_ITEM } from "./packer.ts";
+import { beginFrozen, endFrozen } from "./frozen.ts";
 
-// Writes a Map as a plain MessagePack map. The library does that only for objects, whose keys are all text.
+// Maps and Sets, and the order of keys.
 
-/**
- * Whether a plain map of these keys and values would decode to a Map again. Some key must not be text, and no two keys
- * may decode to the same key.
- */
-export function readsBackAsMap(entries: readonly unknown[]): boolean {
-  const keys = entries.filter((_, i) => i % 2 === 0);
-  if (keys.every((key) => typeof key === "string")) return false;
-  return new Set(keys.map(decodedIdentity)).size === keys.length;
+/** The keys of a plain object, under options that sort or rewrite them. */
+export function checkedKeys(encoder: Encoder, object: object): string[] {
+  const keys = Object.keys(object);
+  checkReplacement(encoder, keys);
+  if (!encoder.settings.canonical) return keys;
+  return encoder.out.replacesSurrogates ? keys.sort((a, b) => compareText(a, b)) : keys.sort();
+}
+
+/** Fails if replacing lone surrogates would make two keys one. */
+function checkReplacement({ out }: Encoder, keys: Iterable<unknown>): void {
+  if (!out.replacesSurrogates) return;
+  const texts = [...keys].filter((key) => typeof key === "string");
+  if (new Set(texts.map((text) => text.toWellFormed())).size < texts.length)
+    throw new Failure("DUPLICATE_KEY", "two of its keys are the same in MessagePack").about("a map");
+}
+
+/** Writes a plain map if that would be read as the same Map, and otherwise a frozen object. */
+export function writeMap(encoder: Encoder, map: Map<unknown, unknown>, depth: number, context: Context): void {
+  const { maps, preserveTypes } = encoder.settings;
+  const entries = flatEntries(map);
+  checkReplacement(encoder, map.keys());
+  const keys = preserveTypes ? undefined : entries.filter((_, i) => i % 2 === 0);
+  const staysMap = keys !== undefined && (maps === "map" || keys.some((key) => typeof key !== "string"));
+  if (staysMap && new Set(keys.map(decodedIdentity)).size === keys.length)
+    writeMembers(encoder, map, entries, 2, encoder.open(Head.ShortMap, keys.length, depth), context);
+  else writeCollection(encoder, `${RESERVED_PREFIX}Map`, map, entries, 2, depth, context);
+}
+
+export function writeSet(encoder: Encoder, set: Set<unknown>, depth: number, context: Context): void {
+  writeCollection(encoder, `${RESERVED_PREFIX}Set`, set, [...set], 1, depth, context);
 }
 
 /** A value that is equal for any two keys that would decode to the same key. */
 function decodedIdentity(key: unknown): unknown {
+  if (typeof key === "number") return key;
   if (typeof key === "string") return `t${key}`;
   if (typeof key === "bigint") return Number.isSafeInteger(Number(key)) ? Number(key) : key;
   if (key === undefined || isError(key)) return null;
   if (isBool(key)) return isTrue(key);
-  return ArrayBuffer.isView(key) && builtinKindOf(key) === "Uint8Array" ? `b${readLatin1(key as Uint8Array)}` : key;
+  if (isBytes(key)) return `b${readLatin1(key)}`;
+  if (brandOf(key) !== "Cast") return key;
+  const { as, value } = (key as Cast).form;
+  return as === "float32" ? Math.fround(value) : value;
 }
 
-/** Encodes the keys and values as an array, and then replaces the array's head with a map's. */
-export function preparePlainMap(encoder: Encoder, map: object, entries: readonly unknown[], depth: number): object {
-  const { packer } = encoder;
-  const { mark } = packer;
-  const array = packer.pack(encoder.array(entries, depth, map, false), mark);
-  const count = entries.length / 2;
-  // The map's head is never longer than the array's, so it fits in its place.
-  const start = headSize(entries.length) - headSize(count);
-  const view = new DataView(array.buffer, array.byteOffset + start);
-  if (count <= Head.ShortCount) view.setUint8(0, Head.ShortMap | count);
-  else if (count <= 0xffff) {
-    view.setUint8(0, Head.Map16);
-    view.setUint16(1, count);
-  } else {
-    view.setUint8(0, Head.Map32);
-    view.setUint32(1, count);
+/** Writes a frozen object whose one value is the array of `values`, of which each member has `width`. */
+function writeCollection(
+  encoder: Encoder,
+  name: string,
+  owner: object,
+  values: unknown[],
+  width: 1 | 2,
+  depth: number,
+  context: Context,
+): void {
+  const start = beginFrozen(encoder, name, 1, depth);
+  try {
+    if (!encoder.settings.canonical) encoder.array(values, depth - 1, context);
+    else writeMembers(encoder, values, values, width, encoder.open(Head.ShortArray, values.length, depth - 1), context);
+  } catch (error) {
+    throw within(error, owner);
   }
-  return packer.prepare(map, WHOLE_ITEM, array.subarray(start));
+  endFrozen(encoder.out, start);
 }
 
-function headSize(count: number): number {
-  if (count <= Head.ShortCount) return 1;
-  return count <= 0xffff ? 3 : 5;
+/** Writes the keys and values of a Map in turn, or the members of a Set, and sorts them if that is asked for. */
+function writeMembers(
+  encoder: Encoder,
+  owner: object,
+  values: unknown[],
+  width: 1 | 2,
+  depth: number,
+  context: Context,
+): void {
+  const { out } = encoder;
+  const members: (Member & { key: unknown })[] | undefined = encoder.settings.canonical ? [] : undefined;
+  try {
+    for (let i = 0; i < values.length; i += width) {
+      const start = out.pos;
+      encoder.value(values[i], depth, width === 1 ? context : encoder.shapes.root);
+      const keyEnd = out.pos;
+      if (width === 2) encoder.value(values[i + 1], depth, context);
+      members?.push({ key: values[i], start, keyEnd, end: out.pos });
+    }
+  } catch (error) {
+    throw within(error, owner);
+  }
+  if (members === undefined || members.length < 2) return;
+  out.checkMovable(members[0]!.start);
+  // Text comes last, in the order of an object's keys. Other keys go by their bytes, and equal ones by their values'.
+  sortMembers(out, members, (a, b) =>
+    typeof a.key === "string" && typeof b.key === "string"
+      ? compareText(a.key, b.key)
+      : Number(typeof a.key === "string") - Number(typeof b.key === "string") ||
+        compareRanges(out.bytes, a.start, a.end, b.start, b.end),
+  );
+}
+
+/** Compares text as it is written. */
+function compareText(first: string, second: string): number {
+  const [a, b] = [first.toWellFormed(), second.toWellFormed()];
+  return Number(a > b) - Number(a < b);
 }

@@ -1,0 +1,100 @@
+import { appendEncoded } from "@freezethaw/codec-kit/bytes";
+import { type FrozenForm, type Layout, layoutFor, type Plan } from "@freezethaw/codec-kit/classes";
+import { within } from "@freezethaw/codec-kit/failures";
+import { type Context, type Dictionary, elementAt } from "@freezethaw/codec-kit/shapes";
+import { FROZEN_TYPE } from "../extension.ts";
+import { Head } from "../heads.ts";
+import type { Encoder } from "./encoder.ts";
+import { checkOwnType } from "./extensions.ts";
+import { encodeHeader, headSize, isFixedSize, type Writer } from "./writer.ts";
+
+// Extension 26. Its size is known only afterwards, so it starts with the commonest head, which is then put right.
+
+/** The size of that head. */
+const PROVISIONAL = 3;
+
+/** Writes an instance by its plan, unless it has no `FREEZE` and its class no registration that replaces it. */
+export function writePlanned(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Context): boolean {
+  const { out } = encoder;
+  const start = out.pos;
+  if (plan.writesAsObject) {
+    const layout = writeHeader(encoder, plan, 1, depth);
+    encoder.properties(instance as Dictionary, depth - 1, layout === undefined ? context : layout.contexts[0]!);
+  } else {
+    const values = plan.freeze(instance);
+    if (values === undefined) return false;
+    const { length } = values;
+    let i = -1;
+    try {
+      // This is as safe as `elementAt`, and quicker. A subclass of Array may override `at`.
+      const hasAt = values.at === Array.prototype.at;
+      const layout = writeHeader(encoder, plan, length, depth);
+      for (i = 0; i < length; i++) {
+        const value = hasAt ? values.at(i) : elementAt(values, i);
+        if (typeof value === "string") out.text(value);
+        else if (typeof value === "number" && !Number.isNaN(value)) out.number(value);
+        else encoder.value(value, depth - 1, layout === undefined ? context : layout.contexts[i]!);
+      }
+    } catch (error) {
+      throw within(error, instance, i >= 0 && plan.fields === undefined ? i : undefined);
+    }
+  }
+  endFrozen(out, start);
+  return true;
+}
+
+/** Writes a built-in type or a `Frozen`. `owner` is the user's object, if there is one. */
+export function writeForm(
+  encoder: Encoder,
+  owner: object | undefined,
+  form: FrozenForm,
+  depth: number,
+  context: Context,
+): void {
+  const { values } = form;
+  const { length } = values;
+  const start = beginFrozen(encoder, form.name, length, depth);
+  let i = 0;
+  try {
+    for (; i < length; i++) encoder.value(elementAt(values, i), depth - 1, context);
+  } catch (error) {
+    throw within(error, owner, form.indexed ? i : undefined);
+  }
+  endFrozen(encoder.out, start);
+}
+
+function writeHeader(encoder: Encoder, plan: Plan, count: number, depth: number): Layout | undefined {
+  const layout = layoutFor(plan, count, encodeWholeHeader);
+  if (layout !== undefined && encoder.isOrdinary && depth > 0) {
+    encoder.count(2 + count);
+    appendEncoded(encoder.out, layout.header);
+  } else beginFrozen(encoder, plan.name, count, depth);
+  return layout;
+}
+
+function encodeWholeHeader(name: string, count: number): Uint8Array {
+  return Uint8Array.of(Head.Extension8, 0, FROZEN_TYPE, ...encodeHeader(name, count));
+}
+
+/** Writes all that comes before the `count` values of a frozen object, and returns where that starts. */
+export function beginFrozen(encoder: Encoder, name: string, count: number, depth: number): number {
+  const { out } = encoder;
+  const start = out.pos;
+  checkOwnType(encoder, FROZEN_TYPE);
+  encoder.count(1);
+  out.extension(FROZEN_TYPE, 0);
+  encoder.open(Head.ShortArray, 1 + count, depth);
+  out.text(name);
+  return start;
+}
+
+export function endFrozen(out: Writer, start: number): void {
+  const size = out.pos - start - PROVISIONAL;
+  if (size <= 0xff && !isFixedSize(size)) out.bytes[start + 1] = size;
+  else resize(out, start, size);
+}
+
+function resize(out: Writer, start: number, size: number): void {
+  const needed = isFixedSize(size) ? 2 : 1 + headSize(size);
+  out.replaceHead(start, start + PROVISIONAL, needed, () => out.extension(FROZEN_TYPE, size));
+}
