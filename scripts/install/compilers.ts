@@ -1,9 +1,10 @@
 // Compiles a user's programs, and the package's declarations with them, under each setting that is promised.
+import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { TYPED_PROGRAM } from "./consumer.ts";
 import { project, run } from "./projects.ts";
-import { HOOKLESS, REGISTRATIONS } from "./registrations.ts";
+import { countNamed, HIERARCHIES, HOOKLESS, MISSPELT, REGISTRATIONS } from "./registrations.ts";
 import { TYPED_READS, UNTYPED_READS } from "./typed-reads.ts";
 
 const MODULES = { node10: "commonjs", node16: "node16", bundler: "esnext" } as const;
@@ -22,6 +23,7 @@ const PROGRAMS: Readonly<Record<string, string>> = {
   "module.mts": TYPED_PROGRAM,
   "registrations.ts": REGISTRATIONS + HOOKLESS,
   "untyped-reads.mts": UNTYPED_READS,
+  "hierarchies.ts": HIERARCHIES,
   "shared.cts": 'import { Registry } from "freezethaw"; export const classes = new Registry();',
   "mixed.mts": 'import { Cbor } from "freezethaw/cbor"; import { classes } from "./shared.cjs"; new Cbor({ classes });',
 };
@@ -40,7 +42,11 @@ export function compileWithEach(name: string, tarballs: readonly string[], scope
   const compilers = Object.keys(COMPILERS).map((version) => `typescript-${version}@npm:typescript@${version}`);
   const folder = project(name, ...tarballs, ...compilers, "@types/node@20", ...SCHEMA_LIBRARIES);
   const onNode = { ...PROGRAMS, "node.ts": importing([...PORTABLE_ENTRIES, ...NODE_ENTRIES]) };
-  const others = { "browser.ts": importing(PORTABLE_ENTRIES), "typed-reads.mts": TYPED_READS };
+  const others = {
+    "browser.ts": importing(PORTABLE_ENTRIES),
+    "typed-reads.mts": TYPED_READS,
+    "misspelt.ts": REGISTRATIONS + MISSPELT.join(""),
+  };
   for (const [file, source] of Object.entries({ ...onNode, ...others })) {
     const scoped = scope === "freezethaw" ? source : source.replaceAll('"freezethaw"', '"freezethaw/types-serialiser"');
     writeFileSync(join(folder, file), scoped.replaceAll('"freezethaw/', `"${scope}/`));
@@ -58,6 +64,10 @@ export function compileWithEach(name: string, tarballs: readonly string[], scope
       compile(resolution, Object.keys(onNode), { lib: ["es2020"], types: ["node"] });
     if (!resolutions.includes("bundler")) continue;
     compile("bundler", ["browser.ts"], { lib: ["es2020", "dom"], types: [] });
+    assert.throws(
+      () => compile("bundler", ["misspelt.ts"], { lib: ["es2020", "dom"], types: [] }),
+      ({ message }: Error) => countNamed(message) === MISSPELT.length,
+    );
     // The schema libraries' own declarations need a newer `lib`, and are not ours to check.
     compile("bundler", ["typed-reads.mts"], { lib: ["es2022", "dom"], types: ["node"], skipLibCheck: true });
   }

@@ -39,7 +39,59 @@ export const REGISTRATIONS = `
     const widened = { name: "Bare", fields: true };
     classes.register(Bare, a).register(Bare, b).register(Bare, c).register(Bare, widened);
     classes.register(Bare, { ...a, name: "Other" });
+    const listed = { fields: ["x"] };
+    classes.register(Bare, listed);
   }
+  export function forwarded(...args: Parameters<Registry["register"]>) {
+    const options: (typeof args)[1] = { name: "Other", formerly: ["Old"] };
+    classes.register(...args).register(args[0], options);
+  }
+`;
+
+/** To follow `REGISTRATIONS`: calls with a misspelt field. The error for each must name it. */
+export const MISSPELT: readonly string[] = [
+  'Bare, { fields: ["x", "nmae"] }',
+  'Bare, { name: "Bare", create: () => new Bare(), fields: ["nmae"] }',
+  'Bare, { formerly: { Old: (model, x) => (model + x, new Bare()) }, fields: ["nmae"] }',
+  'Bare, { fields: ["x", "nmae"] as const }',
+  'Child, { fields: ["more", "nmae"] }',
+].map((args) => `classes.register(${args});\n`);
+
+/** How many of the compiler's errors name that field. */
+export function countNamed(errors: string): number {
+  return errors.split(/^(?=\S)/m).filter((error) => error.includes(`Type '"nmae"' is not assignable`)).length;
+}
+
+/** Hierarchies with #private state and a back-reference, in each way that the manual gives. None needs a cast. */
+export const HIERARCHIES = `
+  import { type Model, Registry } from "freezethaw";
+
+  type State = { name: string; parent?: Part | undefined };
+  class Part {
+    #state: State = { name: "" };
+    FREEZE(): [State] { return [this.#state]; }
+    static THAW(_model: Model, state: State) { return new this().fill(state); }
+    fill(state: State) { this.#state = state; return this; }
+  }
+  class Wheel extends Part {
+    #size = 0;
+    override FREEZE(): [State & { size: number }] { return [{ ...super.FREEZE()[0], size: this.#size }]; }
+    override fill(state: State & { size: number }) { this.#size = state.size; return super.fill(state); }
+  }
+  new Registry().register(Part).register(Wheel);
+  new Registry().register(Wheel, { create: () => new Wheel(), fill: (wheel, _model, state) => wheel.fill(state) });
+
+  class Shape {
+    constructor(readonly name: string) {}
+    FREEZE(): [string, ...unknown[]] { return [this.name]; }
+    static THAW(_model: Model, name: string, ..._more: unknown[]) { return new this(name); }
+  }
+  class Circle extends Shape {
+    constructor(name: string, readonly radius: number) { super(name); }
+    override FREEZE(): [string, number] { return [this.name, this.radius]; }
+    static override THAW(_model: Model, name: string, radius: number) { return new this(name, radius); }
+  }
+  new Registry().register(Shape).register(Circle);
 `;
 
 /** To follow `REGISTRATIONS`: calls that would throw or lose instances, and must not compile. */

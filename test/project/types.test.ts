@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { HOOKLESS, REGISTRATIONS } from "../../scripts/install/registrations.ts";
+import { countNamed, HIERARCHIES, HOOKLESS, MISSPELT, REGISTRATIONS } from "../../scripts/install/registrations.ts";
 import { TYPED_READS } from "../../scripts/install/typed-reads.ts";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { project } from "../support/examples.ts";
@@ -85,4 +85,12 @@ it("gives each read the type of its schema", SLOW, () => {
 
 it("compiles a class only if it may have hooks", SLOW, () => {
   expect(compile(project(), [REGISTRATIONS + HOOKLESS])).toEqual(CLEAN);
+});
+
+it("names a misspelt field", SLOW, () => {
+  expect(countNamed(compile(project(), [REGISTRATIONS + MISSPELT.join("")]).stdout)).toBe(MISSPELT.length);
+});
+
+it("compiles a hierarchy without casts", SLOW, () => {
+  expect(compile(project(), [HIERARCHIES])).toEqual(CLEAN);
 });

@@ -1,3 +1,4 @@
+import type { AllFields, FieldName, ListedFields } from "./field-types.ts";
 import type { Schema } from "./schema.ts";
 
 /** The data model that a hook is working for. */
@@ -59,6 +60,22 @@ export interface FieldOptions<T, Fields, Output> extends NameOptions<T>, Partial
   schema?: Schema<Output> | undefined;
 }
 
+/** The options for a class that has its own hooks. */
+export type HookOptions<C extends Class> = NameOptions<C["prototype"]> & { schema?: Schema<ThawValues<C>> | undefined };
+
+/** The options that go with this value of `fields`. */
+export type IntendedOptions<C extends Class, Fields, T = C["prototype"]> = [Fields] extends [true]
+  ? FieldOptions<T, true, AllFields<T>>
+  : [Fields] extends [readonly (infer Name)[]]
+    ? FieldOptions<T, readonly FieldName<T>[], ListedFields<T, Name>>
+    : HookOptions<C>;
+
+/** The class, if its hooks fit together or the options stand in for them. Otherwise a type that says what is wrong. */
+export type Checked<C extends Class, Given> = C &
+  CheckThawValues<C> &
+  CheckThawResult<C> &
+  (Class<Freezable> | CheckHasHooks<C, Given>);
+
 /** Options that replace at least one hook. */
 export type WithHooks =
   { freeze: unknown } | { thaw: unknown } | { fill: unknown } | { fields: true; schema?: undefined };
@@ -68,12 +85,12 @@ export type ValuesOf<C extends Class> =
   C["prototype"] extends Freezable<infer V> ? (number extends V["length"] ? OldValues : V) : OldValues;
 
 /** What a class's own `THAW` takes. */
-export type ThawValues<C> = C extends { THAW(model: never, ...values: infer P): unknown }
+type ThawValues<C> = C extends { THAW(model: never, ...values: infer P): unknown }
   ? Readonly<P>
   : { "a schema needs THAW, thaw, fill or fields": true };
 
 /** `unknown` if the class's `THAW` can take what its `FREEZE` returns, else a type that says what is wrong. */
-export type CheckThawValues<C extends Class> = C extends {
+type CheckThawValues<C extends Class> = C extends {
   prototype: Freezable<infer V>;
   THAW(model: never, ...values: infer P): unknown;
 }
@@ -83,7 +100,7 @@ export type CheckThawValues<C extends Class> = C extends {
   : unknown;
 
 /** `unknown` if the class's `THAW` returns a value at once, else a type that says what is wrong. */
-export type CheckThawResult<C extends Class> = C extends { THAW(...args: never): infer Result }
+type CheckThawResult<C extends Class> = C extends { THAW(...args: never): infer Result }
   ? IsNotInstance<Result, C["prototype"]> extends true
     ? { "THAW must return the instance, and must not be async": Result }
     : unknown
@@ -107,7 +124,7 @@ type IsNotInstance<Result, Instance> = 0 extends 1 & Result
  * A type that says what is missing, if neither the class nor the options have a hook. It is `unknown` wherever the
  * class at run time may be another one, which has a hook: for an abstract class, a bare constructor type, or a `Class`.
  */
-export type CheckHasHooks<C extends Class, Options> = C extends (new (...args: never) => unknown) & Without<"THAW">
+type CheckHasHooks<C extends Class, Options> = C extends (new (...args: never) => unknown) & Without<"THAW">
   ? "prototype" extends keyof C
     ? [C["prototype"], HookIn<Options> | (keyof C["prototype"] & "FREEZE")] extends [Without<"FREEZE">, never]
       ? { "give the class FREEZE and THAW, or pass the options freeze and thaw, or fields": true }
@@ -122,6 +139,9 @@ type HookIn<Options> = Options extends unknown ? keyof Options & ("freeze" | "th
 
 /** Infers an argument's type without constraining it, so that a misspelt option is still an error. */
 export type InferOnly<Given> = [Given] extends [never] ? Given : unknown;
+
+/** The same for the option `fields` alone. It is inferred even if another option is a function with untyped parameters. */
+export type InferFields<Fields> = [Fields] extends [never] ? { fields: Fields } : unknown;
 
 /** TypeScript types `return [a, b]` as an array, not a tuple. Then only the element types can be compared. */
 type Fits<V extends Values, P extends unknown[]> = number extends V["length"]

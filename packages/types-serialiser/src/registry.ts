@@ -12,16 +12,14 @@ import { addDeclaration, checkClass, declareByHooks, newDeclarations, refuse } f
 import { checkOption, FLAG, FUNCTION, ownOptions, RECORD, type Rules, TEXT } from "./internal/option-checks.ts";
 import { quote } from "./internal/quoting.ts";
 import type {
-  CheckHasHooks,
-  CheckThawResult,
-  CheckThawValues,
+  Checked,
   Class,
   ClassOptions,
   FieldOptions,
-  Freezable,
+  HookOptions,
+  InferFields,
   InferOnly,
-  NameOptions,
-  ThawValues,
+  IntendedOptions,
   Values,
   ValuesOf,
   WithHooks,
@@ -73,8 +71,16 @@ export class Registry {
    * @throws CodecError `OPTION` if a name is taken or reserved, or the class has neither hook.
    */
   register<C extends Class, Given = unknown>(
-    type: C & CheckThawValues<C> & CheckThawResult<C> & (Class<Freezable> | CheckHasHooks<C, Given>),
-    options?: NameOptions<C["prototype"]> & { schema?: Schema<ThawValues<C>> | undefined } & InferOnly<Given>,
+    type: Checked<C, Given>,
+    options?: HookOptions<C> & InferOnly<Given>,
+  ): this;
+  /**
+   * Allows nothing more. The compiler reports only why the last signature failed, so this one takes the form that the
+   * options are meant to have. A misspelt field is then named in the error.
+   */
+  register<C extends Class, const Fields extends ClassOptions["fields"] = undefined, Given = unknown>(
+    type: C & ([Fields] extends [true | readonly unknown[]] ? unknown : Checked<C, Given>),
+    options?: IntendedOptions<C, Fields> & InferFields<Fields> & InferOnly<Given>,
   ): this;
   register(type: Class, given?: ClassOptions): this {
     checkClass(type);
