@@ -123,7 +123,7 @@ function changesWith({ Registry, z }: Freezethaw): Change[] {
       "the sample lacks a new value's default",
       hooks({ ...OLD, note: "gift" }, {}, [0, 0, "none"]),
       'loads as "none", but the sample has "gift"',
-      "this sample must have it too",
+      "must have the default too",
     ],
     [
       "a value is inserted",
@@ -206,7 +206,7 @@ function changesWith({ Registry, z }: Freezethaw): Change[] {
       "the sample lacks a new field's default",
       fields({ ...OLD, note: "gift" }, { schema: withDefault }),
       'order.note loads as "none"',
-      "this sample must have it too",
+      "must have the default too",
     ],
     [
       "a field is added, which the schema strips",
@@ -293,7 +293,7 @@ function changesWith({ Registry, z }: Freezethaw): Change[] {
       "a subclass inherits a THAW that makes the parent",
       family("this"),
       family("parent"),
-      "order[1] cannot be written",
+      "order[1] (Rush) cannot be written",
       "new this(...)",
     ],
     ["a subclass adds state, and hooks", nothing, family("this", "state and hooks")],

@@ -1,27 +1,13 @@
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
-import type { Plan } from "@freezethaw/codec-kit/classes";
 import { printable } from "@freezethaw/codec-kit/text";
 import { type CodecError, Frozen } from "@freezethaw/types-serialiser";
-import { ABSENT, isEqual, isSameClass, type Place } from "./compare.ts";
-import { stepTo } from "./paths.ts";
+import { isSameClass, ownersOf, type Place } from "./compare.ts";
 import { isObject, type Parts, type Snapshot } from "./snapshot.ts";
-import { isDictionary, type StoredClass } from "./stored-classes.ts";
 import { isAddedBySubclass, type Loss } from "./visible-state.ts";
 
 // The likeliest reason for each problem, and how to mend it. docs/changing.md has the same remedies at length.
 
-/** An instance of the user's, and the place among its members through which a difference is reached. */
-interface Owner {
-  readonly parts: Parts;
-  readonly plan: Plan;
-  readonly member: Place;
-}
-
-const RECENT_MILLISECONDS = 600_000;
-
-const KEEP_POSITIONS =
-  "Put each back in its old position in FREEZE and THAW: add new values at the end, and write null where one is gone.";
-const SAMPLE_CHANGED =
+export const SAMPLE_CHANGED =
   "If it is the sample that has changed, change it back, and add the new one under another name. A sample must hold nothing random.";
 
 /** For a difference between a sample and what comes back when it is written today. */
@@ -33,19 +19,6 @@ export function adviceOnRoundTrip(place: Place, snapshot: Snapshot): string {
   if (plan.fields)
     return `Let the schema or the setters of ${parts.name} keep this field, and leave its value as it is.`;
   return `THAW of ${parts.name} must restore each value that FREEZE returns, in the same order. FREEZE must give the same values each time.`;
-}
-
-/** For a difference between a sample and one of its stored forms. */
-export function adviceOnStored(place: Place, snapshot: Snapshot, classes: ReadonlyMap<object, StoredClass>): string {
-  if (isRecent(place.expected)) {
-    return "The sample seems to hold the current time. Give it a fixed one, and delete this file, which no run can match.";
-  }
-  const owners = ownersOf(place, snapshot);
-  const moved = owners.find((owner) => !classes.get(owner.plan.prototype)?.isMigrated && hasMoved(owner, snapshot));
-  if (moved) return `Values of ${moved.parts.name} have changed places. ${KEEP_POSITIONS}`;
-  const [owner] = owners;
-  const stored = owner && classes.get(owner.plan.prototype);
-  return adviceOnClass(place, snapshot) ?? (stored ? adviceOnMember(owner, stored) : SAMPLE_CHANGED);
 }
 
 /** For a field or a getter whose state does not come back. */
@@ -77,14 +50,15 @@ export function adviceOnFailure({ code }: CodecError): string {
   }
 }
 
-function adviceOnClass({ expected, actual }: Place, snapshot: Snapshot): string | undefined {
+/** For an object that loads as one of another class, if the reason can be told. */
+export function adviceOnClass({ expected, actual }: Place, snapshot: Snapshot): string | undefined {
   if (!isObject(expected) || !isObject(actual)) return undefined;
   const [ours, theirs] = [snapshot.partsOf(expected), snapshot.partsOf(actual)];
   const { name, plan } = ours;
   if (isSameClass(ours, theirs)) return undefined;
   if (actual instanceof Frozen) {
     const old = printable(actual.name);
-    return `If ${name} used to be written as ${old}, register it with formerly: [${old}]. If its values have changed too, give formerly: { ${old}: (model, ...values) => ... }.`;
+    return `If ${name} used to be written as ${old}, register it with formerly: [${old}], or keep name: ${old}.\nIf its values have changed too, give formerly: { ${old}: (model, ...values) => ... }.`;
   }
   if (theirs.kind === "opaque") return `What was loaded cannot be written again. Check what THAW gives to ${name}.`;
   if (name === "Buffer") return 'Bytes are read as a Uint8Array. Use one in the sample, or set byteStrings: "buffer".';
@@ -95,74 +69,4 @@ function adviceOnClass({ expected, actual }: Place, snapshot: Snapshot): string 
     return `Make the instance with new this(...) in THAW, so that a subclass comes back as itself.\n${SAMPLE_CHANGED}`;
   }
   return undefined;
-}
-
-function adviceOnMember({ parts, plan, member }: Owner, stored: StoredClass): string {
-  const { name, members } = parts;
-  const { key, expected, actual } = member;
-  if (stored.isMigrated) return `Mend the function that formerly has for ${printable(stored.name)}.\n${SAMPLE_CHANGED}`;
-  const newName = `register ${name} with a new name, and formerly: { ${printable(stored.name)}: (model, ...values) => ... } to convert what was stored`;
-  const hasDefault = actual !== undefined && actual !== ABSENT;
-  const useDefault = `The default is what old data gets, so this sample must have it too. Put other values in a new sample.`;
-
-  if (plan.fields && typeof key === "string") {
-    const [now, then] = renamesIn(parts, stored).find((pair) => pair.includes(key)) ?? [];
-    if (now !== undefined && then !== undefined) {
-      return `The field ${printable(then)} of ${name} seems to have been renamed ${printable(now)}. Convert it in the class's schema, as with Zod:\n  schema: z.preprocess((stored) => ({ ${stepTo(now).replace(/^\./, "")}: stored${stepTo(then)}, ...stored }), z.object({ ... }))\nOr ${newName}.`;
-    }
-    if (expected === ABSENT) {
-      return `If ${name} no longer has this field, drop it: register the class with a list of fields, or a schema, that leaves it out.`;
-    }
-    if (!stored.fields.has(key) && !hasDefault) {
-      return `This field of ${name} is new, and the constructor does not run. Give it a default in the class's schema, or register create: () => new ${name}().\n${useDefault}`;
-    }
-    if (!stored.fields.has(key) && !plan.fields.hasParent) return `This field of ${name} is new. ${useDefault}`;
-  } else if (!plan.fields) {
-    if (stored.count === 1 && stored.fields.size > 0 && !isDictionary(members.get("[0]")?.value)) {
-      return `${name} was stored with fields, and now has hooks. So ${newName}.`;
-    }
-    if (members.size < stored.count) return `${name} has fewer values than were stored. ${KEEP_POSITIONS}`;
-    if ((key as number) >= stored.count) {
-      return `This value of ${name} is new. ${hasDefault ? "" : "Give it a default in THAW.\n"}${useDefault}`;
-    }
-  }
-  return `If this value has changed its meaning or its type, ${newName}.\n${SAMPLE_CHANGED}`;
-}
-
-/** Pairs each field that the form lacks with one that only the form has, if that held the same value. */
-function renamesIn({ members }: Parts, { fields }: StoredClass): [now: string, then: string][] {
-  const gone = new Set([...fields.keys()].filter((key) => !members.has(stepTo(key))));
-  return [...members.values()].flatMap(({ key, value }) => {
-    if (typeof key !== "string" || fields.has(key)) return [];
-    const isSame = (old: unknown): boolean => (isObject(value) ? isObject(old) : Object.is(old, value));
-    const then = [...gone].find((name) => fields.get(name)!.some(isSame));
-    return then !== undefined && gone.delete(then) ? [[key, then] as [string, string]] : [];
-  });
-}
-
-/** Whether a frozen value has loaded in another position, or another value in its position. */
-function hasMoved({ parts, member }: Owner, snapshot: Snapshot): boolean {
-  if (parts.kind !== "hooks") return false;
-  const isAt = (value: unknown, other: unknown): boolean =>
-    value !== undefined && value !== null && isEqual(value, other, snapshot);
-  const loaded = snapshot.partsOf(member.parent!.actual as object).members;
-  return [...parts.members].some(([step, { value: expected }]) => {
-    const actual = loaded.get(step)?.value;
-    const isDisplaced = isAt(member.expected, actual) || isAt(expected, member.actual);
-    return isDisplaced && step !== member.step && !isEqual(expected, actual, snapshot);
-  });
-}
-
-/** The instances that a place lies in, the nearest first. */
-function ownersOf(member: Place, snapshot: Snapshot): Owner[] {
-  if (member.parent === undefined) return [];
-  const parts = snapshot.partsOf(member.parent.expected as object);
-  const outer = ownersOf(member.parent, snapshot);
-  return parts.plan ? [{ parts, plan: parts.plan, member }, ...outer] : outer;
-}
-
-/** Whether this is a time of the last few minutes: a Date, milliseconds, or ISO text. */
-function isRecent(value: unknown): boolean {
-  const isTime = isObject(value) ? builtinKindOf(value) === "Date" : /^\d{13}$|^\d{4}-\d\d-\d\dT/.test(String(value));
-  return isTime && typeof value !== "bigint" && Math.abs(Date.now() - +new Date(value as Date)) < RECENT_MILLISECONDS;
 }

@@ -7,8 +7,7 @@ import { readForms, type StoredForm, writeForm } from "./form-files.ts";
 import { type Format, formatsFor } from "./formats.ts";
 import { errorFor, mergeFormats, type Problem } from "./report.ts";
 import { Sample } from "./sample.ts";
-import { Snapshot } from "./snapshot.ts";
-import { isDictionary } from "./stored-classes.ts";
+import { isDictionary, Snapshot } from "./snapshot.ts";
 import { type Doubt, problemsOfLoading } from "./trial.ts";
 
 /**
@@ -75,7 +74,7 @@ function notStored(sample: string): Problem {
 
 function checkRemoved(form: StoredForm, formats: readonly Format[]): Problem[] {
   const writers = formats.filter(({ model }) => form.formats.includes(model));
-  const problems = mergeFormats(new Map(writers.map((format) => [format.model, problemsOfLoading(form, format)])));
+  const problems = mergeFormats(writers.map((format) => [format.model, problemsOfLoading(form, format)]));
   const note = "This sample has been removed, but data like it may still be stored. If none is, delete the file.";
   return problems.map((problem) => ({ ...problem, ...form, advice: `${problem.advice}\n${note}` }));
 }

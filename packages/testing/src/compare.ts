@@ -1,3 +1,4 @@
+import type { Plan } from "@freezethaw/codec-kit/classes";
 import { STACK } from "./notation.ts";
 import { isObject, type Member, type Parts, type Snapshot } from "./snapshot.ts";
 
@@ -12,6 +13,18 @@ export interface Place {
   readonly key?: Member["key"] | undefined;
   readonly expected: unknown;
   readonly actual: unknown;
+  /** `pathOf` keeps its result here. */
+  path?: string;
+}
+
+/** An instance of the user's that a place lies in. */
+export interface Owner {
+  readonly parts: Parts;
+  readonly plan: Plan;
+  /** The field or the frozen value that leads to the place. */
+  readonly member: Place;
+  /** The next place on the way there, unless that member is the place itself. */
+  readonly inner: Place | undefined;
 }
 
 export interface Comparison {
@@ -60,6 +73,14 @@ export function isEqual(expected: unknown, actual: unknown, snapshot: Snapshot):
 /** Built-in classes are compared by name, since a test runner may give each test a realm of its own. */
 export function isSameClass(ours: Parts, theirs: Parts): boolean {
   return ours.kind === theirs.kind && ours.name === theirs.name && ours.plan === theirs.plan;
+}
+
+/** The instances that a place lies in, the nearest first. */
+export function ownersOf(member: Place, snapshot: Snapshot, inner?: Place): Owner[] {
+  if (member.parent === undefined) return [];
+  const parts = snapshot.partsOf(member.parent.expected as object);
+  const outer = ownersOf(member.parent, snapshot, member);
+  return parts.plan ? [{ parts, plan: parts.plan, member, inner }, ...outer] : outer;
 }
 
 function valueAt({ members }: Parts, step: string): unknown {

@@ -1,16 +1,19 @@
 import { inspect } from "node:util";
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
+import { formatPath } from "@freezethaw/codec-kit/failures";
 import { printable } from "@freezethaw/codec-kit/text";
 import { type CodecError, Frozen } from "@freezethaw/types-serialiser";
 import { pathOfIssue } from "@freezethaw/types-serialiser/internal";
 import { ABSENT, type Place } from "./compare.ts";
 import { literalOf, pathFrom, stepTo } from "./paths.ts";
-import { isObject, type Snapshot } from "./snapshot.ts";
+import { isObject, type Snapshot, stateObjectOf } from "./snapshot.ts";
 import { type Loss, visibleStateOf } from "./visible-state.ts";
 
 // What is wrong, in words. advice.ts says what to do about it.
 
 const MAX_VALUE_LENGTH = 80;
+/** A codec's message: what it could not encode, then a position that may hold quoted keys, then the reason. */
+const MESSAGE = /^Cannot (?:encode (.*?)(?= at |: )|decode)(?:"(?:[^"\\]|\\.)*"|[^":])*: (.*)$/s;
 
 /** Such as `order.lines[0].quantity loads as undefined, but the sample has 2.` */
 export function describeDifference(place: Place | Loss, snapshot: Snapshot): string {
@@ -26,22 +29,30 @@ export function describeDifference(place: Place | Loss, snapshot: Snapshot): str
 
 /** Why a sample could not be written or read. The position in the bytes is left out, since the user never sees them. */
 export function describeFailure(sample: string, error: CodecError): string {
-  const [, verb, reason = error.message] = /^Cannot (en|de)code .*?: (.*)$/s.exec(error.message) ?? [];
+  const [, subject, reason = error.message] = MESSAGE.exec(error.message) ?? [];
   const issues = error.issues?.map((issue) => {
     const path = pathOfIssue(issue).map(stepTo).join("").replace(/^\./, "");
     return path === "" ? issue.message : `${path}: ${issue.message}`;
   });
   const detailed = reason
+    .replace(`in ${formatPath(error.path ?? [])}, `, "")
     .replace(/: see the cause$/, () => ` ${show(error.cause)}`)
     .replace(/ refuses .*: see the issues$/, () => ` refuses it (${issues?.join("; ")})`)
     .replace(/^exact is set, and /, "");
-  return `${pathFrom(sample, error.path)} cannot be ${verb === "en" ? "written" : "loaded"}: ${detailed}.`;
+  const failed = subject === undefined ? "cannot be loaded" : `(${subject}) cannot be written`;
+  return `${pathFrom(sample, error.path)} ${failed.replace("(the value) ", "")}: ${detailed}.`;
 }
 
-export function pathOf({ parent, step, key, expected }: Place, snapshot: Snapshot): string {
+export function pathOf(place: Place, snapshot: Snapshot): string {
+  const { parent, step, key, expected } = place;
   if (parent === undefined) return step;
-  const isFrozenValue = typeof key === "number" && snapshot.partsOf(parent.expected as object).kind === "hooks";
-  return pathOf(parent, snapshot) + ((isFrozenValue && stepToField(parent.expected as object, expected)) || step);
+  if (place.path === undefined) {
+    const parts = snapshot.partsOf(parent.expected as object);
+    const isFrozenValue = typeof key === "number" && parts.kind === "hooks";
+    const named = isFrozenValue && (stateObjectOf(parts) ? "" : stepToField(parent.expected as object, expected));
+    place.path = pathOf(parent, snapshot) + (typeof named === "string" ? named : step);
+  }
+  return place.path;
 }
 
 /** A frozen value has only a position. If just one field or getter gives that very value, its name says more. */

@@ -17,12 +17,13 @@ export interface Problem {
 /** A change to a class shows in each of its instances, and a sample may have thousands. */
 const MAX_FINDINGS_FOR_ONE_ADVICE = 20;
 
-/** Makes one problem of those that differ only in their format. `byModel` has the problems of each format tried. */
-export function mergeFormats(byModel: ReadonlyMap<Model, readonly Problem[]>): Problem[] {
-  const all = [...byModel].flatMap(([model, problems]) => problems.map((problem) => ({ model, problem })));
+/** Makes one problem of those that differ only in their format. A format that was not tried has no list. */
+export function mergeFormats(byModel: readonly (readonly [Model, readonly Problem[] | undefined])[]): Problem[] {
+  const tried = byModel.filter(([, problems]) => problems !== undefined);
+  const all = tried.flatMap(([model, problems]) => problems!.map((problem) => ({ model, problem })));
   return groups(all, ({ problem }) => problem.finding).map(([, same]) => {
     const models = [...new Set(same.map(({ model }) => model))];
-    return { ...same[0]!.problem, models: models.length < byModel.size ? models : undefined };
+    return { ...same[0]!.problem, models: models.length < tried.length ? models : undefined };
   });
 }
 

@@ -1,4 +1,3 @@
-import type { Model } from "@freezethaw/types-serialiser";
 import type { Form, StoredForm } from "./form-files.ts";
 import { type Format, freezeAll } from "./formats.ts";
 import { identityOf, withoutStacks } from "./notation.ts";
@@ -22,40 +21,29 @@ export class Sample {
 
   /** The sample's problems, today and in its stored forms, and what is not written but may be meant not to be. */
   check(forms: readonly StoredForm[]): { problems: Problem[]; doubts: Doubt[] } {
-    const isHeld = this.trials.some(({ bytes }) => bytes);
-    const today = new Map<Model, Problem[]>();
-    const stored = new Map(forms.map((form) => [form, new Map<Model, Problem[]>()]));
-    const doubts: Doubt[] = [];
-    for (const trial of this.trials) {
-      const { model } = trial.format;
-      const { bytes, refusal } = trial;
-      if (refusal && !(isHeld && CANNOT_HOLD.includes(refusal.code))) {
-        // If no format holds the sample, the first one's reason will do.
-        if (isHeld || today.size === 0) today.set(model, [failure(this.name, refusal, adviceOnRefusal(isHeld))]);
-        if (isHeld) continue;
-      }
-      const roundTrip = bytes && trial.roundTrip(bytes);
-      const problems = roundTrip?.problems ?? [];
-      if (roundTrip) today.set(model, problems);
-      for (const [form, byModel] of stored) {
-        if (!form.formats.includes(model)) continue;
-        const outcome = trial.load(form);
-        // What is wrong today is wrong in most stored forms too, and is said once.
-        const isNew = ({ finding }: Problem): boolean => !problems.some((problem) => problem.finding === finding);
-        byModel.set(model, outcome.problems.filter(isNew));
-        for (const [path, doubt] of (outcome.problems.length === 0 && roundTrip?.doubts) || []) {
-          if (outcome.doubts.has(path)) continue;
-          problems.push({
-            ...doubt,
-            advice: `It does load from ${form.file}, so it used to be stored. ${doubt.advice}`,
-          });
-          roundTrip?.doubts.delete(path);
-        }
-      }
-      doubts.push(...(roundTrip?.doubts.values() ?? []));
+    const results = this.trials.map((trial) => ({ trial, ...trial.check(forms) }));
+    const merged = (pick: (result: (typeof results)[number]) => Problem[] | undefined): Problem[] =>
+      mergeFormats(results.map((result) => [result.trial.format.model, pick(result)]));
+    const problems = [
+      ...merged(({ trial, today }) => today ?? this.refusalBy(trial)),
+      ...forms.flatMap((form) => merged(({ stored }) => stored.get(form)).map((it) => ({ ...it, file: form.file }))),
+    ];
+    return {
+      problems: problems.map((problem) => ({ ...problem, sample: this.name })),
+      doubts: results.flatMap(({ doubts }) => doubts),
+    };
+  }
+
+  /** It is no problem that one format has no form for the sample, so long as another has. */
+  private refusalBy(trial: Trial): Problem[] | undefined {
+    const refusal = trial.refusal!;
+    if (this.trials.some(({ bytes }) => bytes)) {
+      const advice = "Another format can write it. If you use only one, name it in the option format.";
+      return CANNOT_HOLD.includes(refusal.code) ? undefined : [failure(this.name, refusal, advice)];
     }
-    const inFiles = [...stored].flatMap(([{ file }, byModel]) => mergeFormats(byModel).map((it) => ({ ...it, file })));
-    return { problems: [...mergeFormats(today), ...inFiles].map((it) => ({ ...it, sample: this.name })), doubts };
+    // The first format's reason will do for all.
+    const advice = "No format can write this sample whole, so mend that first.";
+    return trial === this.trials[0] ? [failure(this.name, refusal, advice)] : undefined;
   }
 
   /** What the formats write today that `stored` lacks. Formats that write the same values share a form. */
@@ -81,10 +69,4 @@ function identityIn(format: Format, { value }: Form): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-function adviceOnRefusal(isHeld: boolean): string {
-  return isHeld
-    ? "Another format can write it. If you use only one, name it in the option format."
-    : "No format can write this sample whole, so mend that first.";
 }

@@ -9,7 +9,7 @@ import {
   type Precedence,
 } from "@freezethaw/codec-kit/classes";
 import { NO_LIMITS } from "@freezethaw/codec-kit/failures";
-import type { Dictionary } from "@freezethaw/codec-kit/shapes";
+import { type Dictionary, isPlainPrototype } from "@freezethaw/codec-kit/shapes";
 import { type Format, freezeAll } from "./formats.ts";
 import { identityOf } from "./notation.ts";
 import { literalOf, stepTo } from "./paths.ts";
@@ -117,6 +117,16 @@ export class Snapshot {
 
 export function isObject(value: unknown): value is object {
   return typeof value === "object" && value !== null;
+}
+
+export function isDictionary(value: unknown): value is object {
+  return isObject(value) && isPlainPrototype(Object.getPrototypeOf(value));
+}
+
+/** The plain object that a class's `FREEZE` returns as its only value, if it does so. Its keys are like fields. */
+export function stateObjectOf({ kind, members }: Parts): object | undefined {
+  const value = members.get("[0]")?.value;
+  return kind === "hooks" && members.size === 1 && isDictionary(value) ? value : undefined;
 }
 
 function properties(dictionary: unknown): Entry[] {

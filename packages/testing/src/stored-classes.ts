@@ -1,6 +1,5 @@
-import { isPlainPrototype } from "@freezethaw/codec-kit/shapes";
 import { Frozen } from "@freezethaw/types-serialiser";
-import { isObject, Snapshot } from "./snapshot.ts";
+import { isDictionary, isObject, Snapshot } from "./snapshot.ts";
 
 /** How a form holds the instances of one class. Set beside the sample, it shows how the class has changed. */
 export interface StoredClass {
@@ -9,8 +8,8 @@ export interface StoredClass {
   readonly isMigrated: boolean;
   /** The most values that an instance has. */
   count: number;
-  /** What the instances have under each key, if their first value is a map of fields. */
-  readonly fields: Map<string, unknown[]>;
+  /** What the instances have under each key, if their first value is a map. `Object` stands for any object. */
+  readonly fields: Map<string, Set<unknown>>;
 }
 
 /** The registered classes in the value of a form, by their prototypes. */
@@ -22,16 +21,12 @@ export function storedClassesOf(frozen: unknown, { format, known }: Snapshot): M
     const { name, values } = object as Frozen;
     const { prototype } = named.type;
     const isMigrated = !("type" in named.reading);
-    const stored = classes.get(prototype) ?? { name, isMigrated, count: 0, fields: new Map<string, unknown[]>() };
+    const stored = classes.get(prototype) ?? { name, isMigrated, count: 0, fields: new Map() };
     classes.set(prototype, stored);
     stored.count = Math.max(stored.count, values.length);
     for (const [key, value] of isDictionary(values[0]) ? Object.entries(values[0]) : []) {
-      if (!stored.fields.get(key)?.push(value)) stored.fields.set(key, [value]);
+      stored.fields.set(key, (stored.fields.get(key) ?? new Set()).add(isObject(value) ? Object : value));
     }
   }
   return classes;
-}
-
-export function isDictionary(value: unknown): value is object {
-  return isObject(value) && isPlainPrototype(Object.getPrototypeOf(value));
 }

@@ -1,6 +1,7 @@
 import type { Plan } from "@freezethaw/codec-kit/classes";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { adviceOnFailure, adviceOnLoss, adviceOnRoundTrip, adviceOnStored } from "./advice.ts";
+import { adviceOnFailure, adviceOnLoss, adviceOnRoundTrip } from "./advice.ts";
+import { Changes } from "./changes.ts";
 import { compare, type Place } from "./compare.ts";
 import { describeDifference, describeFailure, pathOf } from "./findings.ts";
 import type { StoredForm } from "./form-files.ts";
@@ -8,7 +9,6 @@ import type { Format } from "./formats.ts";
 import { pathFrom } from "./paths.ts";
 import type { Problem } from "./report.ts";
 import { Snapshot } from "./snapshot.ts";
-import { storedClassesOf } from "./stored-classes.ts";
 import { isAddedBySubclass, type Loss, lossesAt } from "./visible-state.ts";
 
 /** State that did not come back, though the class may mean it not to. */
@@ -18,10 +18,18 @@ export interface Doubt extends Problem {
 }
 
 /** What loading one form in one format showed. */
-export interface Outcome {
+interface Outcome {
   readonly problems: Problem[];
   /** By their paths. */
   readonly doubts: Map<string, Doubt>;
+}
+
+export interface TrialResult {
+  /** The problems of what the format writes today. It is absent if the format refuses the sample. */
+  readonly today: Problem[] | undefined;
+  /** The problems of each stored form that this format wrote. */
+  readonly stored: Map<StoredForm, Problem[]>;
+  readonly doubts: Doubt[];
 }
 
 /** A hook that makes a new object at each call can make a sample endless. The encoder then refuses it. */
@@ -45,8 +53,32 @@ export class Trial {
     this.snapshot = new Snapshot(format).add(value, this.bytes ? Infinity : MAX_OBJECTS_IF_REFUSED);
   }
 
+  check(forms: readonly StoredForm[]): TrialResult {
+    const today = this.bytes && this.roundTrip(this.bytes);
+    const doubts = today?.doubts ?? new Map<string, Doubt>();
+    // What is wrong today is wrong in most stored forms too, and is said once.
+    const said = new Set(today?.problems.map(({ finding }) => finding));
+    const stored = new Map<StoredForm, Problem[]>();
+    for (const form of forms.filter(({ formats }) => formats.includes(this.format.model))) {
+      const outcome = this.load(form);
+      stored.set(
+        form,
+        outcome.problems.filter(({ finding }) => !said.has(finding)),
+      );
+      if (outcome.problems.length > 0) continue;
+      // State that an earlier form restores was not left out on purpose.
+      for (const [path, doubt] of doubts) {
+        if (outcome.doubts.has(path)) continue;
+        const advice = `It does load from ${form.file}, so it used to be stored. ${doubt.advice}`;
+        today!.problems.push({ ...doubt, advice });
+        doubts.delete(path);
+      }
+    }
+    return { today: today?.problems, stored, doubts: [...doubts.values()] };
+  }
+
   /** Reads back what the format has written today. */
-  roundTrip(bytes: Uint8Array): Outcome {
+  private roundTrip(bytes: Uint8Array): Outcome {
     const loaded = attempt(() => this.format.codec.decode(bytes));
     if (!(loaded instanceof CodecError))
       return this.judge(loaded.result, (place) => adviceOnRoundTrip(place, this.snapshot));
@@ -55,11 +87,10 @@ export class Trial {
   }
 
   /** Reads a form that was written earlier. */
-  load(form: StoredForm): Outcome {
+  private load(form: StoredForm): Outcome {
     const { format, snapshot } = this;
-    const classes = storedClassesOf(form.value, snapshot);
-    const judge = ({ result }: { result: unknown }): Outcome =>
-      this.judge(result, (place) => adviceOnStored(place, snapshot, classes));
+    const changes = new Changes(form.value, snapshot);
+    const judge = ({ result }: { result: unknown }): Outcome => this.judge(result, (place) => changes.adviceOn(place));
     const loaded = loadForm(form, format);
     if (!(loaded instanceof CodecError)) return judge(loaded);
     // If only classes are unknown, the sample shows which have taken their places, and that makes better advice.

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { checkSamples } from "@freezethaw/testing";
 import { Registry } from "@freezethaw/types-serialiser";
-import { beforeEach, expect, it } from "vitest";
+import { beforeEach, describe, expect, it } from "vitest";
 import { z } from "zod";
 import { complaint, folderWith, outsideCi, watchWarnings } from "./support.ts";
 
@@ -28,9 +28,36 @@ it("says which sample, form and path differ, and how to mend it", async () => {
     Sample "order", as stored in order-95e71b65fad9.sample:
       - order.lines[0].quantity is missing, but the sample has 2.
         The field "qty" of Line seems to have been renamed "quantity". Convert it in the class's schema, as with Zod:
-          schema: z.preprocess((stored) => ({ quantity: stored.qty, ...stored }), z.object({ ... }))
+          z.preprocess((stored: { qty?: unknown }) => ({ quantity: stored.qty, ...stored }), z.object({ ... }))
         Or register Line with a new name, and formerly: { "Line": (model, ...values) => ... } to convert what was stored."
   `);
+});
+
+describe("a class that freezes one object of state", () => {
+  const version = (state, convert = (stored) => stored) => {
+    class Order {
+      #state;
+      constructor(given) {
+        this.#state = Object.fromEntries(Object.keys(state).map((key) => [key, given[key]]));
+      }
+      FREEZE = () => [this.#state];
+      static THAW = (_model, stored) => new Order(convert(stored));
+    }
+    return [{ order: new Order(state) }, { classes: [Order] }];
+  };
+
+  it.each([
+    [
+      { quantity: 2 },
+      /order\.quantity loads as undefined.*THAW: \({ quantity: stored\.qty/s,
+      (it) => ({ quantity: it.qty, ...it }),
+    ],
+    [{ qty: 2, note: "" }, /order\.note loads as undefined.*default in THAW/s, (it) => ({ note: "", ...it })],
+  ])("is advised by name when it becomes %o", async (state, advice, convert) => {
+    const folder = await folderWith(...version({ qty: 2 }));
+    expect(await complaint(folder, ...version(state))).toMatch(advice);
+    await checkSamples(folder, ...version(state, convert));
+  });
 });
 
 it("counts what it does not list", async () => {
@@ -57,10 +84,10 @@ it("lists the problems of all samples, files and classes in one error", async ()
     { classes: new Registry().register(Gone, { fields: true }) },
   );
   const classes = new Registry().register(Unsampled, { fields: true });
-  const message = await complaint(folder, { a: 2, b: { f: new WeakMap() }, sound: 3 }, { classes });
+  const message = await complaint(folder, { a: 2, b: { "f: g": new WeakMap() }, sound: 3 }, { classes });
   expect(message).toContain("found 4 problems");
   expect(message).toContain("a loads as 1, but the sample has 2.");
-  expect(message).toContain("b.f cannot be written");
+  expect(message).toContain('b["f: g"] (WeakMap) cannot be written: give it a FREEZE');
   expect(message).toMatch(/removed cannot be loaded: class "Gone".*formerly.*has been removed/s);
   expect(message).toContain("Unsampled is registered, but occurs in no sample.");
 });
@@ -78,7 +105,7 @@ it("names a renamed class inside one whose THAW refuses the unknown", async () =
     return [{ cart: new Cart() }, { classes: new Registry().register(Cart).register(Money, { name, fields: true }) }];
   };
   expect(await complaint(await folderWith(...version("Money")), ...version("Cash"))).toMatch(
-    /class "Money".*formerly/s,
+    /cart\[0] cannot be loaded: class "Money".*formerly/s,
   );
 });
 

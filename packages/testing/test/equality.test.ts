@@ -198,7 +198,9 @@ describe("hooks that depend on the format", () => {
 
   it("may refuse a format only if another is named", async () => {
     const [samples, options] = version({});
-    expect(await complaint(newFolder(), samples, options)).toMatch(/In JSON: time cannot be written.*option format/s);
+    expect(await complaint(newFolder(), samples, options)).toMatch(
+      /In JSON: time \(Time\) cannot be written.*option format/s,
+    );
     expect(await expectStable(() => samples, { ...options, format: "cbor" })).toEqual([
       expect.not.stringContaining("JSON"),
     ]);
