@@ -54,7 +54,7 @@ export function checkProgram(source, loader, cwd = project(), env = {}) {
   const printed = execFileSync(process.execPath, ["example.mjs"], {
     cwd,
     encoding: "utf8",
-    env: { ...process.env, ...env, FORCE_COLOR: "0" },
+    env: { ...process.env, CI: "", ...env, FORCE_COLOR: "0" },
     timeout: 50_000,
   });
   const promised = [...source.matchAll(/\/\/ → (.*)/g)].map(([, text]) => text);
