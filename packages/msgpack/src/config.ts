@@ -6,7 +6,7 @@ import {
   PredictingPlanner,
 } from "@freezethaw/codec-kit/classes";
 import { ShapeTrie } from "@freezethaw/codec-kit/shapes";
-import { encodeText } from "./encode/writer.ts";
+import { encodeText } from "./heads.ts";
 import { type MsgpackOptions, type Settings, settingsOf } from "./options.ts";
 
 /** What the walkers need for one set of options. */

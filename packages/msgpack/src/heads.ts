@@ -1,3 +1,5 @@
+import { utf8Bytes } from "@freezethaw/codec-kit/text";
+
 /** The first byte of an item. A name that ends in 8 is followed by the forms with a length of 16 and 32 bits. */
 export const enum Head {
   ShortMap = 0x80,
@@ -43,4 +45,23 @@ export function isArrayHead(head: number): boolean {
 
 export function isMapHead(head: number): boolean {
   return (head & ~Short.Count) === Head.ShortMap || (head & ~1) === Head.Map16;
+}
+
+/** A key or a class name, of at most 255 bytes, with its head. */
+export function encodeText(text: string): Uint8Array {
+  const bytes = utf8Bytes(text);
+  const { length } = bytes;
+  return Uint8Array.of(...(length <= Short.Text ? [Head.ShortText | length] : [Head.Text8, length]), ...bytes);
+}
+
+/** What a frozen object's extension holds before its `count` values: the head of the array, and the name. */
+export function encodeHeader(name: string, count: number): Uint8Array {
+  const head = count < Short.Count ? [Head.ShortArray | (1 + count)] : [Head.Array16, 0, 1 + count];
+  return Uint8Array.of(...head, ...encodeText(name));
+}
+
+/** The size of such a header, if its array is short. */
+export function headerSize(bytes: Uint8Array, offset: number): number {
+  const head = bytes[offset + 1]!;
+  return head === Head.Text8 ? 3 + bytes[offset + 2]! : 2 + (head & Short.Text);
 }

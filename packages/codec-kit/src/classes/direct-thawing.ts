@@ -1,12 +1,30 @@
-import type { Shape } from "../shapes/shape-trie.ts";
+import type { Context } from "../shapes/context.ts";
+import { type Mark, readProperties } from "../shapes/maps.ts";
+import { newArray } from "../shapes/new-arrays.ts";
+import type { Dictionary } from "../shapes/plain-objects.ts";
+import { type KeyReader, readKey } from "../shapes/predicted-keys.ts";
+import { MAX_SHAPE_KEYS, type Shape } from "../shapes/shape-trie.ts";
 import { memberOf } from "./fields/restoring.ts";
+import type { ClassSettings } from "./settings.ts";
 import type { Thawer } from "./thawer.ts";
+import { underValue } from "./value-paths.ts";
 
 // Shortcuts that bypass `Thawer.finish`, and so build no array of values and no map of fields. Building either costs
 // more than building a small instance.
 
 /** The most values that `callThaw` takes. */
-export const MAX_DIRECT_VALUES = 8;
+const MAX_DIRECT_VALUES = 8;
+
+/** What reading an instance needs of a binary format's decoder. */
+interface InstanceReader extends KeyReader {
+  readonly settings: KeyReader["settings"] & ClassSettings;
+  /** Like `readMember`, with shortcuts for the values that instances mostly have. */
+  member(step: string | number, depth: number, context: Context): unknown;
+  /** Reads the head of a map whose keys may be predicted, and returns its count. Of anything else it reads nothing. */
+  openFields(depth: number): number | undefined;
+  /** Calls `thawer.finish`. */
+  finish(thawer: Thawer, instance: object | undefined, values: unknown[], offset: number, mark?: Mark): unknown;
+}
 
 /** Finds out which of the shortcuts a thawer may take. */
 export function findShortcuts(thawer: Thawer): void {
@@ -15,8 +33,87 @@ export function findShortcuts(thawer: Thawer): void {
   thawer.directFields = fields?.hasParent || hooks.create || hasSchema ? undefined : fields;
 }
 
+/** Reads a value for each context, and thaws them. */
+export function readByLayout(
+  decoder: InstanceReader,
+  thawer: Thawer,
+  contexts: readonly Context[],
+  offset: number,
+  depth: number,
+  mark: Mark | undefined,
+): unknown {
+  const count = contexts.length;
+  if (thawer.isDirect && count <= MAX_DIRECT_VALUES) {
+    const instance = callThaw(
+      thawer,
+      offset,
+      count,
+      count > 0 && decoder.member(0, depth, contexts[0]!),
+      count > 1 && decoder.member(1, depth, contexts[1]!),
+      count > 2 && decoder.member(2, depth, contexts[2]!),
+      count > 3 && decoder.member(3, depth, contexts[3]!),
+      count > 4 && decoder.member(4, depth, contexts[4]!),
+      count > 5 && decoder.member(5, depth, contexts[5]!),
+      count > 6 && decoder.member(6, depth, contexts[6]!),
+      count > 7 && decoder.member(7, depth, contexts[7]!),
+    );
+    return thawer.verified(instance, offset, decoder.settings);
+  }
+  const hasFields = thawer.directFields !== undefined && count === 1 && decoder.settings.maps !== "map";
+  const size = hasFields ? decoder.openFields(depth) : undefined;
+  if (size !== undefined) return readFields(decoder, thawer, size, contexts[0]!, offset, depth - 1, mark);
+  const instance = thawer.start(offset, mark);
+  const values = newArray(count);
+  let i = 0;
+  try {
+    for (; i < count; i++) values[i] = decoder.value(depth, contexts[i]!, undefined);
+  } catch (error) {
+    throw underValue(error, thawer, i);
+  }
+  return decoder.finish(thawer, instance, values, offset, mark);
+}
+
+/**
+ * Reads `count` fields straight into a new instance. From the first key that needs more care, it falls back to reading
+ * a map.
+ */
+function readFields(
+  decoder: InstanceReader,
+  thawer: Thawer,
+  count: number,
+  context: Context,
+  offset: number,
+  depth: number,
+  mark: Mark | undefined,
+): unknown {
+  const { input } = decoder;
+  const instance = thawer.directFields!.blank() as Dictionary;
+  mark?.assign(instance);
+  let shape = decoder.shapes.root;
+  let done = 0;
+  for (; done < count && count <= MAX_SHAPE_KEYS; done++) {
+    const start = input.pos;
+    const predicted = predictedField(thawer, shape, done);
+    const next = readKey(decoder, predicted, shape, context);
+    if (next === undefined || (next !== predicted && !acceptField(thawer, next, done))) {
+      input.pos = start;
+      break;
+    }
+    shape = next;
+    const value = decoder.member(shape.key, depth, shape);
+    try {
+      instance[shape.key] = value;
+    } catch (cause) {
+      recoverField(thawer, instance, shape.key, cause, offset);
+    }
+  }
+  if (done === count) return instance;
+  const map = readProperties(decoder, { ...instance }, count, done, depth, undefined);
+  return decoder.finish(thawer, instance, [map], offset, mark);
+}
+
 /** For a thawer that `isDirect`: calls `THAW` with the first `count` of these values. Pass the result to `verified`. */
-export function callThaw(
+function callThaw(
   thawer: Thawer,
   offset: number,
   count: number,
@@ -49,13 +146,13 @@ export function callThaw(
  * For a thawer with `directFields`: the key that followed `shape` last time, as field number `index`. It has passed
  * `acceptField`.
  */
-export function predictedField({ directKeys }: Thawer, shape: Shape, index: number): Shape | undefined {
+function predictedField({ directKeys }: Thawer, shape: Shape, index: number): Shape | undefined {
   const key = index < directKeys.length ? directKeys[index] : undefined;
   return key?.parent === shape ? key : undefined;
 }
 
 /** Whether a key that was not predicted may simply be assigned. If so, it is the prediction for next time. */
-export function acceptField(thawer: Thawer, key: Shape, index: number): boolean {
+function acceptField(thawer: Thawer, key: Shape, index: number): boolean {
   const { prototype, list } = thawer.directFields!;
   if (key.key in prototype || list?.has(key.key) === false) return false;
   thawer.directKeys[index] = key;
@@ -63,7 +160,7 @@ export function acceptField(thawer: Thawer, key: Shape, index: number): boolean 
 }
 
 /** Call if assigning a key that was accepted throws. The class may have gained a getter of that name since. */
-export function recoverField(thawer: Thawer, instance: object, key: string, cause: unknown, offset: number): void {
+function recoverField(thawer: Thawer, instance: object, key: string, cause: unknown, offset: number): void {
   thawer.directKeys.length = 0;
   const member = memberOf(instance, key);
   if (member?.get === undefined || member.set) throw thawer.failure(cause, offset);

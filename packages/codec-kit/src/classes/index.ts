@@ -16,16 +16,10 @@ export {
   hasConversion,
   type Precedence,
 } from "./classify.ts";
-export {
-  acceptField,
-  callThaw,
-  findShortcuts,
-  MAX_DIRECT_VALUES,
-  predictedField,
-  recoverField,
-} from "./direct-thawing.ts";
+export { readByLayout } from "./direct-thawing.ts";
 export { convert, type EncodingReport, type FrozenForm, formOf, freezeBuiltin } from "./forms.ts";
-export { type Layout, layoutFor } from "./layouts.ts";
+export { predictedThawer, rememberHeader } from "./header-prediction.ts";
+export { type Layout, layoutFor, writeValues } from "./layouts.ts";
 export { checkLosses } from "./losses/check.ts";
 export { checkData } from "./losses/data.ts";
 export { inexact, reportLoss } from "./losses/report.ts";

@@ -1,7 +1,11 @@
+import { within } from "../failures/failure.ts";
 import type { Context } from "../shapes/context.ts";
+import type { MemberWriter } from "../shapes/elements.ts";
 import type { EncodedBytes } from "../shapes/encoded-bytes.ts";
+import { elementAt } from "../shapes/members.ts";
 import { newContext, newEncodedBytes } from "../shapes/shape-trie.ts";
 import type { ClassHeader } from "./class-header.ts";
+import type { Plan } from "./plan.ts";
 
 /** What is prepared for the objects that have one name and one number of values. */
 export interface Layout {
@@ -33,4 +37,31 @@ function otherLayout(type: ClassHeader, count: number, encodeHeader: EncodeHeade
   };
   type.layout = layouts[count];
   return type.layout;
+}
+
+/** Writes the first `count` of an instance's values. Without a layout, they all have the instance's `context`. */
+export function writeValues(
+  encoder: MemberWriter,
+  instance: object,
+  plan: Plan,
+  values: readonly unknown[],
+  count: number,
+  layout: Layout | undefined,
+  depth: number,
+  context: Context,
+): void {
+  let i = 0;
+  try {
+    // This is as safe as `elementAt`, and saves a tenth of the time for an instance. A subclass of Array may override
+    // `at`.
+    const hasAt = values.at === Array.prototype.at;
+    for (; i < count; i++) {
+      const value = hasAt ? values.at(i) : elementAt(values, i);
+      if (typeof value === "string") encoder.text(value);
+      else if (typeof value === "number") encoder.out.number(value);
+      else encoder.value(value, depth, layout === undefined ? context : layout.contexts[i]!);
+    }
+  } catch (error) {
+    throw within(error, instance, plan.fields === undefined ? i : undefined);
+  }
 }

@@ -26,7 +26,7 @@ export interface Mark {
 }
 
 /** What reading a map needs of a format's decoder. */
-interface Decoder {
+export interface MapReader {
   readonly input: {
     readonly bytes: Uint8Array;
     readonly pos: number;
@@ -42,7 +42,7 @@ interface Decoder {
 
 /** Reads the value that a path reaches by `step`. */
 export function readMember(
-  decoder: Pick<Decoder, "value">,
+  decoder: Pick<MapReader, "value">,
   step: string | number,
   depth: number,
   context: Context,
@@ -56,7 +56,7 @@ export function readMember(
 
 /** Reads the rest of a map into an object, checking each key. At a key that is not text, it switches to a Map. */
 export function readProperties(
-  decoder: Decoder,
+  decoder: MapReader,
   object: Dictionary,
   count: number,
   alreadyDone: number,
@@ -108,7 +108,7 @@ function keyAsText(key: unknown, offset: number): string {
 }
 
 /** Fails for a repeated key, unless the last is to win. */
-export function checkDuplicate({ settings }: Pick<Decoder, "settings">, key: unknown, offset: number): void {
+export function checkDuplicate({ settings }: Pick<MapReader, "settings">, key: unknown, offset: number): void {
   if (settings.duplicateKeys === "last") return;
   const which = typeof key === "string" ? `the key ${quote(key)}` : "a key";
   throw new Failure("DUPLICATE_KEY", `a map repeats ${which}: set duplicateKeys to "last" to read it`, offset);
@@ -116,7 +116,7 @@ export function checkDuplicate({ settings }: Pick<Decoder, "settings">, key: unk
 
 /** Reads a map into a Map. `distinct` is which keys must differ: under CBOR's tag 259, equal objects are different keys. */
 export function readMap(
-  decoder: Decoder,
+  decoder: MapReader,
   count: number,
   distinct: "all" | "primitives",
   depth: number,
@@ -131,7 +131,7 @@ export function readMap(
  * keys that repeat in the bytes but are separate objects in JavaScript.
  */
 function readEntries(
-  decoder: Decoder,
+  decoder: MapReader,
   map: Map<unknown, unknown>,
   count: number,
   alreadyDone: number,

@@ -1,21 +1,22 @@
 import { asBuffer, copyOf, FastTextReader, faultyText, readName } from "@freezethaw/codec-kit/bytes";
-import { overLimit } from "@freezethaw/codec-kit/failures";
+import type { Thawer } from "@freezethaw/codec-kit/classes";
+import { overLimit, under } from "@freezethaw/codec-kit/failures";
 import {
   arrayOf,
   type Context,
   type Dictionary,
   floatPair,
-  MAX_SHAPE_KEYS,
   newArray,
   newFloats,
+  readKnownProperties,
   readMap,
+  readMember,
   readProperties,
-  type Shape,
 } from "@freezethaw/codec-kit/shapes";
 import { FALSE, TRUE } from "@freezethaw/types-serialiser";
 import { type Config, knownShapes } from "../config.ts";
 import { FROZEN_TYPE } from "../extension.ts";
-import { Head, Short } from "../heads.ts";
+import { Head, isMapHead, Short } from "../heads.ts";
 import type { Settings } from "../options.ts";
 import { readExtension } from "./extensions.ts";
 import { Reader } from "./reader.ts";
@@ -116,8 +117,7 @@ export class Decoder {
     return this.shortName() ?? this.value(depth, this.rootContext);
   }
 
-  /** Reads valid text of up to 255 bytes, and otherwise nothing. */
-  private shortName(): string | undefined {
+  shortName(): string | undefined {
     const { input } = this;
     const start = input.pos;
     const head = input.byte();
@@ -146,10 +146,13 @@ export class Decoder {
   }
 
   elements(count: number, depth: number, context: Context): unknown[] {
-    const isSized = count > 0 && this.input.isBacked;
-    const array = isSized ? newArray(count) : arrayOf();
-    if (isSized) for (let i = 0; i < count; i++) array[i] = this.value(depth, context);
-    else while (array.length < count) array.push(this.value(depth, context));
+    const array = count > 0 && this.input.isBacked ? newArray(count) : arrayOf();
+    let i = 0;
+    try {
+      for (; i < count; i++) array[i] = this.value(depth, context);
+    } catch (error) {
+      throw under(error, i, array);
+    }
     return array;
   }
 
@@ -181,31 +184,26 @@ export class Decoder {
     const count = this.count(head, 2, depth);
     if (this.settings.maps === "map") return readMap(this, count, "all", depth - 1, context, undefined);
     const object: Dictionary = {};
-    let shape = this.shapes.root;
-    let done = 0;
-    for (let next = context.firstKey; done < count; next = shape.next, done++) {
-      next = count <= MAX_SHAPE_KEYS ? this.key(next, shape, context) : undefined;
-      if (next === undefined) return readProperties(this, object, count, done, depth - 1, undefined);
-      shape = next;
-      object[shape.key] = this.value(depth - 1, shape);
-    }
-    shape.keepFast(done);
-    return object;
+    const done = readKnownProperties(this, object, count, depth - 1, context);
+    return done === count ? object : readProperties(this, object, count, done, depth - 1, undefined);
   }
 
-  /** Reads the key after `shape` if it is the `predicted` one or the trie takes it, and otherwise reads nothing. */
-  key(predicted: Shape | undefined, shape: Shape, context: Context): Shape | undefined {
+  // The rest is what `readByLayout` needs.
+
+  member(step: string | number, depth: number, context: Context): unknown {
     const { input } = this;
-    if (!predicted?.matchesAt(input.view, input.pos, input.end)) return this.unpredictedKey(shape, context);
-    input.pos += predicted.size;
-    return predicted;
+    const head = input.peek();
+    if (head === Head.Float64) return input.view.getFloat64(input.take(9) + 1);
+    if ((head & ~Short.Text) !== Head.ShortText) return readMember(this, step, depth, context);
+    input.pos++;
+    return this.text(head & Short.Text);
   }
 
-  private unpredictedKey(shape: Shape, context: Context): Shape | undefined {
-    const start = this.input.pos;
-    const key = this.shortName();
-    const next = key === undefined ? undefined : this.shapes.follow(shape, key, context);
-    if (next === undefined) this.input.pos = start;
-    return next;
+  openFields(depth: number): number | undefined {
+    return isMapHead(this.input.peek()) ? this.count(this.input.byte(), 2, depth) : undefined;
+  }
+
+  finish(thawer: Thawer, instance: object | undefined, values: unknown[], offset: number): unknown {
+    return thawer.finish(instance, values, offset, this.settings);
   }
 }

@@ -1,7 +1,7 @@
 import { appendEncoded, Pool, resultOf } from "@freezethaw/codec-kit/bytes";
 import { checkData, type EncodingReport } from "@freezethaw/codec-kit/classes";
 import { encodingError, overLimit, within } from "@freezethaw/codec-kit/failures";
-import { type Context, type Dictionary, elementAt, MAX_SHAPE_KEYS, valuesOf } from "@freezethaw/codec-kit/shapes";
+import { type Context, type Dictionary, MAX_SHAPE_KEYS, valuesOf, writeElements } from "@freezethaw/codec-kit/shapes";
 import { type Config, knownShapes } from "../config.ts";
 import { Head, Short } from "../heads.ts";
 import type { Settings } from "../options.ts";
@@ -9,12 +9,6 @@ import { writeByCodec } from "./extensions.ts";
 import { writeInstance, writePrimitive } from "./instances.ts";
 import { checkedKeys } from "./maps.ts";
 import { Writer } from "./writer.ts";
-
-const enum Elements {
-  /** An array with no float among so many first elements is taken to have none. */
-  Sampled = 2,
-  Few = 8,
-}
 
 /** An extension may lose a byte of its head only if it holds 16 bytes or fewer, so few such can be open at once. */
 const SPARE_IN_EXTENSIONS = 4;
@@ -63,13 +57,8 @@ export class Encoder implements EncodingReport {
     out.replacesSurrogates = settings.invalidText === "replace" && !settings.exact;
     out.pinned = 0;
     out.spare = SPARE_IN_EXTENSIONS;
-    this.isOrdinary = !(
-      settings.exact ||
-      settings.canonical ||
-      settings.extensionCodec ||
-      config.encodeByEntry ||
-      out.replacesSurrogates
-    );
+    const { exact, canonical, extensionCodec } = settings;
+    this.isOrdinary = !(exact || canonical || extensionCodec || config.encodeByEntry || out.replacesSurrogates);
     this.count(1);
     this.value(value, settings.maxDepth, this.shapes.root);
     out.spare = 0;
@@ -86,15 +75,17 @@ export class Encoder implements EncodingReport {
   /** Returns false if it wrote nil for a value that an object leaves out. */
   value(value: unknown, depth: number, context: Context): boolean {
     if (typeof value === "string") this.out.text(value);
-    else if (typeof value === "number") {
-      if (this.isOrdinary || !Number.isNaN(value)) this.out.number(value);
-      else this.out.float(Head.Float64, value);
-    } else if (typeof value === "object") {
+    else if (typeof value === "number") this.out.number(value);
+    else if (typeof value === "object") {
       if (value !== null) return this.object(value, depth, context);
       this.out.byte(Head.Nil);
     } else if (typeof value === "boolean") this.out.byte(value ? Head.True : Head.False);
     else return writePrimitive(this, value, depth, context);
     return true;
+  }
+
+  text(text: string): void {
+    this.out.text(text);
   }
 
   private object(object: object, depth: number, context: Context): boolean {
@@ -119,25 +110,7 @@ export class Encoder implements EncodingReport {
 
   array(array: readonly unknown[], depth: number, context: Context): void {
     const { length } = array;
-    const inner = this.open(Head.ShortArray, length, depth);
-    // An array of floats must not be read by index: see `elementAt`. For a long one, `at` is as safe and quicker.
-    let safeReads: number = Elements.Sampled;
-    let usesAt = false;
-    let i = 0;
-    try {
-      for (; i < length; i++) {
-        const element = i < safeReads ? elementAt(array, i) : usesAt ? array.at(i) : array[i];
-        if (typeof element !== "number" || Number.isNaN(element)) this.value(element, inner, context);
-        else {
-          this.out.number(element);
-          if (i >= Elements.Sampled || (element | 0) === element) continue;
-          safeReads = Elements.Few;
-          usesAt = length > Elements.Few && Object.isExtensible(array) && array.at === Array.prototype.at;
-        }
-      }
-    } catch (error) {
-      throw within(error, array, i);
-    }
+    writeElements(this, array, length, this.open(Head.ShortArray, length, depth), context);
   }
 
   /** Writes an object's own enumerable properties. Without `preserveTypes`, it leaves out those that are undefined. */

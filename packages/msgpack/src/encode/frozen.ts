@@ -1,12 +1,12 @@
 import { appendEncoded } from "@freezethaw/codec-kit/bytes";
-import { type FrozenForm, type Layout, layoutFor, type Plan } from "@freezethaw/codec-kit/classes";
+import { type FrozenForm, type Layout, layoutFor, type Plan, writeValues } from "@freezethaw/codec-kit/classes";
 import { within } from "@freezethaw/codec-kit/failures";
 import { type Context, type Dictionary, elementAt } from "@freezethaw/codec-kit/shapes";
 import { FROZEN_TYPE } from "../extension.ts";
-import { Head } from "../heads.ts";
+import { encodeHeader, Head } from "../heads.ts";
 import type { Encoder } from "./encoder.ts";
 import { checkOwnType } from "./extensions.ts";
-import { encodeHeader, headSize, isFixedSize, type Writer } from "./writer.ts";
+import { headSize, isFixedSize, type Writer } from "./writer.ts";
 
 // Extension 26. Its size is known only afterwards, so it starts with the commonest head, which is then put right.
 
@@ -24,20 +24,7 @@ export function writePlanned(encoder: Encoder, instance: object, plan: Plan, dep
     const values = plan.freeze(instance);
     if (values === undefined) return false;
     const { length } = values;
-    let i = -1;
-    try {
-      // This is as safe as `elementAt`, and quicker. A subclass of Array may override `at`.
-      const hasAt = values.at === Array.prototype.at;
-      const layout = writeHeader(encoder, plan, length, depth);
-      for (i = 0; i < length; i++) {
-        const value = hasAt ? values.at(i) : elementAt(values, i);
-        if (typeof value === "string") out.text(value);
-        else if (typeof value === "number" && !Number.isNaN(value)) out.number(value);
-        else encoder.value(value, depth - 1, layout === undefined ? context : layout.contexts[i]!);
-      }
-    } catch (error) {
-      throw within(error, instance, i >= 0 && plan.fields === undefined ? i : undefined);
-    }
+    writeValues(encoder, instance, plan, values, length, writeHeader(encoder, plan, length, depth), depth - 1, context);
   }
   endFrozen(out, start);
   return true;

@@ -85,7 +85,7 @@ function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object, depth:
 function writeCast({ out }: Encoder, { form }: Cast): void {
   if (form.as !== "float32" && form.as !== "float64")
     throw new Failure("UNSUPPORTED", "MessagePack has only asFloat32 and asFloat64").about(`a cast to ${form.as}`);
-  out.float(form.as === "float32" ? Head.Float32 : Head.Float64, form.value);
+  out[form.as](form.value);
 }
 
 /** Writes `undefined` or a bigint, and refuses a symbol or a function. */

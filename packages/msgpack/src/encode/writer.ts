@@ -1,6 +1,6 @@
 import { ByteWriter } from "@freezethaw/codec-kit/bytes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import { looksWide, unitAt, utf8Bytes, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
+import { looksWide, unitAt, writeUtf8, writeWideText } from "@freezethaw/codec-kit/text";
 import { Head, Short } from "../heads.ts";
 
 /** The most bytes that a head or a number takes. */
@@ -75,23 +75,21 @@ export class Writer extends ByteWriter {
   }
 
   number(value: number): void {
-    this.reserve(LONGEST_HEAD);
     if ((value | 0) === value && (value !== 0 || 1 / value > 0)) {
       if (value >= 0x80) this.sized(Head.Uint8, value);
-      else if (value >= -0x20) this.bytes[this.pos++] = value;
-      else this.negative(value);
-    } else if (Number.isSafeInteger(value) && value !== 0) this.largeInteger(value);
+      else if (value >= -0x20) this.byte(value);
+      else this.otherInteger(value);
+    } else if (Number.isSafeInteger(value) && value !== 0) this.otherInteger(value);
     else this.float64(value);
   }
 
-  private negative(value: number): void {
-    if (value >= -0x80) this.sized(Head.Int8, value & 0xff);
-    else this.wide(Head.Int16, value >= -0x8000 ? value & 0xffff : value >>> 0);
-  }
-
-  private largeInteger(value: number): void {
+  /** A safe integer below -32, or from 2^31 on. */
+  private otherInteger(value: number): void {
+    this.reserve(LONGEST_HEAD);
     const { view, pos } = this;
     if (value >>> 0 === value) this.wide(Head.Uint16, value);
+    else if (value < 0 && value >= -0x80) this.sized(Head.Int8, value & 0xff);
+    else if ((value | 0) === value) this.wide(Head.Int16, value >= -0x8000 ? value & 0xffff : value >>> 0);
     else {
       view.setUint8(pos, value < 0 ? Head.Int64 : Head.Uint64);
       view.setInt32(pos + 1, Math.floor(value / 2 ** 32));
@@ -111,26 +109,23 @@ export class Writer extends ByteWriter {
     }
   }
 
-  private float64(value: number): void {
+  // An engine may write any bit pattern for NaN, so these two write a fixed one.
+
+  float64(value: number): void {
+    this.reserve(LONGEST_HEAD);
     const { view, pos } = this;
     view.setUint8(pos, Head.Float64);
-    view.setFloat64(pos + 1, value);
+    if (Number.isNaN(value)) view.setBigUint64(pos + 1, 0x7ff8_0000_0000_0000n);
+    else view.setFloat64(pos + 1, value);
     this.pos = pos + 9;
   }
 
-  /** A float of the given width. An engine may write any bit pattern for NaN, so this writes a fixed one. */
-  float(head: Head.Float32 | Head.Float64, value: number): void {
+  float32(value: number): void {
     this.reserve(LONGEST_HEAD);
-    const { view, pos } = this;
-    if (head === Head.Float64) {
-      this.float64(value);
-      if (Number.isNaN(value)) view.setBigUint64(pos + 1, 0x7ff8_0000_0000_0000n);
-    } else {
-      view.setUint8(pos, head);
-      if (Number.isNaN(value)) view.setUint32(pos + 1, 0x7fc0_0000);
-      else view.setFloat32(pos + 1, value);
-      this.pos = pos + 5;
-    }
+    this.view.setUint8(this.pos, Head.Float32);
+    if (Number.isNaN(value)) this.view.setUint32(this.pos + 1, 0x7fc0_0000);
+    else this.view.setFloat32(this.pos + 1, value);
+    this.pos += 5;
   }
 
   text(text: string): void {
@@ -188,17 +183,4 @@ export function headSize(size: number): number {
 
 function textHeadSize(size: number): number {
   return size <= Short.Text ? 1 : headSize(size);
-}
-
-/** A key or a class name, of at most 255 bytes, with its head. */
-export function encodeText(text: string): Uint8Array {
-  const bytes = utf8Bytes(text);
-  const { length } = bytes;
-  return Uint8Array.of(...(length <= Short.Text ? [Head.ShortText | length] : [Head.Text8, length]), ...bytes);
-}
-
-/** What a frozen object's extension holds before its `count` values: the head of the array, and the name. */
-export function encodeHeader(name: string, count: number): Uint8Array {
-  const head = count < Short.Count ? [Head.ShortArray | (1 + count)] : [Head.Array16, 0, 1 + count];
-  return Uint8Array.of(...head, ...encodeText(name));
 }

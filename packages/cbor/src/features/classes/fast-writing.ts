@@ -1,7 +1,14 @@
 import { appendEncoded } from "@freezethaw/codec-kit/bytes";
-import { type Layout, layoutFor, type Plan, type Planner, PredictingPlanner } from "@freezethaw/codec-kit/classes";
+import {
+  type Layout,
+  layoutFor,
+  type Plan,
+  type Planner,
+  PredictingPlanner,
+  writeValues,
+} from "@freezethaw/codec-kit/classes";
 import { within } from "@freezethaw/codec-kit/failures";
-import { type Context, type Dictionary, elementAt } from "@freezethaw/codec-kit/shapes";
+import type { Context, Dictionary } from "@freezethaw/codec-kit/shapes";
 import type { Writing } from "../../core/encode/config.ts";
 import type { Encoder } from "../../core/encode/encoder.ts";
 import { writeInstance } from "../../core/encode/instances.ts";
@@ -57,50 +64,30 @@ function writeOther(encoder: Encoder, instance: object, plan: Plan, depth: numbe
 /** Writes tag 26, unless the instance has no `FREEZE` and its class no registration that replaces it. */
 function writeByLayout(encoder: Encoder, instance: object, plan: Plan, depth: number, context: Context): boolean {
   if (plan.writesAsObject) {
-    const layout = copyHeader(encoder, plan, 1, depth);
+    const layout = copyHeader(encoder, instance, plan, 1, depth);
     encoder.properties(instance as Dictionary, depth - 2, layout === undefined ? context : layout.contexts[0]!);
   } else {
     const values = plan.freeze(instance);
     if (values === undefined) return false;
-    writeValues(encoder, instance, plan, values, depth, context);
+    const { length } = values;
+    const layout = copyHeader(encoder, instance, plan, length, depth);
+    writeValues(encoder, instance, plan, values, length, layout, depth - 2, context);
   }
   if (!plan.isCyclic) encoder.config.checkAcyclic?.(instance, plan);
   return true;
 }
 
-function writeValues(
-  encoder: Encoder,
-  instance: object,
-  plan: Plan,
-  values: readonly unknown[],
-  depth: number,
-  context: Context,
-): void {
-  const { length } = values;
-  let i = -1;
-  try {
-    // This is as safe as `elementAt`, and saves a tenth of the time for an instance. A subclass of Array may override
-    // `at`.
-    const hasAt = values.at === Array.prototype.at;
-    const layout = copyHeader(encoder, plan, length, depth);
-    for (i = 0; i < length; i++) {
-      const value = hasAt ? values.at(i) : elementAt(values, i);
-      if (typeof value === "string") encoder.text(value);
-      else if (typeof value === "number") encoder.out.number(value);
-      else encoder.value(value, depth - 2, layout === undefined ? context : layout.contexts[i]!);
-    }
-  } catch (error) {
-    throw within(error, instance, i >= 0 && plan.fields === undefined ? i : undefined);
-  }
-}
-
 /** Writes the header, which opens two levels, from the plan's bytes if no slot has to see it. */
-function copyHeader(encoder: Encoder, plan: Plan, count: number, depth: number): Layout | undefined {
+function copyHeader(encoder: Encoder, instance: object, plan: Plan, count: number, depth: number): Layout | undefined {
   const { config } = encoder;
   const layout = layoutFor(plan, count, encodeHeader);
-  if (layout !== undefined && config.text === undefined && config.checkTag === undefined && depth >= 2) {
-    encoder.count(2 + count);
-    appendEncoded(encoder.out, layout.header);
-  } else writeHeader(encoder, plan.name, count, depth);
+  try {
+    if (layout !== undefined && config.text === undefined && config.checkTag === undefined && depth >= 2) {
+      encoder.count(2 + count);
+      appendEncoded(encoder.out, layout.header);
+    } else writeHeader(encoder, plan.name, count, depth);
+  } catch (error) {
+    throw within(error, instance);
+  }
   return layout;
 }

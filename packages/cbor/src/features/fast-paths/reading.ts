@@ -1,7 +1,6 @@
 import { copyOf, FastTextReader, Pool, readName } from "@freezethaw/codec-kit/bytes";
-import type { PredictingPlanner } from "@freezethaw/codec-kit/classes";
-import { under } from "@freezethaw/codec-kit/failures";
-import { type Context, type Dictionary, MAX_SHAPE_KEYS, readMember, type Shape } from "@freezethaw/codec-kit/shapes";
+import type { PredictingPlanner, Thawer } from "@freezethaw/codec-kit/classes";
+import { type Context, type Dictionary, readKnownProperties, readMember } from "@freezethaw/codec-kit/shapes";
 import type { DecoderConfig } from "../../core/decode/config.ts";
 import { Decoder, type Mark } from "../../core/decode/decoder.ts";
 import { readTag } from "../../core/decode/tags.ts";
@@ -11,6 +10,7 @@ import { knownShapes } from "../../wire/keys.ts";
 import { Tag } from "../../wire/tags.ts";
 import { readDateSeconds } from "../builtins/dates.ts";
 import { readInstance } from "../classes/fast-reading.ts";
+import { finish } from "../objects/reading.ts";
 import { readNumbers } from "./numbers.ts";
 
 // The fast paths change no result. They plug in as a feature does, but only the full codec has them.
@@ -76,15 +76,28 @@ export class FastDecoder extends Decoder {
   }
 
   override name(depth: number): unknown {
+    return (this.strings === undefined ? this.shortName() : undefined) ?? super.name(depth);
+  }
+
+  shortName(): string | undefined {
     const { input } = this;
     const offset = input.pos;
-    const initial = input.peek();
-    if (initial >= Major.Text && initial <= (Major.Text | Info.OneByte) && this.strings === undefined) {
-      const name = readName(input, input.take(input.argument(input.byte())), input.pos);
-      if (name !== undefined) return name;
-      input.pos = offset;
-    }
-    return super.name(depth);
+    const initial = input.byte();
+    const isShort = initial >= Major.Text && initial <= (Major.Text | Info.OneByte);
+    const name = isShort ? readName(input, input.take(input.argument(initial)), input.pos) : undefined;
+    if (name === undefined) input.pos = offset;
+    return name;
+  }
+
+  openFields(depth: number): number | undefined {
+    const { input } = this;
+    if (this.strings !== undefined || (input.peek() & Major.Mask) !== Major.Map) return undefined;
+    this.descend(depth, input.pos);
+    return input.count(input.byte(), 2);
+  }
+
+  finish(thawer: Thawer, instance: object | undefined, values: unknown[], offset: number, mark?: Mark): unknown {
+    return finish(this, thawer, instance, values, offset, mark);
   }
 
   override copy(start: number, end: number): Uint8Array {
@@ -98,39 +111,7 @@ export class FastDecoder extends Decoder {
   }
 
   protected override knownProperties(object: Dictionary, count: number, depth: number, context: Context): number {
-    if (count > MAX_SHAPE_KEYS) return 0;
-    let shape = this.shapes.root;
-    let done = 0;
-    for (let next = context.firstKey; done < count; next = shape.next, done++) {
-      next = this.key(next, shape, context);
-      if (next === undefined) return done;
-      shape = next;
-      try {
-        object[shape.key] = this.value(depth, shape, undefined);
-      } catch (error) {
-        throw under(error, shape.key);
-      }
-    }
-    shape.keepFast(done);
-    return done;
-  }
-
-  /** Reads the key after `shape` if it is the `predicted` one or the trie takes it, and otherwise reads nothing. */
-  key(predicted: Shape | undefined, shape: Shape, context: Context): Shape | undefined {
-    const { input } = this;
-    if (!predicted?.matchesAt(input.view, input.pos, input.end)) return this.unpredictedKey(shape, context);
-    input.pos += predicted.size;
-    return predicted;
-  }
-
-  private unpredictedKey(shape: Shape, context: Context): Shape | undefined {
-    const { input } = this;
-    const start = input.pos;
-    const initial = input.peek();
-    const key = initial >= Major.Text && initial <= (Major.Text | Info.OneByte) ? this.name(0) : undefined;
-    const next = typeof key === "string" ? this.shapes.follow(shape, key, context) : undefined;
-    if (next === undefined) input.pos = start;
-    return next;
+    return readKnownProperties(this, object, count, depth, context);
   }
 }
 

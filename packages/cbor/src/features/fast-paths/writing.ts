@@ -1,7 +1,7 @@
 import { appendEncoded, copyMessage, copyMessageTo, Pool } from "@freezethaw/codec-kit/bytes";
 import type { PredictingPlanner } from "@freezethaw/codec-kit/classes";
 import { within } from "@freezethaw/codec-kit/failures";
-import { type Context, type Dictionary, elementAt, MAX_SHAPE_KEYS, valuesOf } from "@freezethaw/codec-kit/shapes";
+import { type Context, type Dictionary, MAX_SHAPE_KEYS, valuesOf, writeElements } from "@freezethaw/codec-kit/shapes";
 import { looksWide, writeWideText } from "@freezethaw/codec-kit/text";
 import type { Writing } from "../../core/encode/config.ts";
 import { Encoder } from "../../core/encode/encoder.ts";
@@ -9,12 +9,6 @@ import { type Distinct, writeDistinctEntries } from "../../core/encode/maps.ts";
 import { Writer } from "../../core/encode/writer.ts";
 import { Major } from "../../wire/items.ts";
 import { knownShapes } from "../../wire/keys.ts";
-
-const enum Elements {
-  /** An array with no float among so many first elements is taken to have none. */
-  Sampled = 2,
-  Few = 8,
-}
 
 /** The core's writer, with shortcuts for the commonest numbers, for text beyond ASCII, and for the result. */
 export class FastWriter extends Writer {
@@ -59,25 +53,7 @@ class FastEncoder extends Encoder {
   override array(array: readonly unknown[], depth: number, context: Context): void {
     const { length } = array;
     const inner = this.open(Major.Array, length, depth);
-    // An array of floats must not be read by index: see `elementAt`. For a long one, `at` is as safe and a third
-    // quicker, but only while it meets few kinds of array, so it is not used for a frozen array.
-    let safeReads: number = Elements.Sampled;
-    let usesAt = false;
-    let i = 0;
-    try {
-      for (; i < length; i++) {
-        const element = i < safeReads ? elementAt(array, i) : usesAt ? array.at(i) : array[i];
-        if (typeof element !== "number") this.value(element, inner, context);
-        else {
-          this.out.number(element);
-          if (i >= Elements.Sampled || (element | 0) === element) continue;
-          safeReads = Elements.Few;
-          usesAt = length > Elements.Few && Object.isExtensible(array) && array.at === Array.prototype.at;
-        }
-      }
-    } catch (error) {
-      throw within(error, array, i);
-    }
+    writeElements(this, array, length, inner, context);
   }
 
   override pairs(
