@@ -39,7 +39,7 @@ export const REGISTRATIONS = `
     const widened = { name: "Bare", fields: true };
     classes.register(Bare, a).register(Bare, b).register(Bare, c).register(Bare, widened);
     classes.register(Bare, { ...a, name: "Other" });
-    const listed = { fields: ["x"] };
+    const listed = { name: "Bare", fields: ["x"] };
     classes.register(Bare, listed);
   }
   export function forwarded(...args: Parameters<Registry["register"]>) {
