@@ -10,6 +10,7 @@ export interface Flags extends Limits {
   readonly verbose?: boolean;
   readonly preserveTypes?: boolean;
   readonly salvage?: boolean;
+  readonly follow?: boolean;
   readonly bytes?: "base64url" | "hex" | "text";
   readonly canonical?: boolean;
   readonly relaxed?: boolean;

@@ -16,6 +16,7 @@ Examples:
   freezethaw -t none data.json                only check it
   freezethaw -t cbor-seq <log.ndjson >log.cbors
   freezethaw --salvage log.cbor -o new.cbor   copy what can be read
+  freezethaw --follow log.cbor                watch a log
   freezethaw --bytes text from-perl.cbor
   echo 'a1 61 61 01' | freezethaw inspect
   freezethaw get /users/0/name data.msgpack
@@ -63,6 +64,7 @@ function program(): Command {
     .option("-v, --verbose", "report the formats and the sizes")
     .option("--preserve-types", "convert without loss, or refuse")
     .option("--salvage", "read past damage in a sequence, and report each stretch")
+    .option("--follow", "print a log's records, and then each new one as it arrives")
     .addOption(
       new Option("--bytes <form>", "how to show byte strings; text is Latin-1").choices(["base64url", "hex", "text"]),
     )

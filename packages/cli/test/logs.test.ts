@@ -1,10 +1,10 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { appendFileSync, readFileSync, renameSync, statSync, truncateSync } from "node:fs";
 import * as cbor from "@freezethaw/cbor";
 import * as msgpack from "@freezethaw/msgpack";
-import { append } from "@freezethaw/store";
-import { describe, expect, it } from "vitest";
+import { append, openLog } from "@freezethaw/store";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { SLOW } from "../../../test/support/slow.ts";
 import { flipped, LOGS, logOf, read } from "../../store/test/logs.ts";
 import { BIN, fileWith, run } from "./command.ts";
@@ -44,6 +44,54 @@ describe("--salvage", () => {
   it.each([[["-f", "yaml"]], [["inspect"]]])("is bad usage with %j", SLOW, (args) => {
     expect(run([...args, "--salvage"], "1")).toMatchObject({ status: 2, out: "" });
   });
+});
+
+describe("--follow", SLOW, () => {
+  /** Starts the command. `prints` waits until its output is the text. */
+  function following(...args) {
+    const child = spawn(process.execPath, [BIN, "--follow", ...args]);
+    onTestFinished(() => child.kill());
+    const said = { out: "", err: "" };
+    child.stdout.on("data", (chunk) => {
+      said.out += chunk;
+    });
+    child.stderr.on("data", (chunk) => {
+      said.err += chunk;
+    });
+    const prints = (out) => vi.waitFor(() => expect(said.out).toBe(out), 20_000);
+    return { said, prints, closed: once(child, "close") };
+  }
+
+  it.each(LOGS)("prints the records of %s as they arrive, through a rotation, until a rewrite", async (name) => {
+    const { path } = await logOf(name, [1, "torn record"]);
+    truncateSync(path, statSync(path).size - 3);
+    const { said, prints, closed } = following(path, "-t", "json");
+    await prints("1\n");
+    await append(path, { a: 2 });
+    renameSync(path, `${path}.1`);
+    await append(path, 3);
+    await prints('1\n{"a":2}\n3\n');
+    await (await openLog(path)).rewrite(() => []);
+    expect([await closed, said.err]).toEqual([[1, null], expect.stringContaining("has been rewritten")]);
+  });
+
+  it("starts on an empty log, and works with get and --salvage", async () => {
+    const path = fileWith("log.ndjson", "");
+    const { said, prints } = following("get", "/n", path, "--salvage");
+    appendFileSync(path, '{"n":1}\n?\n');
+    await prints("1\n");
+    await append(path, { n: 2 });
+    await prints("1\n2\n");
+    await vi.waitFor(() => expect(said.err).toMatch(/^[^\n]*skipped 2 bytes at offset 8[^\n]*\n$/));
+  });
+
+  it.each([[[]], [["log", "-o", "out"]], [["log", "-f", "msgpack"]], [["stats", "log"]], [["inspect", "log"]]])(
+    "is bad usage with %j",
+    (args) => {
+      const files = { log: fileWith("log.ndjson", "1\n"), out: fileWith("out.json", "") };
+      expect(run(["--follow", ...args.map((arg) => files[arg] ?? arg)])).toMatchObject({ status: 2, out: "" });
+    },
+  );
 });
 
 it("takes the zeros at the end of a log for a tear", SLOW, () => {

@@ -12,15 +12,10 @@ import { type Rewriter, rewriteLog } from "./log/rewrite.ts";
 import { kindOfName, pathOf } from "./names.ts";
 import { type StoreOptions, StoreSettings } from "./options.ts";
 import { parsePosition } from "./positions/position.ts";
+import { flatten } from "./reading/flatten.ts";
 import { followLog } from "./reading/follow.ts";
 import { notFileError } from "./reading/open-file.ts";
-import { type LogSource, readLog } from "./reading/pass.ts";
-
-/** A record, and the position from which to read on after it. */
-export interface LogEntry<Value = unknown> {
-  readonly value: Value;
-  readonly position: string;
-}
+import { type LogEntry, type LogSource, readLog } from "./reading/pass.ts";
 
 /** What to read of a log. */
 export interface ReadOptions {
@@ -111,7 +106,11 @@ class OpenLog<Value> implements Log<Value> {
     return await enqueueForPosition(this.#source.path, encoder.settings, encoder.record(value), encoder.sync);
   }
 
-  async *read(options: ReadOptions = {}): AsyncGenerator<LogEntry<Value>, void, undefined> {
+  read(options: ReadOptions = {}): AsyncGenerator<LogEntry<Value>, void, undefined> {
+    return flatten(this.#entries(options) as AsyncGenerator<LogEntry<Value>[], void, undefined>);
+  }
+
+  async *#entries(options: ReadOptions): AsyncGenerator<LogEntry[], void, undefined> {
     this.#checkOpen();
     const { after, follow, signal, onDamage = this.#onDamage } = applyOptions(READ_RULES, {}, options);
     signal?.throwIfAborted();
@@ -119,25 +118,32 @@ class OpenLog<Value> implements Log<Value> {
     const start = after === undefined ? undefined : parsePosition(after);
     const controller = new AbortController();
     const batches = follow ? followLog(source, start, controller.signal) : readLog(source, start);
-    let isStopped = false;
+    const { signal: stopped } = controller;
+    let given: LogEntry[] = [];
     // This closes the file even if the consumer never asks for another record.
     const stop = (): Promise<unknown> => {
-      isStopped = true;
+      given.length = 0;
       controller.abort();
       return Promise.allSettled([batches.return()]);
     };
     signal?.addEventListener("abort", stop);
     if (follow) this.#followers.add(stop);
     try {
-      for await (const { entries, positions } of batches) {
-        for (let i = 0; i < entries.length && !isStopped; i++) {
-          const entry = entries[i];
-          if (entry instanceof DamagedRange) await report(entry, onDamage);
-          else yield { value: entry as Value, position: positions[i]! };
+      for await (const batch of batches) {
+        given = [];
+        for (const entry of batch) {
+          if (stopped.aborted) break;
+          if (!(entry instanceof DamagedRange)) given.push(entry);
+          else {
+            yield given;
+            given = [];
+            if (!stopped.aborted) await report(entry, onDamage);
+          }
         }
+        yield given;
       }
     } catch (error) {
-      if (!isStopped || error !== controller.signal.reason) throw error;
+      if (!stopped.aborted || error !== stopped.reason) throw error;
     } finally {
       signal?.removeEventListener("abort", stop);
       this.#followers.delete(stop);

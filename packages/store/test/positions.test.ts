@@ -267,6 +267,18 @@ describe("a handle", () => {
       await expect(call).rejects.toMatchObject({ code: "CLOSED" });
   });
 
+  it("gives a reader that acts as a generator does when calls overlap", async () => {
+    const { log } = await opened("log.cbor");
+    const [first, second] = await filled(log, [1, 2, 3]);
+    const entries = log.read();
+    const results = await Promise.all([entries.next(), entries.next(), entries.return(), entries.next()]);
+    expect(results.map(({ done, value }) => done || value)).toEqual([first, second, true, true]);
+    const thrown = log.read();
+    await thrown.next();
+    await expect(thrown.throw("mine")).rejects.toBe("mine");
+    expect(await thrown.next()).toEqual({ done: true, value: undefined });
+  });
+
   it("stops a read between two records when its signal aborts", async () => {
     const { log } = await opened("log.cbor");
     await filled(log, [1, 2]);

@@ -22,6 +22,8 @@ export async function convert(file: string | undefined, flags: Flags, select?: (
     throw new CommandError(2, "--canonical and cbor-packed contradict each other");
   if (to === "none" && outputPath(flags) !== undefined)
     throw new CommandError(2, "-t none writes nothing, so it takes no -o");
+  if (flags.follow && outputPath(flags) !== undefined)
+    throw new CommandError(2, "--follow never ends, and -o writes its file at the end: redirect the output instead");
   if (to !== "none") noteUnusedFlags(flags, unusedBy(to), `${to} output`);
 
   await Input.using(file, flags, async (input) => {
@@ -30,7 +32,7 @@ export async function convert(file: string | undefined, flags: Flags, select?: (
     const needsTagsRead = to === "msgpack" || to === "none" || (flags.preserveTypes === true && !isCbor(to));
     let batches = readItems(input, !needsTagsRead);
     if (select) batches = mapped(batches, select);
-    if (chosen !== undefined && holdsOneItem(chosen)) batches = asOneItem(batches, input);
+    if (chosen !== undefined && holdsOneItem(chosen) && !flags.follow) batches = asOneItem(batches, input);
     let written = 0;
     async function* chunks(): AsyncIterable<Uint8Array> {
       for await (const items of batches) {

@@ -15,6 +15,7 @@ const LINES_PER_WRITE = 1000;
 /** Shows CBOR as annotated hex, up to any fault. Other formats are shown as the CBOR that they convert to. */
 export function inspect(file: string | undefined, flags: Flags): Promise<void> {
   if (flags.salvage) throw new CommandError(2, "inspect stops at the first fault, so it takes no --salvage");
+  if (flags.follow) throw new CommandError(2, "inspect reads the whole input, so it takes no --follow");
   const run = async (input: Input): Promise<void> => {
     noteUnusedFlags(flags, ["to", "indent", "ascii"], "inspect");
     if (isCbor(input.format)) noteUnusedFlags(flags, ["canonical", "bytes"], "inspect, which shows CBOR as it is");

@@ -1,6 +1,7 @@
 import { Cbor } from "@freezethaw/cbor";
 import { reading, settingsOf } from "@freezethaw/cbor/toolkit";
 import { CodecError } from "@freezethaw/types-serialiser";
+import { CommandError } from "../errors.ts";
 import { type Flags, limitsOf, noteUnusedFlags } from "../flags.ts";
 import { Input } from "../input/input.ts";
 import { readItems } from "../input/read.ts";
@@ -17,6 +18,7 @@ type Row = readonly [label: string, size: number | undefined, remark?: string];
 
 /** Shows where the bytes go, and what each format and packing would take. */
 export function stats(file: string | undefined, flags: Flags): Promise<void> {
+  if (flags.follow) throw new CommandError(2, "stats reads the whole input, so it takes no --follow");
   noteUnusedFlags(flags, ["to"], "stats");
   return Input.using(file, flags, async (input) => {
     const cbor = new Cbor({ ...limitsOf(flags), allowSharing: true });

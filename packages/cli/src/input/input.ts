@@ -77,13 +77,14 @@ export class Input implements Content {
     } catch (error) {
       throw toCommandError(input.name, error);
     } finally {
-      input.endProgress();
-      await input.pieces?.[Symbol.asyncIterator]().return?.();
+      await input.close();
     }
   }
 
   private async open(path: string | undefined, fallback: Format | undefined): Promise<void> {
-    const { from, output, salvage } = this.flags;
+    const { from, output, salvage, follow } = this.flags;
+    if (follow && (path === undefined || !statSync(path, { bigint: true }).isFile()))
+      throw new CommandError(2, "--follow needs the name of a file. A pipe is read as it comes, without that flag");
     if (path === undefined && process.stdin.isTTY && from === undefined) {
       throw new CommandError(2, "name a file, or pipe data in. For more, see --help");
     }
@@ -111,6 +112,11 @@ export class Input implements Content {
     // Gzip that is damaged from its start shows no format. Any reader will report it.
     const known = named ?? (head.length === 0 && !isAll ? "ndjson" : undefined);
     this.format = known ?? (await import("./guess.ts")).guessFormat(head, isAll, fallback);
+  }
+
+  async close(): Promise<void> {
+    this.endProgress();
+    await this.pieces?.[Symbol.asyncIterator]().return?.();
   }
 
   endProgress(): void {

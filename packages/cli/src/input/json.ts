@@ -1,4 +1,5 @@
 import { Json } from "@freezethaw/json";
+import type { TextParser } from "@freezethaw/store/records";
 import { parseChunks } from "@freezethaw/store/toolkit";
 import { CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
 import { toCommandError } from "../errors.ts";
@@ -39,8 +40,8 @@ class RecentChunks {
 }
 
 /** Gives each text as an item, which knows the numbers that were rounded in it. */
-export class JsonItemParser {
-  private readonly parser: ReturnType<Json["incremental"]>;
+export class JsonItemParser implements TextParser {
+  private readonly parser: TextParser;
   /** What has been pushed since the last item. */
   private source: Uint8Array[] = [];
   private room = MAX_PENDING_SIZE;
@@ -51,6 +52,14 @@ export class JsonItemParser {
 
   get text(): string {
     return this.parser.text;
+  }
+
+  get spans(): number[] | undefined {
+    return this.parser.spans;
+  }
+
+  set spans(spans: number[] | undefined) {
+    this.parser.spans = spans;
   }
 
   push(chunk: Uint8Array): Item[] {

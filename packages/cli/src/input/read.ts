@@ -10,7 +10,8 @@ export async function* readItems(input: Input, keepsTags = false): Batches {
   const { format, flags } = input;
   // As ERROR, an undefined value is never dropped without a word.
   const options: CommonOptions = { ...limitsOf(flags), unknownClass: "keep", singletons: true };
-  if (flags.salvage) yield* (await import("./salvage.ts")).salvageItems(input, options, keepsTags);
+  if (flags.follow) yield* (await import("./records.ts")).followItems(input, options, keepsTags);
+  else if (flags.salvage) yield* (await import("./records.ts")).salvageItems(input, options, keepsTags);
   else if (isJson(format)) yield* (await import("./json.ts")).readJson(input, options);
   else if (isCbor(format)) yield* (await import("./cbor.ts")).readCbor(input, options, keepsTags);
   else if (format === "yaml") yield* (await import("../yaml/read.ts")).readYaml(input, options);

@@ -85,8 +85,8 @@ function newBatch(name: string, path: string, settings: LogSettings): Batch {
     if (waiting.get(path) === batch) waiting.delete(path);
     const packed = await pack(batch.records, settings);
     if (hasCheckpoint(path) || !isStream(name)) {
-      return await writeToLog(path, settings, packed.bytes, batch.sync, (file, offset) =>
-        batch.needsPositions ? positionsOf(packed, settings, file, offset) : undefined,
+      return await writeToLog(path, settings, packed.bytes, batch.sync, (placement) =>
+        batch.needsPositions ? positionsOf(packed, settings, placement) : undefined,
       );
     }
     if (batch.needsPositions) throw notFileError(name);

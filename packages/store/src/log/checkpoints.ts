@@ -1,6 +1,7 @@
 import type { BigIntStats } from "node:fs";
 import { MAGIC } from "@freezethaw/cbor";
 import { isGzip } from "../gzip/layout.ts";
+import type { PlainPositions } from "../positions/positions.ts";
 import { findEnd, ignoreCodecError } from "./find-end.ts";
 import type { LogFile } from "./log-file.ts";
 import type { LogSettings } from "./record-encoder.ts";
@@ -16,6 +17,8 @@ export interface Checkpoint {
   readonly lastBytes: Buffer;
   /** Whether the log's name is known to be on disk. */
   isNameSynced: boolean;
+  /** Ready for the bytes at `offset`. It saves the next write two reads. */
+  positions?: PlainPositions | undefined;
 }
 
 const MAX_CHECKPOINTS = 4096;

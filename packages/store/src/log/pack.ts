@@ -1,7 +1,10 @@
 import { SHARED_SIZE, sizedMember } from "../gzip/layout.ts";
 import { GzipPositions, positionsFrom } from "../positions/positions.ts";
-import type { LogFile } from "./log-file.ts";
 import type { LogSettings } from "./record-encoder.ts";
+import type { Placement } from "./write.ts";
+
+/** A checkpoint keeps the bytes of a write up to this size, for the sake of the next positions. */
+const MAX_KEPT_SIZE = 1 << 12;
 
 /** Records as they will stand in a log. */
 export interface Packed {
@@ -27,10 +30,13 @@ export async function pack(records: readonly Uint8Array[], { isCompressed }: Log
   return { bytes: joined(parts), records, members };
 }
 
-/** The position of each record, now that they have been written at `offset` of the file. */
-export function positionsOf(packed: Packed, { format }: LogSettings, file: LogFile, offset: number): string[] {
-  const plain = positionsFrom(file.descriptor, offset);
+/** The position of each record, now that they have been written. */
+export function positionsOf(packed: Packed, { format }: LogSettings, placement: Placement): string[] {
+  const { file, offset, before, after } = placement;
+  const plain = before?.positions ?? positionsFrom(file.descriptor, offset);
+  plain.forget(offset);
   plain.add(packed.bytes);
+  if (after && packed.bytes.length <= MAX_KEPT_SIZE) after.positions = plain;
   const gzip = packed.members && new GzipPositions(plain);
   let memberStart = offset;
   for (const { size, content } of packed.members ?? []) {

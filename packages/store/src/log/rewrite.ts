@@ -97,11 +97,11 @@ class Rewrite {
 
   private async *values(onProgress: () => void): AsyncGenerator<unknown, void, undefined> {
     try {
-      for await (const { entries } of readPass(this.source, this.file.descriptor, undefined)) {
-        for (const entry of entries) {
+      for await (const batch of readPass(this.source, this.file.descriptor, undefined)) {
+        for (const entry of batch) {
           if (entry instanceof DamagedRange) throw entry.error;
           onProgress();
-          yield entry;
+          yield entry.value;
         }
       }
     } catch (error) {

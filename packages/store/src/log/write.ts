@@ -9,7 +9,17 @@ import { LogFile } from "./log-file.ts";
 import type { LogSettings } from "./record-encoder.ts";
 import { keepOrUndo, repair, type Write } from "./repair.ts";
 
+/** Where a write has put its records. */
+export interface Placement {
+  readonly file: LogFile;
+  readonly offset: number;
+  /** The checkpoints at the start and the end of the records, where there are any. */
+  readonly before: Checkpoint | undefined;
+  readonly after: Checkpoint | undefined;
+}
+
 interface CheckedWrite extends Write {
+  readonly before: Checkpoint | undefined;
   /** Where in the log the bytes end. */
   readonly end: number;
   /** Absent if another writer may have changed the log during the write. */
@@ -17,23 +27,24 @@ interface CheckedWrite extends Write {
 }
 
 /**
- * Adds whole records to a log, after moving any torn end away. Then it calls `onWritten` with the file, still open, and
- * the offset of the records, and gives that function's result.
+ * Adds whole records to a log, after moving any torn end away. Then it calls `onWritten` while the file is still
+ * open, and gives that function's result.
  */
 export async function writeToLog<Result>(
   path: string,
   settings: LogSettings,
   records: Uint8Array,
   sync: boolean,
-  onWritten: (file: LogFile, offset: number) => Result,
+  onWritten: (placement: Placement) => Result,
 ): Promise<Result> {
   while (true) {
     const file = new LogFile(path, sync);
     try {
       const write = await tryWriting(file, settings, records);
       if (write === undefined) continue;
-      const result = onWritten(file, write.end - records.length);
-      if (sync) await syncLog(file, write.checkpoint);
+      const { end, before, checkpoint } = write;
+      const result = onWritten({ file, offset: end - records.length, before, after: checkpoint });
+      if (sync) await syncLog(file, checkpoint);
       return result;
     } finally {
       file.close();
@@ -82,7 +93,14 @@ async function writeLocked(
   const checkpoint = wasAlone
     ? saveCheckpoint(file.path, settings, after, bytes, known?.isNameSynced === true)
     : undefined;
-  return { bytes: bytes.subarray(0, length), isComplete, startsWithLineFeed, end: end.offset + length, checkpoint };
+  return {
+    bytes: bytes.subarray(0, length),
+    isComplete,
+    startsWithLineFeed,
+    end: end.offset + length,
+    before: isUnchanged && wasAlone ? known : undefined,
+    checkpoint,
+  };
 }
 
 async function syncLog(file: LogFile, checkpoint: Checkpoint | undefined): Promise<void> {

@@ -5,6 +5,8 @@ import { CodecError } from "@freezethaw/types-serialiser";
 /** A position's checksum covers this much of the file's start. */
 export const HEAD_SIZE: number = 256;
 const BLOCK_SIZE = 1024;
+/** V8 writes a number of 32 bits as text at half the speed. */
+export const CHECKSUM_MASK: number = 0x7fff_ffff;
 
 /** What a position says. */
 export interface Position {
@@ -12,7 +14,7 @@ export interface Position {
   readonly start: number;
   /** How many bytes there are from `start` to the record's end, after decompression. */
   readonly length: number;
-  /** The CRC-32 of the file's head, of the context, and of those bytes. */
+  /** Of the CRC-32 of the file's head, the context and those bytes, the lowest 31 bits. */
   readonly checksum: number;
 }
 
@@ -22,7 +24,7 @@ export function startOfContext(start: number): number {
 }
 
 export function formatPosition(start: number, length: number, checksum: number): string {
-  return `1-${start}-${length}-${checksum}`;
+  return `1-${start}-${length}-${checksum & CHECKSUM_MASK}`;
 }
 
 /** @throws CodecError `STALE` if the text is no position. */

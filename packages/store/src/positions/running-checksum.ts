@@ -9,7 +9,7 @@ let tables: Int32Array | undefined;
 
 /** The CRC-32 of a range of a stream. It keeps the stream's chunks until it is told to forget them. */
 export class RunningChecksum {
-  /** The checksum of the range so far. */
+  /** The checksum of the range so far, as a signed integer, which V8 need not box. */
   value = 0;
   /** Where the range ends. */
   private end: number;
@@ -27,7 +27,7 @@ export class RunningChecksum {
   /** Starts a range at `start`, which goes on from the checksum of some other bytes. */
   restart(start: number, value: number): void {
     this.end = start;
-    this.value = value;
+    this.value = value | 0;
   }
 
   /** Lengthens the range to `end`. */
@@ -52,7 +52,7 @@ export class RunningChecksum {
 }
 
 function checksumOf(bytes: Uint8Array, start: number, end: number, before: number): number {
-  if (end - start > MAX_LOOP_SIZE) return crc32(bytes.subarray(start, end), before);
+  if (end - start > MAX_LOOP_SIZE) return crc32(bytes.subarray(start, end), before >>> 0) | 0;
   tables ??= newTables();
   const table = tables;
   let sum = ~before;
@@ -65,7 +65,7 @@ function checksumOf(bytes: Uint8Array, start: number, end: number, before: numbe
       table[(sum >>> 24) ^ bytes[at + 3]!]!;
   }
   for (; at < end; at++) sum = table[(sum ^ bytes[at]!) & 0xff]! ^ (sum >>> 8);
-  return ~sum >>> 0;
+  return ~sum;
 }
 
 function newTables(): Int32Array {

@@ -99,9 +99,8 @@ class Tail {
     const { source, file, last } = this;
     let met = 0;
     for await (const batch of readPass(source, file.descriptor, last ? parsePosition(last) : this.start)) {
-      const given: Batch = { entries: [], positions: [] };
-      for (let i = 0; i < batch.entries.length; i++) {
-        let entry = batch.entries[i];
+      const given: Batch = [];
+      for (const entry of batch) {
         if (entry instanceof DamagedRange) {
           const { offset, length, error, cause } = entry;
           const known = Math.max(0, this.reported - met);
@@ -111,14 +110,13 @@ class Tail {
             yield given;
             throw error;
           }
-          entry = new DamagedRange(offset + known, length - known, error, cause);
+          given.push(new DamagedRange(offset + known, length - known, error, cause));
           this.reported = met;
         } else {
-          this.last = batch.positions[i];
+          given.push(entry);
+          this.last = entry.position;
           this.reported = met = 0;
         }
-        given.entries.push(entry);
-        given.positions.push(batch.positions[i]);
       }
       yield given;
     }

@@ -9,7 +9,7 @@ import { checkFormat } from "../detection/detection.ts";
 import { looksCompressed, withoutPadding } from "../gzip/decompress.ts";
 import { members } from "../gzip/members.ts";
 import { isCompressedName } from "../names.ts";
-import type { Position } from "../positions/position.ts";
+import { CHECKSUM_MASK, type Position } from "../positions/position.ts";
 import { GzipPositions, type PlainPositions, type Positions, positionsFrom } from "../positions/positions.ts";
 import { descriptorContent } from "../read-file.ts";
 import { type RecordReader, readContent } from "../records/read.ts";
@@ -21,13 +21,14 @@ const FORMAT_SAMPLE_SIZE = 1024;
 /** A log's name, and how its records are read. */
 export type LogSource = RecordReader & { readonly path: string; readonly format: "cbor" | "json" };
 
-/** What a chunk of a log holds. */
-export interface Batch {
-  /** Values, and a `DamagedRange` in the place of whatever cannot be read. */
-  readonly entries: unknown[];
-  /** The position of each entry that is a value. */
-  readonly positions: (string | undefined)[];
+/** A record, and the position from which to read on after it. */
+export interface LogEntry<Value = unknown> {
+  readonly value: Value;
+  readonly position: string;
 }
+
+/** What a chunk of a log holds, with a `DamagedRange` in the place of whatever cannot be read. */
+export type Batch = (LogEntry | DamagedRange)[];
 
 /** Like `readPass`, for a log that is not open, and that may not have been made yet. */
 export async function* readLog(source: LogSource, after?: Position): AsyncGenerator<Batch, void, undefined> {
@@ -55,8 +56,8 @@ export async function* readPass(
   const { head, chunks } = await peek(pass.pieces(after), FORMAT_SAMPLE_SIZE);
   try {
     if (after === undefined) checkFormat(head, source.format, "read the log");
-    for await (const entries of readContent(pass.content(chunks), after ? undefined : head, source))
-      yield { entries, positions: pass.positionsOf(entries) };
+    for await (const values of readContent(pass.content(chunks), after ? undefined : head, source))
+      yield pass.withPositions(values);
   } finally {
     await chunks[Symbol.asyncIterator]().return?.();
   }
@@ -101,7 +102,7 @@ class Pass {
   /** The content after the position. */
   async *pieces(after: Position | undefined): ChunksAndGaps {
     let unchecked = after?.length ?? 0;
-    let checksum = this.contextChecksum;
+    let checksum = this.contextChecksum >>> 0;
     /** Whether the record is a number of JSON, and we have yet to see that it has no more digits here. */
     let isOpenNumber = false;
     for await (let piece of this.gzipPositions ? this.inflated(this.gzipPositions) : this.fileBytes()) {
@@ -111,7 +112,7 @@ class Pass {
         const earlier = this.source.format === "json" && !this.gzipPositions ? this.fileHead : part;
         this.resumed ??= { offset: this.released + unchecked, earlier };
         checksum = crc32(part, checksum);
-        if (part.length === unchecked && checksum !== after!.checksum) break;
+        if (part.length === unchecked && (checksum & CHECKSUM_MASK) !== after!.checksum) break;
         unchecked -= part.length;
         this.release(this.released + part.length);
         isOpenNumber = this.source.format === "json" && /\d/.test(String.fromCharCode(part.at(-1)!));
@@ -136,14 +137,14 @@ class Pass {
     return { pieces, release: (offset) => this.release(offset), resumed: this.resumed, spans: this.spans };
   }
 
-  positionsOf(entries: unknown[]): Batch["positions"] {
+  withPositions(values: unknown[]): Batch {
     const { positions, spans } = this;
     let next = 0;
-    const found = entries.map((entry) =>
-      entry instanceof DamagedRange ? undefined : positions.of(spans[next++]!, spans[next++]!),
+    const batch = values.map((value) =>
+      value instanceof DamagedRange ? value : { value, position: positions.of(spans[next++]!, spans[next++]!) },
     );
     spans.splice(0, next);
-    return found;
+    return batch;
   }
 
   private release(offset: number): void {

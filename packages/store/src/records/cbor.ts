@@ -17,6 +17,8 @@ const BREAK = 0xff;
 const MIN_ZEROS = MAGIC_SIZE + 1;
 /** How far items with no magic are followed, to tell another writer's records from a fragment of one of ours. */
 const TRIAL_SIZE = 1 << 20;
+/** Within this many bytes, a loop finds the magic sooner than a call of `indexOf`. */
+const NEAR_SIZE = 96;
 /** The errors that an undamaged record can cause. */
 const INTACT_CODES = ["UNKNOWN_CLASS", "HOOK", "SCHEMA", "LIMIT", "CYCLE"];
 
@@ -52,8 +54,9 @@ export class CborFramer implements Framer {
     const stray = startsWithMagic ? undefined : this.strayBytes(at);
     if (stray) return stray;
     const end = items.end(at);
-    if (end instanceof CodecError || end === UNFINISHED) {
-      const fault = end instanceof CodecError ? { error: end } : this.unfinished(at);
+    // `instanceof CodecError` would cost small records a twentieth of their time.
+    if (typeof end !== "number" || end === UNFINISHED) {
+      const fault = typeof end === "number" ? this.unfinished(at) : { error: end };
       this.hadMagic ||= startsWithMagic && !input.needsMore;
       return fault;
     }
@@ -181,7 +184,10 @@ export class CborFramer implements Framer {
     const { bytes } = this.input;
     const { found } = this;
     if (found?.bytes === bytes && found.from <= from && from <= found.at) return found.at;
-    const index = bytes.indexOf(MAGIC, from);
+    const near = Math.min(from + NEAR_SIZE, bytes.length);
+    for (let at = from; at < near; at++)
+      if (bytes[at] === MAGIC[0] && bytes[at + 1] === MAGIC[1] && bytes[at + 2] === MAGIC[2]) return at;
+    const index = bytes.indexOf(MAGIC, near);
     this.found = { bytes, from, at: index < 0 ? Infinity : index };
     return this.found.at;
   }

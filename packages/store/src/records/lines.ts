@@ -31,7 +31,9 @@ export function prime(parser: TextParser, start: Uint8Array): number {
 
 /** Moves the spans that a parser has found to the content's. The content's offsets are greater by `distance`. */
 export function moveSpans({ spans }: TextParser, content: Content, distance: number): void {
-  if (spans) for (const offset of spans.splice(0)) content.spans!.push(offset + distance);
+  if (spans === undefined) return;
+  for (const offset of spans) content.spans!.push(offset + distance);
+  spans.length = 0;
 }
 
 /**
