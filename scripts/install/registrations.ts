@@ -43,7 +43,7 @@ export const REGISTRATIONS = `
     classes.register(Bare, listed);
   }
   export function forwarded(...args: Parameters<Registry["register"]>) {
-    const options: (typeof args)[1] = { name: "Other", formerly: ["Old"] };
+    const options: (typeof args)[1] = { name: "Other" };
     classes.register(...args).register(args[0], options);
   }
 `;
