@@ -1,7 +1,7 @@
 import { truncated, UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import { LARGE_ITEM } from "@freezethaw/codec-kit/failures";
 import { ChunkParser } from "@freezethaw/codec-kit/streams";
-import { CodecError } from "@freezethaw/types-serialiser";
+import type { CodecError } from "@freezethaw/types-serialiser";
 import type { DecoderConfig } from "./core/decode/config.ts";
 import { acquire, readItem, release } from "./core/decode/decode.ts";
 import type { Decoder } from "./core/decode/decoder.ts";
@@ -70,7 +70,7 @@ export class CborParser extends ChunkParser {
           decoder = acquire(bytes, this.config);
           decoder.sequenceState = this.sequenceState;
         }
-        if (end instanceof CodecError) throw firstFault(decoder, start, base, end);
+        if (typeof end !== "number") throw firstFault(decoder, start, base, end);
         values.push(this.read(decoder, start, end, base));
         this.sequenceState = decoder.sequenceState;
         this.scanner.restart();

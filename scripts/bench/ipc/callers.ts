@@ -33,15 +33,16 @@ const functions = {
   },
 };
 
-function freezethaw(load: () => Promise<typeof Ipc>): Caller {
+function freezethaw(load: () => Promise<typeof Ipc>, way: "rpc" | "dial"): Caller {
   return {
     async serve(path): Promise<unknown> {
       const { listen, rpc } = await load();
       return listen({ path }, (channel) => rpc(channel, functions));
     },
     async connect(path): Promise<Client> {
-      const { connect, rpc } = await load();
-      const remote = rpc<typeof functions>(await connect({ path }));
+      const { connect, dial, rpc } = await load();
+      const remote =
+        way === "dial" ? dial<typeof functions>({ path }).remote : rpc<typeof functions>(await connect({ path }));
       return { echo: (row) => remote.echo(row), rows: (count) => remote.rows(count) };
     },
   };
@@ -152,8 +153,10 @@ const grpc: Caller = {
 
 /** Each runs over a Unix socket, with its defaults. */
 export const CALLERS: Readonly<Record<string, Caller>> = {
-  ours: freezethaw(() => import("freezethaw/ipc")),
-  "our last release": freezethaw(async () => latestRelease("ipc")),
+  ours: freezethaw(() => import("freezethaw/ipc"), "rpc"),
+  "our last release": freezethaw(async () => latestRelease("ipc"), "rpc"),
+  "ours, through dial": freezethaw(() => import("freezethaw/ipc"), "dial"),
+  "our last release, through dial": freezethaw(async () => latestRelease("ipc"), "dial"),
   "@grpc/grpc-js": grpc,
   capnweb: overSocket(capnweb),
   "birpc, v8.serialize": overSocket(birpc),

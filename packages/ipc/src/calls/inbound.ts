@@ -2,9 +2,10 @@ import { IpcError } from "../ipc-error.ts";
 import { CallLimiter } from "./call-limiter.ts";
 import { closingError } from "./errors.ts";
 import type { ServedFunction } from "./functions.ts";
+import { isMarked } from "./ids.ts";
 import { expiredError, IncomingCall, type Receiver } from "./incoming-call.ts";
 import type { MessageWriter } from "./message-writer.ts";
-import { isMarked, type Request } from "./messages.ts";
+import type { Request } from "./messages.ts";
 import type { RpcSettings } from "./options.ts";
 import { INITIAL_LIMIT, type Outbound } from "./outbound.ts";
 import { reportFailure } from "./report.ts";
@@ -35,11 +36,9 @@ export function startCall(call: IncomingCall): void {
 
 /** The calls that one peer serves. */
 export class Inbound implements Receiver {
-  /**
-   * The calls that are queued or running. The key is the call's id if that is sure to be unique, and else the call
-   * itself.
-   */
-  readonly calls = new Map<unknown, IncomingCall>();
+  private readonly listed = new Map<unknown, IncomingCall>();
+  /** The call that is being received. Listing one that is answered at once would cost a tenth of its time. */
+  private unlisted: IncomingCall | undefined;
   /** Whether new calls are refused. */
   isClosing = false;
   /** How many calls had arrived before `isClosing` was set, callbacks aside. */
@@ -66,6 +65,22 @@ export class Inbound implements Receiver {
       });
   }
 
+  /**
+   * The calls that are queued or running. The key is the call's id if that is sure to be unique, and else the call
+   * itself.
+   */
+  get calls(): ReadonlyMap<unknown, IncomingCall> {
+    this.list();
+    return this.listed;
+  }
+
+  private list(): void {
+    const { unlisted: call, listed } = this;
+    if (call === undefined) return;
+    this.unlisted = undefined;
+    listed.set(isMarked(call.id) && !listed.has(call.id) ? call.id : call, call);
+  }
+
   /** Whether reading more calls would only fill the memory. */
   get isOverloaded(): boolean {
     return this.limiter.waiting > 0 && (this.limiter.waiting > MAX_WAITING || this.writer.isBlocked);
@@ -82,15 +97,14 @@ export class Inbound implements Receiver {
     if (this.calls.size - this.limiter.limit >= MAX_EXCESS || this.limiter.waiting >= MAX_EXCESS)
       throw new IpcError("PROTOCOL", `The peer has more than ${MAX_EXCESS} calls and callbacks open beyond maxCalls`);
     const isCallback = request.of !== undefined;
-    const callback = isCallback ? this.outbound.calls.get(request.of)?.callback(request.n) : undefined;
+    const callback = isCallback ? this.outbound.find(request.of)?.callback(request.n) : undefined;
     const call = callback
       ? new IncomingCall(this, request, () => callback, [])
       : new IncomingCall(this, request, this.find, this.config.settings.serving);
     call.fault = fault ?? (isCallback && !callback ? expiredError(request.m) : undefined);
-    const hasMark = isMarked(call.id);
-    this.hasMarkedCaller ||= hasMark;
+    this.hasMarkedCaller ||= isMarked(call.id);
     if (!isCallback && !this.isClosing) this.taken++;
-    this.calls.set(hasMark && !this.calls.has(call.id) ? call.id : call, call);
+    this.unlisted = call;
     if (fault) this.report(request.m, fault);
     // A callback does not count towards the limit, since it is part of a call that this side has made.
     if (callback || (isCallback && !this.writer.isBlocked)) call.run();
@@ -100,6 +114,7 @@ export class Inbound implements Receiver {
       this.limiter.enqueue(call);
       this.limiter.advance();
     }
+    this.list();
   }
 
   /** Runs a call beyond the limit, because the caller suspects that the calls that run are waiting for it. */
@@ -123,7 +138,8 @@ export class Inbound implements Receiver {
   }
 
   ended(call: IncomingCall): void {
-    if (!this.calls.delete(call)) this.calls.delete(call.id);
+    if (call === this.unlisted) this.unlisted = undefined;
+    else if (!this.listed.delete(call)) this.listed.delete(call.id);
     if (call.isCounted) this.limiter.release(call);
     this.onChange();
   }

@@ -4,7 +4,8 @@ import type { Format } from "../channel/format.ts";
 import { IpcError } from "../ipc-error.ts";
 import { Condition } from "../scheduling.ts";
 import { errorForms, unsendableError } from "./errors.ts";
-import { isMarked, type Message, type Notice, type Reply } from "./messages.ts";
+import { isMarked } from "./ids.ts";
+import type { Message, Notice, Reply } from "./messages.ts";
 
 /** What sends messages to the other side, whole and in order: a channel, or a NATS conversation. */
 export interface MessageSink {

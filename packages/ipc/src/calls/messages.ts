@@ -1,3 +1,5 @@
+import { isMarked, MARK } from "./ids.ts";
+
 // The messages between the two sides of a call. docs/ipc-protocol.md describes them for those who write a peer.
 
 /**
@@ -62,13 +64,8 @@ export function withOwnNumbers<Received extends object>(received: Received): Rec
 /** The number of a call's result stream. Its live arguments count from 1. */
 export const RESULT = 0;
 
-/**
- * A caller that knows the whole protocol starts its ids with this prefix, so a plain call needs no extra key to say so.
- */
-const MARK = "ft~";
-
 /** The id of the greeting. */
-export const HELLO_ID = `${MARK}hello`;
+export const HELLO_ID: string = `${MARK}hello`;
 
 /**
  * Asks whether the peer is alive, and what it knows. A peer that knows only plain calls answers that it has no such
@@ -89,21 +86,7 @@ export interface Hello {
   closing?: number;
 }
 
-/** Whether an id comes from a caller that knows the whole protocol. */
-export function isMarked(id: unknown): id is string {
-  return typeof id === "string" && id.startsWith(MARK);
-}
-
 /** The start of a reply that refuses a call before its function has started. */
 export function notRunReply(i: unknown): Reply {
   return isMarked(i) ? { t: "s", i, notRun: true } : { t: "s", i };
-}
-
-let prefix: string | undefined;
-let count = 0;
-
-/** An id that no other call has, in this process or its peers. So an id alone says which side made the call. */
-export function newId(): string {
-  prefix ??= MARK + btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(6))));
-  return prefix + (count++).toString(36);
 }

@@ -4,8 +4,9 @@ import { closedError, IpcError } from "../ipc-error.ts";
 import { atEndOfTick, Condition } from "../scheduling.ts";
 import { CallLimiter, type LimitedCall } from "./call-limiter.ts";
 import { closingError, unansweredError } from "./errors.ts";
+import { isMarked, serialOf } from "./ids.ts";
 import type { MessageWriter } from "./message-writer.ts";
-import { greeting, type Hello, isMarked, RESULT, type Reply } from "./messages.ts";
+import { greeting, type Hello, RESULT, type Reply } from "./messages.ts";
 import type { OutgoingCall, Route, Sender } from "./outgoing-call.ts";
 
 /** How many calls are sent before the other side has said how many it takes. */
@@ -25,8 +26,8 @@ const MAX_UNBATCHED = 16;
  * be cancelled.
  */
 export class Outbound implements Route, Sender {
-  /** The calls that have been sent. */
-  readonly calls = new Map<unknown, OutgoingCall>();
+  /** The calls that have been sent, by their serial numbers. */
+  readonly calls = new Map<number, OutgoingCall>();
   /** Wakes when `isKnown` or `takesCalls` changes. */
   readonly stateChange: Condition = new Condition();
   /**
@@ -82,6 +83,11 @@ export class Outbound implements Route, Sender {
     return this.peerProtocol === "plain" || this.peerProtocol === "full";
   }
 
+  /** The call that has been sent with this id, if it is still in progress. */
+  find(id: unknown): OutgoingCall | undefined {
+    return this.calls.get(serialOf(id));
+  }
+
   submit(call: OutgoingCall): void {
     const { limiter } = this;
     if (this.closure) call.returnUnrun(unansweredError(call.name, this.closure.cause));
@@ -123,7 +129,7 @@ export class Outbound implements Route, Sender {
       this.limiter.release(call);
       return;
     }
-    this.calls.set(call.id, call);
+    this.calls.set(call.serial, call);
     if (call.send(this)) {
       if (!call.settings.callback) call.ordinal = ++this.sent;
       if (isBeyondLimit && this.peerProtocol === "full") this.writer.trySend({ t: "urge", i: call.id });
@@ -190,7 +196,7 @@ export class Outbound implements Route, Sender {
   }
 
   receive(reply: Reply): void {
-    const call = this.calls.get(reply.i);
+    const call = this.find(reply.i);
     if (call) {
       // A stream may hold its place for long, so the limit must be known before its reader makes further calls.
       if (reply.live === "stream") this.greetOnce();
@@ -222,8 +228,9 @@ export class Outbound implements Route, Sender {
   }
 
   ended(call: OutgoingCall): void {
-    this.calls.delete(call.id);
-    if (!call.settings.callback && !this.abandoned.has(call.id)) this.limiter.release(call);
+    this.calls.delete(call.serial);
+    const isAbandoned = this.abandoned.size > 0 && this.abandoned.has(call.id);
+    if (!call.settings.callback && !isAbandoned) this.limiter.release(call);
     this.onChange();
   }
 

@@ -5,13 +5,14 @@ import { afterPendingInput, type Deferred, deferred, MAX_DELAY, type Timer, unre
 import { BaseCall } from "./base-call.ts";
 import { errorIn, timeoutError } from "./errors.ts";
 import type { ServedFunction } from "./functions.ts";
+import { lastSerial, newId } from "./ids.ts";
 import { Consumer } from "./live/consumer.ts";
 import { Producer } from "./live/producer.ts";
 import { watchSignals } from "./live/signals.ts";
 import { type Attempts, Upload } from "./live/upload.ts";
 import { findLive, type Live, withoutLive } from "./live/values.ts";
 import type { MessageWriter } from "./message-writer.ts";
-import { newId, RESULT, type Reply, type Request } from "./messages.ts";
+import { RESULT, type Reply, type Request } from "./messages.ts";
 import { markNotRun, withoutNotRun } from "./not-run.ts";
 
 /** The settings of one call, beside its name and arguments. */
@@ -47,6 +48,7 @@ export interface Sender {
 /** The caller's side of a call. */
 export class OutgoingCall extends BaseCall {
   readonly id: string = newId();
+  readonly serial: number = lastSerial();
   /** Its live arguments. Only a peer that knows the whole protocol takes them. */
   live: readonly Live[] | undefined;
   /** Whether a signal could stop it before it is written. */

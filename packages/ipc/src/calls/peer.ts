@@ -2,10 +2,12 @@ import type { CodecError } from "@freezethaw/types-serialiser";
 import type { Format } from "../channel/format.ts";
 import { closedError, IpcError } from "../ipc-error.ts";
 import { receivedError, salvaged, salvagedError } from "./errors.ts";
+import { isMarked } from "./ids.ts";
 import { Inbound, type PeerConfig } from "./inbound.ts";
 import { Consumer } from "./live/consumer.ts";
+import type { StreamEnd } from "./live/stream.ts";
 import { type MessageSink, MessageWriter } from "./message-writer.ts";
-import { HELLO_ID, type Hello, isMarked, type Message, type Notice, type Request, withOwnNumbers } from "./messages.ts";
+import { HELLO_ID, type Hello, type Message, type Notice, type Request, withOwnNumbers } from "./messages.ts";
 import { Outbound } from "./outbound.ts";
 
 const NOTICES: readonly unknown[] = ["value", "page", "pull", "end", "stop", "cancel", "urge"];
@@ -70,10 +72,17 @@ export class Peer {
 
   /** A notice for a call that has ended is ignored. The other side sent it before learning of the end. */
   private notice(notice: Notice): void {
+    if (notice.t !== "cancel" && notice.t !== "urge") {
+      this.streamOf(notice.i, notice.n)?.receive(notice);
+      return;
+    }
     const served = this.inbound.calls.get(notice.i);
     if (notice.t === "cancel") served?.cancel(receivedError(notice));
-    else if (notice.t !== "urge") (served ?? this.outbound.calls.get(notice.i))?.stream(notice.n)?.receive(notice);
     else if (served) this.inbound.urge(served);
+  }
+
+  private streamOf(i: unknown, n: unknown): StreamEnd | undefined {
+    return (this.outbound.find(i) ?? this.inbound.calls.get(i))?.stream(n);
   }
 
   private refuse({ envelope, error }: UndecodableMessage): void {
@@ -81,7 +90,7 @@ export class Peer {
     if (t === "q") this.inbound.receive({ t, i, m: typeof m === "string" ? m : "", a: [], of, n } as Request, error);
     else if (t !== "value") this.receive({ t, i, n, e: error });
     else {
-      const stream = (this.inbound.calls.get(i) ?? this.outbound.calls.get(i))?.stream(n);
+      const stream = this.streamOf(i, n);
       if (stream instanceof Consumer) stream.refuse(error);
     }
   }

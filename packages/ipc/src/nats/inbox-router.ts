@@ -1,5 +1,5 @@
 import { CodecError } from "@freezethaw/types-serialiser";
-import { newId } from "../calls/messages.ts";
+import { newId } from "../calls/ids.ts";
 import { UndecodableMessage } from "../calls/peer.ts";
 import type { Format } from "../channel/format.ts";
 import { closedError } from "../ipc-error.ts";

@@ -1,10 +1,16 @@
 import { IpcError } from "../../ipc-error.ts";
-import { type Deferred, deferred } from "../../scheduling.ts";
 import { errorIn } from "../errors.ts";
 import { type Notice, RESULT } from "../messages.ts";
 import { LONG_AGO, PAGE_VALUES, PAGES_AHEAD, type StreamEnd, type StreamOwner, since } from "./stream.ts";
 
 type Result = IteratorResult<unknown, undefined>;
+
+interface PendingRead {
+  /** Keeps the reader from being collected. */
+  readonly reader: Reader;
+  resolve(result: Result): void;
+  reject(error: unknown): void;
+}
 
 /** Marks the end of a page in the queue of values. */
 const PAGE: unique symbol = /* @__PURE__ */ Symbol();
@@ -56,7 +62,7 @@ export class Consumer implements StreamEnd {
   private takenAt = LONG_AGO;
   /** How many more values the producer may send. */
   private credit = 0;
-  private readonly waiting: (Deferred<Result> & { reader: Reader })[] = [];
+  private readonly waiting: PendingRead[] = [];
   /** Set once no more values will arrive. It has the error that follows the values, if there is one. */
   private ending: { error?: unknown } | undefined;
   /** Whether this side has stopped the producer. */
@@ -96,10 +102,10 @@ export class Consumer implements StreamEnd {
   next(reader: Reader): Promise<Result> {
     if (this.activity++ === 0) for (let page = 0; page < PAGES_AHEAD; page++) this.pull();
     if (this.hasValue()) return Promise.resolve(this.take());
-    const read = Object.assign(deferred<Result>(), { reader });
-    this.waiting.push(read);
-    this.answerReads();
-    return read.promise;
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ reader, resolve, reject });
+      this.answerReads();
+    });
   }
 
   /** The reader wants no more. */
