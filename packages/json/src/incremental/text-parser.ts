@@ -1,7 +1,7 @@
 import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
 import { decodingError, type Failure, LARGE_ITEM, overLimit } from "@freezethaw/codec-kit/failures";
 import { ChunkParser } from "@freezethaw/codec-kit/streams";
-import { IN_STRING, Locator, readUtf8Leniently } from "@freezethaw/codec-kit/text";
+import { IN_STRING, IN_UTF8, Locator, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { IncrementalParser } from "@freezethaw/types-serialiser";
 import { checked, parsers, readDelimited, tornUnit } from "../decode/decode.ts";
 import type { Parser } from "../decode/parser.ts";
@@ -144,7 +144,8 @@ export class TextParser extends ChunkParser implements JsonParser {
           const mayBeCut = (isCut || !this.endsWithInput) && end === UNFINISHED;
           if (value !== NO_VALUE && !mayBeCut) {
             values.push(checked(parser, value));
-            if (spans) {
+            if (sizes === IN_UTF8) spans?.push(locator.offset + textStart, locator.offset + parser.input.pos);
+            else if (spans) {
               spans.push(locator.advance(bytes, located, textStart, sizes).offset);
               located = parser.input.pos;
               spans.push(locator.advance(bytes, textStart, located, sizes).offset);
