@@ -1,5 +1,6 @@
 import type { LimitedCall, QueueEntry } from "./call-limiter.ts";
 import type { StreamEnd, StreamOwner } from "./live/stream.ts";
+import { nextCallNumber } from "./live/wait.ts";
 import type { MessageWriter } from "./message-writer.ts";
 
 /**
@@ -9,7 +10,7 @@ import type { MessageWriter } from "./message-writer.ts";
 export abstract class BaseCall implements LimitedCall, StreamOwner {
   abstract readonly id: unknown;
   abstract readonly writer: MessageWriter;
-  readonly createdAt: number = performance.now();
+  readonly number: number = nextCallNumber();
   queueEntry: QueueEntry | undefined;
   /** Whether it has its result or its error. */
   isSettled = false;

@@ -2,8 +2,8 @@ import { type Timer, unref } from "../scheduling.ts";
 
 /** What a limiter needs of a call. */
 export interface LimitedCall {
-  /** When it was made, by `performance.now`. */
-  readonly createdAt: number;
+  /** Is greater for a later call. */
+  readonly number: number;
   readonly isSettled: boolean;
   /** See `StreamEnd.waitingSince`. It is the earliest among the call's streams. */
   readonly waitingSince: number | undefined;
@@ -186,7 +186,7 @@ export class CallLimiter<Call extends LimitedCall> {
       earliest = Math.min(earliest, since);
     }
     let first = sentinel;
-    while (first.previous !== sentinel && first.previous.call.createdAt >= earliest) first = first.previous;
+    while (first.previous !== sentinel && first.previous.call.number > earliest) first = first.previous;
     this.nextBorrower = first;
     this.advance();
   }
@@ -201,7 +201,7 @@ export class CallLimiter<Call extends LimitedCall> {
     if (oldest === undefined) return;
     while (this.waiting > 0 && this.isFull && this.mayExceed && this.beyondLimit.length < opposite.size) {
       const { call } = this.sentinel.previous;
-      if (call.createdAt < oldest.createdAt || !this.owner.isOpen(call)) return;
+      if (call.number < oldest.number || !this.owner.isOpen(call)) return;
       this.beyondLimit.push(call);
       this.admit(call);
     }

@@ -151,7 +151,7 @@ export class Outbound implements Route, Sender {
   private urgeEarlyCalls(): void {
     const [oldest] = this.served().values();
     for (const call of [...this.calls.values()].slice(this.limiter.limit)) {
-      if (oldest && call.createdAt > oldest.createdAt) this.writer.trySend({ t: "urge", i: call.id });
+      if (oldest && call.number > oldest.number) this.writer.trySend({ t: "urge", i: call.id });
     }
   }
 

@@ -88,8 +88,9 @@ export class OutgoingCall extends BaseCall {
     if (this.live !== undefined || settings.signals !== undefined) this.watch();
     if (this.isOver) return;
     const { timeout } = settings;
+    const due = performance.now() + timeout;
     if (timeout <= MAX_DELAY) {
-      this.timer = unref(setTimeout(() => this.timeUp(), timeout));
+      this.timer = unref(setTimeout(() => this.timeUp(due), timeout));
     }
     route.submit(this);
   }
@@ -137,9 +138,9 @@ export class OutgoingCall extends BaseCall {
   }
 
   /** If this thread has been busy, the answer may be waiting to be read. */
-  private timeUp(): void {
+  private timeUp(due: number): void {
     if (this.mayHaveRun)
-      afterPendingInput(this.createdAt + this.settings.timeout, () => this.isSettled || this.expire());
+      afterPendingInput(due, () => this.isSettled || this.expire());
     else this.expire();
   }
 

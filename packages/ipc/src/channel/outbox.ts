@@ -24,7 +24,7 @@ export class Outbox {
   private isScheduled = false;
   /** How many bytes have been sent since the last `flush`. */
   private burst = 0;
-  private lastSentAt = -Infinity;
+  private lastSentAt = 0;
   private wait: Deferred | undefined;
 
   /** `onRoom` runs when senders may go on. */
@@ -71,7 +71,7 @@ export class Outbox {
   /** Whether the message before this one was sent long ago. The sender may go on to block its thread. */
   private isSparse(): boolean {
     const { lastSentAt } = this;
-    this.lastSentAt = performance.now();
+    this.lastSentAt = Date.now();
     return this.lastSentAt - lastSentAt >= SPARSE_MILLISECONDS;
   }
 
@@ -132,16 +132,16 @@ export class Outbox {
     this.wait = deferred();
     // A peer's death must not end the process through a send that nobody awaited.
     markHandled(this.wait.promise);
-    if (!this.link.isFull) this.drained();
+    if (!this.link.isFull) nextTurn(this.release);
   }
 
-  /** Lets senders go on in the next turn, unless the link is full again by then. */
+  /** Writes the batch that has waited. Senders go on in the next turn, unless the link is full again by then. */
   drained(): void {
+    this.offerBatch();
     nextTurn(this.release);
   }
 
   private readonly release = (): void => {
-    this.offerBatch();
     if (!this.link.isFull) this.onRoom();
   };
 

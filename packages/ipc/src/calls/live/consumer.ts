@@ -1,7 +1,8 @@
 import { IpcError } from "../../ipc-error.ts";
 import { errorIn } from "../errors.ts";
 import { type Notice, RESULT } from "../messages.ts";
-import { LONG_AGO, PAGE_VALUES, PAGES_AHEAD, type StreamEnd, type StreamOwner, since } from "./stream.ts";
+import { PAGE_VALUES, PAGES_AHEAD, type StreamEnd, type StreamOwner } from "./stream.ts";
+import { Wait } from "./wait.ts";
 
 type Result = IteratorResult<unknown, undefined>;
 
@@ -59,7 +60,7 @@ export class Consumer implements StreamEnd {
   failure: { readonly error: unknown } | undefined;
   private values: unknown[] = [];
   private taken = 0;
-  private takenAt = LONG_AGO;
+  private readonly wait = new Wait();
   /** How many more values the producer may send. */
   private credit = 0;
   private readonly waiting: PendingRead[] = [];
@@ -83,7 +84,7 @@ export class Consumer implements StreamEnd {
   /** The caller's code reads a result, and feeds an argument. */
   get waitingSince(): number | undefined {
     const waitsForCaller = this.n === RESULT ? !this.hasPendingRead : this.hasPendingRead;
-    return waitsForCaller ? since(this.takenAt) : undefined;
+    return waitsForCaller ? this.wait.since : undefined;
   }
 
   /** Whether no more will arrive. */
@@ -186,7 +187,7 @@ export class Consumer implements StreamEnd {
   private take(): Result {
     const value = this.values[this.taken];
     this.values[this.taken++] = undefined;
-    this.takenAt = performance.now();
+    this.wait.begin();
     return { value, done: false };
   }
 

@@ -2,13 +2,14 @@ import { Condition } from "../../scheduling.ts";
 import { unsendableError } from "../errors.ts";
 import { type Notice, RESULT } from "../messages.ts";
 import { checkedResult, type Source } from "./source.ts";
-import { LONG_AGO, PAGE_SIZE, PAGE_VALUES, type StreamEnd, type StreamOwner, since } from "./stream.ts";
+import { PAGE_SIZE, PAGE_VALUES, type StreamEnd, type StreamOwner } from "./stream.ts";
+import { LONG_AGO, Wait } from "./wait.ts";
 
 /** The sending end of a stream. It sends one page for each `pull` of the reader. */
 export class Producer implements StreamEnd {
   private pages = 0;
-  /** When the read of an argument's source began, while that read lasts. */
-  private askedAt: number | undefined;
+  private isReading = false;
+  private readonly wait = new Wait();
   private isOver = false;
   private readonly pulled = new Condition();
 
@@ -20,7 +21,7 @@ export class Producer implements StreamEnd {
 
   get waitingSince(): number | undefined {
     if (this.n === RESULT) return this.pages === 0 ? LONG_AGO : undefined;
-    return this.askedAt === undefined ? undefined : since(this.askedAt);
+    return this.isReading ? this.wait.since : undefined;
   }
 
   /** Sends the values as they are asked for. The source is read in the async context that calls this. */
@@ -46,9 +47,10 @@ export class Producer implements StreamEnd {
       if (this.pages === 0) await this.pulled.wait();
       else if (owner.writer.isBlocked) await owner.writer.room.wait();
       else {
-        if (n !== RESULT) this.askedAt = performance.now();
+        this.wait.begin();
+        this.isReading = true;
         const next = checkedResult(await this.source.next());
-        this.askedAt = undefined;
+        this.isReading = false;
         if (next.done || this.isOver) return;
         size += this.send({ t: "value", i, n, v: next.value });
         if (++count < PAGE_VALUES && size < PAGE_SIZE) continue;

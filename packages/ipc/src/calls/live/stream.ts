@@ -7,19 +7,11 @@ export const PAGE_SIZE = 1 << 18;
 /** How many pages a reader has on order at a time. */
 export const PAGES_AHEAD = 4;
 
-export const LONG_AGO = -Infinity;
-const LONG_MILLISECONDS = 1000;
-
-/** `waitingSince` for a wait that began at `time`. */
-export function since(time: number): number {
-  return performance.now() - time > LONG_MILLISECONDS ? LONG_AGO : time;
-}
-
 /** One end of a stream. */
 export interface StreamEnd {
   /**
-   * Since when the stream has been waiting for the caller's code to take or to give a value, by `performance.now`. That
-   * code may be waiting for a call that it has made since. `LONG_AGO` means that it may be waiting for any call.
+   * Set while the stream waits for the caller's code to take or to give a value. That code may be waiting for a call
+   * with a greater number than this.
    */
   readonly waitingSince: number | undefined;
   /** Takes a message from the other end. */
