@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { decode } from "@freezethaw/cbor";
+import { decode, encode } from "@freezethaw/cbor";
 import { client, serve } from "@freezethaw/ipc/nats";
 import { Frozen } from "@freezethaw/types-serialiser";
 import { connect } from "@nats-io/transport-node";
@@ -31,10 +31,11 @@ async function natsServer(more = "", maxPayload = 65_536) {
   const servers = `127.0.0.1:${await freePort()}`;
   const config = join(newFolder(), "nats.conf");
   writeFileSync(config, `listen: ${servers}\nmax_payload: ${maxPayload}\n${more}`);
-  const server = await started("nats-server", ["--config", config], "Server is ready");
+  const start = () => started("nats-server", ["--config", config], "Server is ready");
+  const server = await start();
   const connection = await connect({ servers });
   onTestFinished(() => connection.close());
-  return { servers, connection, server };
+  return { servers, connection, server, start };
 }
 
 it("shares the load among three workers, and loses no call when one stops midway", async () => {
@@ -227,6 +228,101 @@ it("says LIMIT while it reconnects, and CLOSED while it closes", async () => {
   const drained = closing.connection.drain();
   expect((await rejection(remotes[1].ping())).code).toBe("CLOSED");
   await Promise.all([service.close(), drained]);
+});
+
+async function connected(options) {
+  const connection = await connect({ reconnectTimeWait: 30, reconnectJitter: 0, maxReconnectAttempts: -1, ...options });
+  onTestFinished(() => connection.close());
+  return connection;
+}
+
+/** Resolves at the connection's next event of this type. */
+async function status(connection, wanted) {
+  for await (const { type } of connection.status()) if (type === wanted) return;
+}
+
+const SAMPLES = {
+  same: (value) => value,
+  apply: (callback) => callback(),
+  async *rows() {
+    yield* [1, 2];
+  },
+};
+
+it("serves nothing once serve has rejected during a reconnect", async () => {
+  const { servers, server, start } = await natsServer();
+  const connection = await connected({ servers });
+  await Promise.all([status(connection, "disconnect"), server.kill("SIGKILL")]);
+  await rejection(serve(connection, "a", SAMPLES));
+  await Promise.all([status(connection, "reconnect"), start()]);
+  expect((await rejection(client(connection, "a").same(1))).code).toBe("NO_RESPONDERS");
+});
+
+it("holds calls through a restart of the server, though the worker is back later", async () => {
+  const { servers, server, start } = await natsServer();
+  const [ours, theirs] = [await connected({ servers }), await connected({ servers, reconnectTimeWait: 1000 })];
+  await serve(theirs, "a", SAMPLES);
+  await Promise.all([status(ours, "disconnect"), server.kill("SIGKILL")]);
+  const remote = client(ours, "a");
+  const calls = Promise.all([remote.same(1), remote.apply(() => 2), remote.rows().then(collect)]);
+  expect(await rejection(client(ours, "a", { timeout: 20 }).same(0))).toMatchObject({ code: "TIMEOUT", notRun: true });
+  await start();
+  expect(await calls).toEqual([1, 2, [1, 2]]);
+});
+
+it("holds a worker's answer while the worker reconnects", async () => {
+  const { servers, connection } = await natsServer();
+  const theirs = await connected({ servers, reconnectTimeWait: 500 });
+  const drop = () => Promise.all([status(theirs, "disconnect"), theirs.reconnect()]).then(() => "answer");
+  await serve(theirs, "a", { drop });
+  expect(await client(connection, "a", { timeout: 10_000 }).drop()).toBe("answer");
+});
+
+it("keeps no subscription for streams and callbacks that have ended", async () => {
+  const { connection } = await natsServer();
+  await serve(connection, "a", SAMPLES);
+  await client(connection, "a").same(0);
+  const count = () => connection.protocol.subscriptions.size();
+  const before = count();
+  const use = async (remote) => [await collect(await remote.rows()), await remote.apply(() => 3)];
+  const results = await Promise.all(Array.from({ length: 100 }, () => use(client(connection, "a"))));
+  expect(results).toEqual(Array(100).fill([[1, 2], 3]));
+  await until(() => expect(count()).toBe(before));
+});
+
+it("refuses greetings beyond a limit, and the caller hears BUSY", async () => {
+  const { connection } = await natsServer();
+  await serve(connection, "a", SAMPLES, { heartbeat: 0, onError() {} });
+  connection.subscribe("ignored", { callback() {} });
+  const greeting = encode({ t: "q", i: "ft~hello", m: "freezethaw.hello", a: [] });
+  for (let i = 0; i < 32_768; i++) connection.publish("a", greeting, { reply: "ignored" });
+  expect(await rejection(client(connection, "a").apply(() => 1))).toMatchObject({ code: "BUSY", notRun: true });
+});
+
+it("makes plain calls across accounts, and refuses live values at once", async () => {
+  const { servers } = await natsServer(`no_auth_user: web
+    accounts {
+      shop { users: [{ user: shop, password: x }], exports: [{ service: api }] }
+      web { users: [{ user: web, password: x }], imports: [{ service: { account: shop, subject: api } }] }
+    }`);
+  const [shop, web] = await Promise.all(["shop", "web"].map((user) => connected({ servers, user, pass: "x" })));
+  const service = await serve(shop, "api", SAMPLES, { heartbeat: 0, grace: Infinity });
+  const remote = client(web, "api");
+  expect(await remote.same(1)).toBe(1);
+  for (const call of [remote.rows(), remote.apply(() => 1)].map(rejection))
+    expect(await call).toMatchObject({ code: "UNSUPPORTED", message: expect.stringContaining("another NATS account") });
+  // The worker's side of both has ended, or this would wait for good.
+  await service.close();
+});
+
+it("ends a stream at once when the worker's inbox has gone", async () => {
+  const { servers, connection } = await natsServer();
+  const theirs = await connected({ servers });
+  await serve(theirs, "a", SAMPLES, { heartbeat: 0 });
+  const rows = await client(connection, "a", { heartbeat: 0 }).rows();
+  await theirs.close();
+  await until(async () => expect((await rejection(client(connection, "a").same(1))).code).toBe("NO_RESPONDERS"));
+  expect(await rejection(collect(rows))).toMatchObject({ code: "CLOSED", message: expect.stringContaining("reach") });
 });
 
 it.each(RELEASES)("makes calls with a peer of $version in both roles, and refuses what it lacks", async (release) => {

@@ -65,7 +65,7 @@ class QueueNode<Call extends LimitedCall> implements QueueEntry {
  */
 export class CallLimiter<Call extends LimitedCall> {
   waiting = 0;
-  private active = 0;
+  active = 0;
   private releases = 0;
   /** The calls that were started for the sake of calls in the other direction, and have no result yet. */
   private beyondLimit: Call[] = [];

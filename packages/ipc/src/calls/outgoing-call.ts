@@ -100,6 +100,11 @@ export class OutgoingCall extends BaseCall {
     return this.outcome!.promise;
   }
 
+  /** How many bytes it takes, after `encodeNow`. */
+  get size(): number {
+    return this.encoded instanceof Uint8Array ? this.encoded.length : this.encoded!.pos;
+  }
+
   get writer(): MessageWriter {
     return this.sender!.writer;
   }
@@ -139,8 +144,7 @@ export class OutgoingCall extends BaseCall {
 
   /** If this thread has been busy, the answer may be waiting to be read. */
   private timeUp(due: number): void {
-    if (this.mayHaveRun)
-      afterPendingInput(due, () => this.isSettled || this.expire());
+    if (this.mayHaveRun) afterPendingInput(due, () => this.isSettled || this.expire());
     else this.expire();
   }
 

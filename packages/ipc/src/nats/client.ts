@@ -2,9 +2,9 @@ import { quote } from "@freezethaw/codec-kit/text";
 import { remoteOver } from "../calls/api/remote.ts";
 import type { AnyFunctions, Remote } from "../calls/api/remote-type.ts";
 import { CallLimiter } from "../calls/call-limiter.ts";
-import { timeoutError } from "../calls/errors.ts";
+import { errorIn, timeoutError } from "../calls/errors.ts";
 import type { PeerConfig } from "../calls/inbound.ts";
-import { HELLO_ID, type Message } from "../calls/messages.ts";
+import { HELLO_ID, type Message, type Reply } from "../calls/messages.ts";
 import { markNotRun } from "../calls/not-run.ts";
 import {
   CALL_OPTIONS,
@@ -26,8 +26,14 @@ import { InboxRouter } from "./inbox-router.ts";
 /** A channel's options for encoding, and those of `rpc` that concern a caller. */
 export interface ClientOptions extends FormatOptions, CallOptions, PeerOptions {}
 
-/** A NATS request's timeout exceeds its call's by this much, so that the call times out first and is cancelled. */
-const REQUEST_MARGIN = 1000;
+/**
+ * A NATS request's timeout exceeds its call's by this much. So the call times out first and is cancelled, and a thread
+ * that has been busy can still read the answer.
+ */
+const REQUEST_MARGIN = 60_000;
+const RETRY_MILLISECONDS = 100;
+/** Between accounts, the server replaces a reply subject by one that starts so. That one takes a single message. */
+const OTHER_ACCOUNT = "_R_.";
 
 /**
  * The functions that are served on a subject. A call is run at most once, and rejects as one over a channel does,
@@ -52,11 +58,25 @@ export function client<Functions = AnyFunctions>(
     };
     conversation.peer.outbound.submit(call);
   };
-  // NATS cannot slow a sender, so a burst waits here.
-  const limiter = new CallLimiter<OutgoingCall>(DEFAULT_MAX_CALLS, { isOpen: () => true, admit: start });
+  const advance = (): void => limiter.advance();
+  const isOpen = (): boolean => {
+    const { isReconnecting } = router.reconnects;
+    if (isReconnecting) router.reconnects.afterReconnect(advance);
+    return !isReconnecting;
+  };
+  // NATS cannot slow a sender, so a burst waits here. So do the calls that are made during a reconnect.
+  const limiter = new CallLimiter<OutgoingCall>(DEFAULT_MAX_CALLS, { isOpen, admit: start });
   const submit = (call: OutgoingCall): void => {
     if (limiter.tryAcquire(call)) start(call);
-    else if (call.encodeNow()) limiter.enqueue(call);
+    else if (call.encodeNow()) hold(call);
+  };
+  const hold = (call: OutgoingCall): void => {
+    try {
+      router.checkSize(call.size);
+      limiter.enqueue(call);
+    } catch (error) {
+      call.fail(error);
+    }
   };
   // A worker that returns a call has left the group, so the call goes to another.
   const resend = (call: OutgoingCall): void => {
@@ -96,13 +116,31 @@ class ClientConversation extends Conversation {
       .request(this.subject, bytes, { timeout })
       .then(
         (response) => this.take(response, message?.i === HELLO_ID ? HELLO_ID : this.call.id),
-        (error) => this.call.fail(this.explained(error)),
+        (error) => this.failOrRetry(this.explained(error)),
       )
       .catch((error) => this.call.fail(error));
   }
 
+  /** After a restart of the NATS server, this side may be back before any worker is. */
+  private failOrRetry(error: IpcError): void {
+    const { call } = this;
+    const retry = (): void => {
+      // A call with live arguments is still queued behind its greeting, and closing returns it.
+      if (call.live !== undefined) this.close();
+      else if (this.isOpen) call.returnUnrun(error);
+    };
+    if (error.code === "NO_RESPONDERS" && this.router.reconnects.isSettling) setTimeout(retry, RETRY_MILLISECONDS);
+    else call.fail(error);
+  }
+
   /** NATS has matched the response to its request, so the id inside the response is ignored. */
   private take({ data, reply }: NatsMessage, i: string): void {
+    if (reply?.startsWith(OTHER_ACCOUNT)) {
+      // This one message still reaches the worker, and ends its side.
+      this.router.connection.publish?.(reply, new Uint8Array(0));
+      const why = "since the worker is in another NATS account: only plain calls cross accounts";
+      throw new IpcError("UNSUPPORTED", `The call of ${quote(this.call.name)} cannot have live values, ${why}`);
+    }
     if (!this.isOpen) {
       if (reply) this.router.connection.publish?.(`${reply}.0`, new Uint8Array(0));
       return;
@@ -110,6 +148,9 @@ class ClientConversation extends Conversation {
     const { message, envelope } = this.router.read(data);
     if (envelope.t !== "s") throw new IpcError("PROTOCOL", "The worker's answer is no reply");
     envelope.i = i;
+    // Any other error in answer to a greeting means that the worker knows only plain calls.
+    const refusal = i === HELLO_ID ? errorIn(message as Reply) : undefined;
+    if (refusal instanceof IpcError && refusal.code === "BUSY") throw refusal;
     if (reply) {
       this.becomeDirect();
       this.otherAddress = reply;
@@ -119,7 +160,7 @@ class ClientConversation extends Conversation {
     this.peer.receive(message);
   }
 
-  private explained(error: Error & { isNoResponders?(): boolean; code?: string }): Error {
+  private explained(error: Error & { isNoResponders?(): boolean; code?: string }): IpcError {
     const { name, settings } = this.call;
     if (error.isNoResponders?.() || error.code === "503") {
       return markNotRun(new IpcError("NO_RESPONDERS", `No worker serves ${quote(this.subject)}`, error));

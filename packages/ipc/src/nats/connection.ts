@@ -9,6 +9,12 @@ export interface NatsMessage {
   respond(data: Uint8Array, options?: { reply: string }): unknown;
 }
 
+/** What is used of a subscription of the official client. */
+export interface NatsSubscription {
+  drain(): Promise<void>;
+  unsubscribe?(): void;
+}
+
 /** What is used of a connection of the official client, `@nats-io/transport-node`. This package imports none of it. */
 export interface NatsConnection {
   readonly info?: { readonly max_payload: number } | undefined;
@@ -19,7 +25,7 @@ export interface NatsConnection {
   subscribe(
     subject: string,
     options: { queue: string; callback(error: Error | null, message: NatsMessage): void },
-  ): { drain(): Promise<void> };
+  ): NatsSubscription;
   flush(): Promise<void>;
   isClosed(): boolean;
   closed?(): Promise<unknown>;

@@ -51,7 +51,7 @@ export abstract class Conversation implements MessageSink, Recipient {
   write(encoded: Uint8Array | Encoded, message?: Message): void {
     const bytes = encoded instanceof Uint8Array ? encoded : encoded.copy();
     if (!this.isOpen) throw closedError();
-    this.router.checkSize(bytes);
+    this.router.checkSize(bytes.length);
     try {
       if (this.otherAddress === undefined) this.sendFirst(bytes, message);
       else this.publish(bytes);
@@ -90,7 +90,7 @@ export abstract class Conversation implements MessageSink, Recipient {
     if (!this.isOpen) return;
     this.isOpen = false;
     this.stopHeartbeat?.();
-    if (this.address !== undefined) this.router.recipients.delete(this.address);
+    if (this.address !== undefined) this.router.unregister(this.address);
     try {
       if (this.otherAddress !== undefined) this.publish(END_OF_CONVERSATION);
     } catch {

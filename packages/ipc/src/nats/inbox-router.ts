@@ -4,7 +4,8 @@ import { UndecodableMessage } from "../calls/peer.ts";
 import type { Format } from "../channel/format.ts";
 import { closedError } from "../ipc-error.ts";
 import { markHandled } from "../scheduling.ts";
-import type { NatsConnection, NatsMessage } from "./connection.ts";
+import type { NatsConnection, NatsMessage, NatsSubscription } from "./connection.ts";
+import { ReconnectWatcher } from "./reconnect.ts";
 
 /** What an `InboxRouter` delivers messages to. */
 export interface Recipient {
@@ -15,11 +16,18 @@ export interface Recipient {
 /** The default of a NATS server, for a connection that has never said what its own server takes. */
 const DEFAULT_MAX_PAYLOAD = 1 << 20;
 
-/** Gives each conversation of a client or a worker a subject of its own, through a single subscription. */
+/** The routers that are subscribed on each connection. A callback on `closed()` for each would keep them all alive. */
+const subscribed: WeakMap<NatsConnection, Set<InboxRouter>> = /* @__PURE__ */ new WeakMap();
+
+/**
+ * Gives each conversation of a client or a worker a subject of its own, through a single subscription. That lasts only
+ * as long as there are conversations, since a client has no `close`.
+ */
 export class InboxRouter {
-  readonly recipients = new Map<string, Recipient>();
+  readonly reconnects: ReconnectWatcher;
+  private readonly recipients = new Map<string, Recipient>();
   private readonly prefix: string;
-  private subscription: { drain(): Promise<void> } | undefined;
+  private subscription: NatsSubscription | undefined;
   private maxPayload: number;
   private count = 0;
 
@@ -27,6 +35,7 @@ export class InboxRouter {
     readonly connection: NatsConnection,
     readonly format: Format,
   ) {
+    this.reconnects = new ReconnectWatcher(connection);
     this.prefix = `${connection.options?.inboxPrefix ?? "_INBOX"}.${newId()}`;
     this.maxPayload = connection.info?.max_payload ?? DEFAULT_MAX_PAYLOAD;
   }
@@ -34,7 +43,7 @@ export class InboxRouter {
   /**
    * The server would drop a connection that sent too large a message. During a reconnect, the last known limit applies.
    */
-  checkSize({ length }: Uint8Array): void {
+  checkSize(length: number): void {
     this.maxPayload = this.connection.info?.max_payload ?? this.maxPayload;
     if (length <= this.maxPayload) return;
     const message = `The message takes ${length} bytes, and the NATS server's max_payload is ${this.maxPayload}`;
@@ -64,22 +73,41 @@ export class InboxRouter {
     return address;
   }
 
-  private subscribe(): { drain(): Promise<void> } {
-    const closeAll = (cause: Error): void => {
-      this.subscription = undefined;
-      for (const recipient of this.recipients.values()) recipient.close(cause);
-    };
-    void this.connection.closed?.().then(() => closeAll(closedError(undefined, "The NATS connection has closed")));
-    return this.connection.subscribe(`${this.prefix}.>`, {
+  unregister(address: string): void {
+    this.recipients.delete(address);
+    if (this.recipients.size > 0 || this.subscription === undefined) return;
+    markHandled(this.subscription.drain());
+    this.subscription = undefined;
+    subscribed.get(this.connection)!.delete(this);
+  }
+
+  private subscribe(): NatsSubscription {
+    const { connection } = this;
+    const subscription = connection.subscribe(`${this.prefix}.>`, {
       queue: "",
-      callback: (error, message) => {
-        if (error) closeAll(error);
-        else this.recipients.get(message.subject!.slice(0, message.subject!.lastIndexOf(".")))?.receive(message);
-      },
+      callback: (error, message) => (error ? this.closeAll(error) : this.deliver(message)),
+    });
+    if (!subscribed.has(connection)) InboxRouter.watch(connection);
+    subscribed.get(connection)!.add(this);
+    return subscription;
+  }
+
+  private static watch(connection: NatsConnection): void {
+    const routers = new Set<InboxRouter>();
+    subscribed.set(connection, routers);
+    void connection.closed?.().then(() => {
+      for (const router of routers) router.closeAll(closedError(undefined, "The NATS connection has closed"));
     });
   }
 
-  close(): void {
-    if (this.subscription) markHandled(this.subscription.drain());
+  private deliver(message: NatsMessage): void {
+    const subject = message.subject!;
+    // The server answers to the bare address when a message has found no subscriber.
+    this.recipients.get(subject)?.close(new Error("NATS cannot reach the other side any more"));
+    this.recipients.get(subject.slice(0, subject.lastIndexOf(".")))?.receive(message);
+  }
+
+  private closeAll(cause: Error): void {
+    for (const recipient of [...this.recipients.values()]) recipient.close(cause);
   }
 }

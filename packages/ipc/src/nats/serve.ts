@@ -16,8 +16,14 @@ import {
 import { formatOf } from "../channel/format.ts";
 import { DEFAULT_GRACE, type FormatOptions, GRACE, splitOptions } from "../channel/settings.ts";
 import { IpcError } from "../ipc-error.ts";
-import { Condition, startTimer } from "../scheduling.ts";
-import { cancelSubject, checkTarget, type NatsConnection, type NatsMessage } from "./connection.ts";
+import { Condition, markHandled, RESOLVED, startTimer } from "../scheduling.ts";
+import {
+  cancelSubject,
+  checkTarget,
+  type NatsConnection,
+  type NatsMessage,
+  type NatsSubscription,
+} from "./connection.ts";
 import { Conversation } from "./conversation.ts";
 import { InboxRouter } from "./inbox-router.ts";
 
@@ -46,11 +52,14 @@ const QUEUE: Rule = {
 const ANY_ID = "-";
 /** NATS cannot slow a sender, so a worker refuses calls while this many wait. One client alone sends no more. */
 const MAX_WAITING = DEFAULT_MAX_CALLS;
+/** A deadlock is suspected when no call has ended for this long. A caller over NATS does not look for one. */
+const STALL_MILLISECONDS = 100;
 
 /**
  * Serves `functions` on a subject, as one worker of a queue group. It resolves once the server knows of it.
  *
- * @throws CodecError `OPTION` for a faulty option or subject, or the client's own error if the subject is denied.
+ * @throws CodecError `OPTION` for a faulty option or subject, or the client's own error if the subject is denied or
+ * the connection is down. Nothing is served then.
  */
 export async function serve(
   connection: NatsConnection,
@@ -67,8 +76,9 @@ export async function serve(
   const { queue } = applyOptions({ queue: QUEUE }, { queue: "freezethaw" }, { queue: given });
   const settings = rpcSettings(servingOptions, DEFAULT_HEARTBEAT);
   checkTarget(connection, subject);
-  const limiter = new CallLimiter<IncomingCall>(settings.maxCalls, { isOpen: () => true, admit: startCall });
-  const worker = new Worker(new InboxRouter(connection, formatOf(formatOptions)), {
+  const stall = { milliseconds: STALL_MILLISECONDS, calls: () => worker.calls };
+  const limiter = new CallLimiter<IncomingCall>(settings.maxCalls, { isOpen: () => true, admit: startCall, stall });
+  const worker: Worker = new Worker(new InboxRouter(connection, formatOf(formatOptions)), {
     functions: servedFunctions(functions),
     settings,
     limiter,
@@ -86,8 +96,8 @@ export async function serve(
 class Worker {
   /** Keyed by the id of the first call. A conversation whose id is taken already is its own key. */
   private readonly conversations = new Map<unknown, WorkerConversation>();
-  private requests!: { drain(): Promise<void> };
-  private cancels!: { drain(): Promise<void> };
+  private requests!: NatsSubscription;
+  private cancels!: NatsSubscription;
   private readonly idle = new Condition();
 
   constructor(
@@ -95,11 +105,21 @@ class Worker {
     readonly config: Required<PeerConfig>,
   ) {}
 
+  get calls(): IncomingCall[] {
+    return [...this.conversations.values()].flatMap(({ peer }) => [...peer.inbound.calls.values()]);
+  }
+
+  /** A greeting starts a conversation that has no call yet, so conversations need a limit of their own. */
+  get isOverloaded(): boolean {
+    const { waiting, active } = this.config.limiter;
+    return waiting >= MAX_WAITING || this.conversations.size - active >= 2 * MAX_WAITING;
+  }
+
   async start(subject: string, queue: string): Promise<void> {
     const { connection } = this.router;
-    let denial: Error | undefined;
+    let failure: Error | undefined;
     let report = (error: Error): void => {
-      denial = error;
+      failure ??= error;
     };
     this.requests = connection.subscribe(subject, {
       queue,
@@ -110,11 +130,15 @@ class Worker {
       queue: "",
       callback: (error, notice) => error ?? this.cancel(notice.data),
     });
-    await connection.flush();
+    await connection.flush().catch(report);
     report = (error) => process.emitWarning(error);
-    if (denial === undefined) return;
-    await this.stop();
-    throw denial;
+    if (failure === undefined) return;
+    // A client that is reconnecting would subscribe again, and nobody could close this worker.
+    for (const subscription of [this.requests, this.cancels]) {
+      if (subscription.unsubscribe) subscription.unsubscribe();
+      else markHandled(subscription.drain());
+    }
+    throw failure;
   }
 
   private cancel(payload: Uint8Array): void {
@@ -148,7 +172,6 @@ class Worker {
         : [startTimer(grace / 2, () => this.returnWaiting()), startTimer(grace, () => this.interrupt(grace))];
     if (this.conversations.size > 0) await this.idle.wait();
     for (const timer of timers) clearTimeout(timer);
-    this.router.close();
     await Promise.allSettled([this.cancels.drain(), this.router.connection.flush()]);
   }
 
@@ -187,7 +210,7 @@ class WorkerConversation extends Conversation {
       name = envelope.m;
       if (envelope.t !== "q" || envelope.live !== undefined)
         throw new IpcError("PROTOCOL", "The request is no plain call");
-      if (this.worker.config.limiter.waiting >= MAX_WAITING)
+      if (this.worker.isOverloaded)
         throw new IpcError("BUSY", "The worker has too many calls waiting, and has not run this one");
       this.untrack = this.worker.track(this, i);
       this.peer.receive(message);
@@ -201,7 +224,11 @@ class WorkerConversation extends Conversation {
   protected sendFirst(bytes: Uint8Array, message: Message | undefined): void {
     if (message?.t !== "s") return;
     const continues = message.i === HELLO_ID || message.live !== undefined;
-    this.request.respond(bytes, continues ? { reply: this.becomeDirect() } : undefined);
+    const options = continues ? { reply: this.becomeDirect() } : undefined;
+    const { reconnects } = this.router;
+    const respond = (): unknown => this.request.respond(bytes, options);
+    if (reconnects.isReconnecting) reconnects.afterReconnect(() => markHandled(RESOLVED.then(respond)));
+    else respond();
   }
 
   protected override changed(): void {
