@@ -6,6 +6,7 @@ import { type OutputOptions, type Plugin, type PreRenderedChunk, type RollupBuil
 import { chunker } from "./chunks.ts";
 import { compact, type Line } from "./compact.ts";
 import { withInlinedConstants } from "./constants.ts";
+import { minifyWithinLines } from "./minify.ts";
 import { labelOf, locate, type Package } from "./packages.ts";
 import { withPureClasses } from "./pure-classes.ts";
 import { underOneMap } from "./source-map.ts";
@@ -21,29 +22,25 @@ export async function writeCode(target: Package): Promise<void> {
       if (code !== "CIRCULAR_DEPENDENCY") throw new Error(message);
     },
   });
-  const modules = await generate(bundle, { ...output(target, "js"), format: "es" }, "\t");
-  const scripts = await generate(
-    bundle,
-    {
-      ...output(target, "cjs"),
-      format: "cjs",
-      // Jest's defaults have no `import()`.
-      dynamicImportInCjs: false,
-      externalLiveBindings: false,
-      esModule: true,
-    },
-    // Only tools such as Jest load the CommonJS files, and they show the source instead.
-    "",
-  );
+  const modules = await generate(bundle, { ...output(target, "js"), format: "es" });
+  const scripts = await generate(bundle, {
+    ...output(target, "cjs"),
+    format: "cjs",
+    // Jest's defaults have no `import()`.
+    dynamicImportInCjs: false,
+    externalLiveBindings: false,
+    esModule: true,
+  });
   await bundle.close();
 
   for (const [name, { sources, lines }] of modules) {
     const { codes, mappings } = underOneMap(name, [lines, scripts.get(name)!.lines]);
     const file = join(target.folder, "dist", name);
     mkdirSync(dirname(file), { recursive: true });
-    for (const [i, extension] of ["js", "cjs"].entries()) {
-      writeFileSync(`${file}.${extension}`, `${codes[i]}//# sourceMappingURL=${basename(file)}.map\n`);
-    }
+    const mapComment = `//# sourceMappingURL=${basename(file)}.map\n`;
+    writeFileSync(`${file}.js`, codes[0]! + mapComment);
+    // Only tools such as Jest load the CommonJS files, and they show the source instead.
+    writeFileSync(`${file}.cjs`, minifyWithinLines(`${name}.cjs`, codes[1]!) + mapComment);
     // A source map holds no source. It names the TypeScript files, which the package ships once for both forms.
     writeFileSync(`${file}.map`, JSON.stringify({ version: 3, sources, names: [], mappings }));
   }
@@ -53,13 +50,12 @@ export async function writeCode(target: Package): Promise<void> {
 async function generate(
   bundle: RollupBuild,
   options: OutputOptions,
-  indent: string,
 ): Promise<Map<string, { sources: string[]; lines: Line[] }>> {
   const chunks = (await bundle.generate(options)).output.filter((file) => file.type === "chunk");
   return new Map(
     chunks.map(({ fileName, code, map }) => [
       fileName.replace(/\.c?js$/, ""),
-      { sources: map!.sources, lines: compact(code, map!.mappings, indent) },
+      { sources: map!.sources, lines: compact(code, map!.mappings) },
     ]),
   );
 }

@@ -14,8 +14,8 @@ const COMMENT = /^ *(\/\/.*|\/\*(?:(?!\*\/)[\s\S])*\*\/)$/gm;
 /** How far the compiler indents each level. */
 const INDENT = 4;
 
-/** The code without such comments, and with `indent` for each level. No token changes. */
-export function compact(code: string, mappings: string, indent: string): Line[] {
+/** The code without such comments, and with a tab for each level. No token changes. */
+export function compact(code: string, mappings: string): Line[] {
   const segments = decode(mappings);
   const templates = multilineTemplates(code);
   const isInTemplate = (offset: number): boolean => templates.some(([start, end]) => start < offset && offset < end);
@@ -32,7 +32,7 @@ export function compact(code: string, mappings: string, indent: string): Line[] 
     // No stack or breakpoint leads to a closing brace.
     const first = line.trim() === "}" ? undefined : segments[i]?.[0];
     lines.push({
-      text: indent.repeat(levels) + line.slice(INDENT * levels),
+      text: "\t".repeat(levels) + line.slice(INDENT * levels),
       origin: first && [first[1]!, first[2]!],
     });
   }

@@ -22,7 +22,8 @@ const COMMENT = /\/\*\*[\s\S]*?\*\//g;
 const NAMED = /^(import|export) (type )?\{(.*)\} from "(.+)";$/;
 const DECLARATION =
   /^(export )?(?:declare )?(?:abstract )?(?:class|interface|type|function|(?:const )?enum|const(?= \w+(?::| =)))\s(\w+)/;
-const WHOLE_MODULE = /(?: from "|^import "|\bimport\(")([^"]+)"/g;
+/** Any other mention of a module. It stands for the whole module, unless it is `import("…").Name`. */
+const MENTION = /(?: from "|^import "|\bimport\(")([^"]+)"(?:\)\.(\w+))?/g;
 
 /** The statements of a file. A list of imports or exports gives one statement for each name. */
 export function statementsOf(file: string): Statement[] {
@@ -37,7 +38,7 @@ export function statementsOf(file: string): Statement[] {
       });
     }
     const [, exported, name] = DECLARATION.exec(code) ?? [];
-    const imports = [...code.matchAll(WHOLE_MODULE)].map(([, from]) => ({ specifier: from!, name: "*" }));
+    const imports = [...code.matchAll(MENTION)].map(([, from, name = "*"]) => ({ specifier: from!, name }));
     return [{ text, name, isExported: exported !== undefined, words: code.match(/[\w$]+/g) ?? [], imports }];
   });
 }

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, posix } from "node:path";
 import { describe, expect, it } from "vitest";
 import { compact } from "../../scripts/bundle/compact.ts";
+import { minifyWithinLines } from "../../scripts/bundle/minify.ts";
 import { underOneMap } from "../../scripts/bundle/source-map.ts";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { newFolder, nodeArguments, ROOT } from "../support/processes.ts";
@@ -79,7 +80,7 @@ it("drops comments from shipped code, but no annotation and no text", () => {
   const template = "`\n    // text\n        \n    /* too */\n`";
   const code = `/**\n * Gone.\n */\nif (a) {\n    // Gone.\n    /* @__PURE__ */ f(${template}, 1 /* Kept */);\n}\n`;
   expect(
-    compact(code, "", "\t")
+    compact(code, "")
       .map(({ text }) => text)
       .join("\n"),
   ).toBe(`if (a) {\n\t/* @__PURE__ */ f(${template}, 1 /* Kept */);\n}\n`);
@@ -89,4 +90,13 @@ it("refuses one map for forms whose lines differ", () => {
   const lines = (...origins) => origins.map((line) => ({ text: "x", origin: line && [0, line] }));
   expect(underOneMap("a", [lines(1, 2), lines(undefined, 1, 2)]).codes).toEqual(["\nx\nx", "x\nx\nx"]);
   expect(() => underOneMap("a", [lines(1, 2), lines(1, undefined, 2)])).toThrow("do not match line for line");
+});
+
+it("minifies CommonJS without moving a token to another line, or renaming a class", () => {
+  const script =
+    "\nfunction make(first) {\n\tconst text = `a\n  b`;\n\n\treturn class Inner { x = first + text; };\n}\n";
+  expect(minifyWithinLines("a.cjs", script)).toMatch(
+    /^\nfunction make\(.\)\{\nconst .=`a\n {2}b`;\n\nreturn class Inner\{/,
+  );
+  expect(() => minifyWithinLines("a.cjs", "function f() { return (\n1); }")).toThrow("A line break alters a.cjs");
 });
