@@ -21,7 +21,7 @@ const SUITES = [
     "packages/cli/test/logs",
     "packages/json",
   ],
-  ["--project", "released", "calls", "data"],
+  ["--project", "released", "calls", "data", "restarts"],
   ["--project", "interop", "nats", "tls"],
   ["--project", "stress", "--exclude", "**/{hostile,json-limits}.test.ts"],
 ];

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createSecureContext } from "node:tls";
-import { connect } from "@freezethaw/ipc";
+import { connect, dial, rpc } from "@freezethaw/ipc";
 import { expect, it } from "vitest";
 import { overSocket, serving } from "../../packages/ipc/test/transports.ts";
 import { collect, same } from "../support/checks.ts";
@@ -32,6 +32,22 @@ it("runs a channel over TLS, with a certificate on each side", async () => {
   await client.send(new Point(1, 2));
   await client.close();
   same(await collect(server), [new Point(1, 2)]);
+});
+
+it("loses no call whose connection is in its handshake when the server closes", async () => {
+  const [identity, ran] = [certificate(), []];
+  const address = { path: join(newFolder(), "s") };
+  const start = () => serving({ ...address, ...identity }, (channel) => rpc(channel, { note: (id) => ran.push(id) }));
+  let server = await start();
+  for (let turns = 0; turns < 12; turns++) {
+    const service = dial({ ...address, ca: identity.cert, servername: "localhost" }, { timeout: 20_000 });
+    const call = service.remote.note(turns);
+    for (let turn = 0; turn < turns; turn++) await new Promise(setImmediate);
+    await server.close();
+    server = await start();
+    await call.finally(service.close);
+  }
+  expect(ran).toEqual([...new Array(12).keys()]);
 });
 
 it("refuses a server that it does not trust, and outlives a client that speaks no TLS", async () => {
