@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { RELEASES } from "../../scripts/support/releases.ts";
+import { ConsumerOrders } from "../support/interleaving/consumer-orders.ts";
 import { LogOrders } from "../support/interleaving/log-orders.ts";
 import { Rule } from "../support/interleaving/log-rules.ts";
 
@@ -33,4 +34,16 @@ describe.each(["log.cbor", "log.ndjson", "log.cbor.gz", "log.ndjson.gz"])("in 0.
     const setting = { name, lock: "the lock file alone", start: "a tear as long as B's records" };
     expect(await breaks(Rule.AllAcknowledged, setting, "A", "is stopped")).toBe(true);
   });
+});
+
+it("loses no record of a writer of 0.2.0 to a rewrite, wherever either is stopped", async () => {
+  const orders = await ConsumerOrders.create({ checkout, name: "log.cbor", lock: "the kernel lock", job: "rewrite" });
+  const steps = [];
+  for (const victim of ["writer", "keeper"]) {
+    for await (const { title, step, broken } of orders.atEachStep(victim, "stopped")) {
+      steps.push(step);
+      expect(broken, title).toEqual([]);
+    }
+  }
+  expect(steps).toEqual(expect.arrayContaining(["write", "rename"]));
 });

@@ -107,6 +107,21 @@ describe.runIf(process.platform === "linux")("on Linux", () => {
     expect(after("[1]\n[2", source)).toMatchObject({ said: "ENOLCK", text: "[1]\n", others: { length: 1 } });
   });
 
+  it("a rewrite that lost its lock just before the rename moves the other writer's records over, and says so", () => {
+    const source = `
+      wrap(fs.promises, "rename", (call) => { takeOver(() => fs.appendFileSync(log, "[2]\\n")); return call(); });
+      await (await openLog(log)).rewrite(() => [[0]]).catch(({ code }) => console.log(code));`;
+    expect(after("[1]\n", source)).toMatchObject({ said: "ENOLCK", text: "[0]\n[2]\n", others: [] });
+  });
+
+  it("a write that lands in a file which a rewrite has replaced is not acknowledged", () => {
+    const source = `
+      const replace = () => { fs.writeFileSync(log + ".new", "[0]\\n"); fs.renameSync(log + ".new", log); };
+      once("writeSync", (call) => { takeOver(replace); return call(); });
+      console.log(await outcome([2]));`;
+    expect(after("[1]\n", source)).toMatchObject({ said: "ENOLCK", text: "[0]\n" });
+  });
+
   it("a lock file that the disk has no room for is not left empty", () => {
     const source = `
       wrap(fs, "symlinkSync", () => { throw failure("EPERM"); });
@@ -114,6 +129,13 @@ describe.runIf(process.platform === "linux")("on Linux", () => {
       console.log(await outcome(1));`;
     expect(after("", source)).toMatchObject({ said: "appended", text: "1\n", others: [] });
   });
+});
+
+it("appends to the new file if the log is rotated while its tear is being copied", () => {
+  const source = `
+    once("fsync", (call) => { fs.renameSync(log, log + ".1"); call(); });
+    console.log(await outcome(2));`;
+  expect(after("[1]\n[2", source)).toMatchObject({ said: "appended", text: "2\n", others: ["log.ndjson.1"] });
 });
 
 it("leaves no copy of a tear that it may not cut off", () => {

@@ -1,5 +1,6 @@
 // What an actor can be told to do. A job gets the store, its arguments, and a function that reports an event.
 import { createHash } from "node:crypto";
+import { renameSync } from "node:fs";
 
 /** Text that gzip cannot shrink much. Records share it, so only their ends can show that two have been joined. */
 const FILLER = createHash("shake256", { outputLength: 1 << 19 }).digest("base64");
@@ -37,4 +38,38 @@ export async function read(store, { path, salvages }, report) {
     reportFault(error);
   }
   report({ type: "finished" });
+}
+
+/** Follows the log after a position, until the record named `until` or a fault. */
+export async function follow(store, { path, after, until }, report) {
+  try {
+    const log = await store.openLog(path);
+    for await (const { value, position } of log.read({ after, follow: true })) {
+      report({ type: "followed", id: idOf(value), position });
+      if (idOf(value) === until) return;
+    }
+  } catch ({ code, message }) {
+    report({ type: "ended", code, message });
+  }
+}
+
+/** Rewrites the log without the record named `dropped`. */
+export async function rewrite(store, { path, dropped }, report) {
+  try {
+    const log = await store.openLog(path);
+    await log.rewrite(async function* (values) {
+      for await (const value of values) if (value.id !== dropped) yield value;
+    });
+    report({ type: "rewritten" });
+  } catch ({ code, message }) {
+    report({ type: "rejected", code, message });
+  }
+}
+
+export async function rotate(_store, { path }) {
+  try {
+    renameSync(path, `${path}.1`);
+  } catch {
+    // It has been killed.
+  }
 }

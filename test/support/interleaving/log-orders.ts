@@ -10,13 +10,13 @@ import { Scheduler } from "./scheduler.ts";
 
 // Runs a reader and two writers on one log in many orders, and checks `log-rules.ts` after each.
 
-const SEED = Number(process.env.SEED ?? 22);
-const RANDOM_RUNS = Number(process.env.RUNS ?? 40);
+export const SEED = Number(process.env.SEED ?? 22);
+export const RANDOM_RUNS = Number(process.env.RUNS ?? 40);
 /** Longer than what a reader takes in one read, or a writer under its lock, even with gzip. */
 const LONG = 450_000;
 
 /** By what keeps the writers apart: the machine of the writer that has this name. */
-const LOCKS = {
+export const LOCKS = {
   "the kernel lock": () => ({}),
   "the lock file alone": (name) => ({ container: `container-${name}` }),
   "a lock file that is no link": () => ({ hasKernelLock: false, hasLinks: false }),

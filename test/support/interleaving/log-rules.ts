@@ -9,6 +9,9 @@ export const Rule = {
   NoRejection: "an append fails only if its lock was taken over",
   NoHang: "every job ends",
   NoLockLeft: "no lock file is left",
+  OldOrNew: "a rewrite leaves the old log or the new one, whole, and the new one if it succeeds",
+  EachOnce: "a consumer sees each record once and in order, however often it resumes",
+  OnlyStale: "a consumer fails only with STALE, and only if the log was rewritten or it resumes in another file",
 };
 
 /** The rules that these events break. The actor named `lastReader` read the log after all the others had ended. */
@@ -47,4 +50,21 @@ export function brokenRules(events, lastReader, mayLoseLock) {
     check(Rule.InOrder, !written.some((id, i) => written.slice(0, i).some((earlier) => mustPrecede(id, earlier))));
   }
   return [...broken];
+}
+
+/**
+ * The rules that the events of a consumer break. `history` has the ids of all the records in order, those of any rotated
+ * file and any that a rewrite dropped included. `dropped` is the id of the latter.
+ */
+export function brokenByConsumer(events, { history, dropped, mayBeStale }) {
+  // A reader may meet the records of a write that then fails.
+  const rejected = events.filter(({ type }) => type === "rejected").map(({ id }) => id);
+  const isKept = (id) => history.includes(id) || !rejected.includes(id);
+  const seen = events.flatMap(({ type, id }) => (type === "followed" && isKept(id) ? [id] : []));
+  const faults = events.filter(({ type }) => type === "ended");
+  // One that starts after the rewrite never meets the dropped record.
+  const views = [history, history.filter((id) => id !== dropped)];
+  const isEachOnce = views.some((ids) => String(faults.length > 0 ? ids.slice(0, seen.length) : ids) === String(seen));
+  const isOnlyStale = faults.every(({ code }) => code === "STALE" && mayBeStale);
+  return [...(isEachOnce ? [] : [Rule.EachOnce]), ...(isOnlyStale ? [] : [Rule.OnlyStale])];
 }

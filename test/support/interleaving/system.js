@@ -17,6 +17,8 @@ const SPLIT_READ_SIZE = 1 << 15;
  */
 export function controlSystem(pause, now, { container, hasKernelLock = true, hasLinks = true }) {
   if (!hasLinks) fs.symlinkSync = () => fail("EPERM");
+  // A follower must find everything by looking.
+  fs.watch = () => fail("ENOSYS");
   controlSyncCalls(pause);
   controlAsyncCalls(pause);
   controlKernelLock(pause, container, hasKernelLock);
@@ -91,7 +93,8 @@ function controlAsyncCalls(pause) {
       return result;
     };
   };
-  for (const name of ["open", "stat", "lstat", "rename", "rm", "unlink", "truncate"]) control(fs.promises, name);
+  for (const name of ["open", "stat", "lstat", "rename", "rm", "unlink", "truncate", "readdir"])
+    control(fs.promises, name);
 }
 
 function controlKernelLock(pause, container, hasKernelLock) {
@@ -116,7 +119,7 @@ function controlKernelLock(pause, container, hasKernelLock) {
 function controlTime(pause, now) {
   performance.now = now;
   timers.setTimeout = async () => pause(Step.Sleep);
-  globalThis.setTimeout = globalThis.setInterval = () => undefined;
+  globalThis.setTimeout = globalThis.setInterval = () => ({ unref() {} });
 }
 
 function fail(code) {

@@ -127,13 +127,14 @@ export class LogFile {
 
   /**
    * Shortens a file of `size` bytes to `length`. Returns false, and leaves the file alone, if it has another size or
-   * the lock is lost.
+   * name, or the lock is lost.
    *
    * @throws LockLostError if the file was cut, and the lock may have been lost just before.
    */
   cut(size: number, length: number, lock: Lock): boolean {
     // Windows cannot shorten a file through a descriptor that is open to append.
-    const descriptor = openSync(this.path, "r+");
+    const descriptor = openUnlessMissing(this.path);
+    if (descriptor === undefined) return false;
     try {
       const stats = fstatSync(descriptor, { bigint: true });
       if (stats.ino !== this.opened.ino || Number(stats.size) !== size || lock.isLost()) return false;
@@ -154,5 +155,15 @@ export class LogFile {
 
   close(): void {
     closeSync(this.descriptor);
+  }
+}
+
+/** A log may be rotated while it is being repaired. */
+function openUnlessMissing(path: string): number | undefined {
+  try {
+    return openSync(path, "r+");
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ENOENT") throw error;
+    return undefined;
   }
 }

@@ -6,12 +6,13 @@ import { DamagedRange } from "../damage.ts";
 import { runInOrder, withCallback } from "../file-queue.ts";
 import { type LogSource, readPass } from "../reading/pass.ts";
 import { isTruncation } from "../records/lines.ts";
-import { checkKind } from "./find-end.ts";
+import { checkKind, findEnd } from "./find-end.ts";
 import { type Lock, LockLostError, whileLocked } from "./lock.ts";
 import { LogFile } from "./log-file.ts";
 import { pack } from "./pack.ts";
-import type { RecordEncoder } from "./record-encoder.ts";
+import type { LogSettings, RecordEncoder } from "./record-encoder.ts";
 import { repair } from "./repair.ts";
+import { writeToLog } from "./write.ts";
 
 /** New records are gathered up to this size, and then written. */
 const WRITE_SIZE = 1 << 18;
@@ -25,15 +26,33 @@ export type Rewriter<Value = unknown> = (values: AsyncIterable<Value>) => Values
 export function rewriteLog(source: LogSource, encoder: RecordEncoder, rewriter: Rewriter): Promise<void> {
   const path = realPath(source.path);
   return runInOrder(path, async () => {
-    for (let isDone = false; !isDone; ) {
+    while (true) {
       const file = new LogFile(path, false);
       try {
-        isDone = await whileLocked(path, file.opened, (lock) => new Rewrite(source, encoder, file, lock).run(rewriter));
+        const size = await whileLocked(path, file.opened, (lock) =>
+          new Rewrite(source, encoder, file, lock).run(rewriter),
+        );
+        if (size !== undefined) return await carryOver(file, encoder.settings, size);
       } finally {
         file.close();
       }
     }
   });
+}
+
+/**
+ * No system call can check a file and replace it in one step. If we were stopped between the two, a writer may have
+ * taken the lock over and added to the old file, which we read up to `size`. Its records then go to the new file.
+ */
+async function carryOver(old: LogFile, settings: LogSettings, size: number): Promise<void> {
+  const records = await whileLocked(old.path, old.opened, async () => {
+    const now = old.size();
+    return old.read(size, now > size ? (await findEnd(old, settings, size, now)).offset - size : 0);
+  });
+  if (records.length === 0) return;
+  await writeToLog(old.path, settings, records, true, () => {});
+  const consequence = "It has been rewritten, and the other's records have been moved to its end, perhaps out of order";
+  throw new LockLostError(old.path, consequence);
 }
 
 class Rewrite {
@@ -50,11 +69,11 @@ class Rewrite {
     private readonly lock: Lock,
   ) {}
 
-  /** Returns false, and does nothing, if the file lost its name while we waited for the lock. */
-  async run(rewriter: Rewriter): Promise<boolean> {
+  /** Returns the size of the file that it has replaced, or nothing if that lost its name while we waited for the lock. */
+  async run(rewriter: Rewriter): Promise<number | undefined> {
     const { file, lock } = this;
     const stats = file.statUnlessReplaced();
-    if (stats === undefined) return false;
+    if (stats === undefined) return undefined;
     this.size = Number(stats.size);
     checkKind(file, this.encoder.settings, this.size);
     lock.keepAlive();
@@ -70,8 +89,7 @@ class Rewrite {
       await replacement.discard();
       throw error;
     }
-    if (file.size() === this.size) return true;
-    throw new LockLostError(file.path, "This one replaced it, and may have removed the other's records");
+    return this.size;
   }
 
   private async fill(replacement: AtomicFile, rewriter: Rewriter, onProgress: () => void): Promise<void> {

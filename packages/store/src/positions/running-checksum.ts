@@ -1,11 +1,17 @@
 import { crc32 } from "node:zlib";
 
 /** Up to this many bytes, a loop is quicker than a call of zlib and the view that it needs. */
-const MAX_LOOP_SIZE = 160;
+const MAX_LOOP_SIZE = 256;
 const POLYNOMIAL = 0xedb88320;
 
-/** For each of four bytes in a row, what its 256 values add to the checksum. */
+/** What each value of a byte adds to the checksum, if 0 to 7 more bytes follow it. */
 let tables: Int32Array | undefined;
+
+interface Chunk {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  readonly length: number;
+}
 
 /** The CRC-32 of a range of a stream. It keeps the stream's chunks until it is told to forget them. */
 export class RunningChecksum {
@@ -13,7 +19,7 @@ export class RunningChecksum {
   value = 0;
   /** Where the range ends. */
   private end: number;
-  private readonly chunks: Uint8Array[] = [];
+  private readonly chunks: Chunk[] = [];
 
   /** `offset` is where the first chunk starts. */
   constructor(private offset: number) {
@@ -21,7 +27,11 @@ export class RunningChecksum {
   }
 
   add(chunk: Uint8Array): void {
-    this.chunks.push(chunk);
+    this.chunks.push({
+      bytes: chunk,
+      view: new DataView(chunk.buffer, chunk.byteOffset, chunk.length),
+      length: chunk.length,
+    });
   }
 
   /** Starts a range at `start`, which goes on from the checksum of some other bytes. */
@@ -51,25 +61,31 @@ export class RunningChecksum {
   }
 }
 
-function checksumOf(bytes: Uint8Array, start: number, end: number, before: number): number {
+function checksumOf({ bytes, view }: Chunk, start: number, end: number, before: number): number {
   if (end - start > MAX_LOOP_SIZE) return crc32(bytes.subarray(start, end), before >>> 0) | 0;
   tables ??= newTables();
   const table = tables;
   let sum = ~before;
   let at = start;
-  for (; at + 4 <= end; at += 4) {
-    sum =
-      table[768 + ((sum ^ bytes[at]!) & 0xff)]! ^
-      table[512 + (((sum >>> 8) ^ bytes[at + 1]!) & 0xff)]! ^
-      table[256 + (((sum >>> 16) ^ bytes[at + 2]!) & 0xff)]! ^
-      table[(sum >>> 24) ^ bytes[at + 3]!]!;
-  }
+  for (; at + 8 <= end; at += 8)
+    sum = shareOf(table, 4, sum ^ view.getInt32(at, true)) ^ shareOf(table, 0, view.getInt32(at + 4, true));
   for (; at < end; at++) sum = table[(sum ^ bytes[at]!) & 0xff]! ^ (sum >>> 8);
   return ~sum;
 }
 
+/** What four bytes add to the checksum, if `following` more come after them. */
+function shareOf(table: Int32Array, following: number, word: number): number {
+  const base = 256 * following;
+  return (
+    table[base + 768 + (word & 0xff)]! ^
+    table[base + 512 + ((word >>> 8) & 0xff)]! ^
+    table[base + 256 + ((word >>> 16) & 0xff)]! ^
+    table[base + (word >>> 24)]!
+  );
+}
+
 function newTables(): Int32Array {
-  return Int32Array.from({ length: 4 * 256 }, (_, index) => {
+  return Int32Array.from({ length: 8 * 256 }, (_, index) => {
     let sum = index & 0xff;
     for (let bits = 8 * (1 + (index >> 8)); bits > 0; bits--) sum = (sum >>> 1) ^ (sum & 1 ? POLYNOMIAL : 0);
     return sum;
