@@ -61,6 +61,7 @@ export const MEASUREMENTS: Readonly<Record<string, () => string>> = {
   command: () => output("command.js", []),
   calls: () => output("ipc/calls.js", []),
   logs: () => output("logs/main.js", []),
+  positions: () => output("logs/positions.js", []),
   ipc: () => output("ipc/main.js", []),
   binary: () => output("ipc/binary.js", []),
 };

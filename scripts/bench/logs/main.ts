@@ -3,12 +3,12 @@
 import assert from "node:assert/strict";
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { appendFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as store from "freezethaw/store";
 import { latestRelease } from "../../support/releases.ts";
+import { eventOf, newFolder } from "./workload.ts";
 
 const ROUNDS = 5;
 const RELEASE_ROUNDS = 7;
@@ -17,8 +17,7 @@ const IN_FLIGHT = 1000;
 const WRITERS = 4;
 const LARGE_RECORDS = 25;
 
-const folder = mkdtempSync(join(tmpdir(), "freezethaw-bench-"));
-const eventOf = (id: number): object => ({ id, kind: "purchase", user: `user-${id}`, cents: 1999, tags: ["a", "b"] });
+const folder = newFolder();
 
 /** A way to fill a new file. It gives how many records it wrote, and in how many milliseconds. */
 type LogWriter = (path: string) => Promise<[count: number, milliseconds: number]>;
