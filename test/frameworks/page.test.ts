@@ -3,8 +3,10 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { CLEAN, compile } from "../support/compiler.ts";
 import { blocksOf, checkProgram, FRAMEWORKS_PAGE } from "../support/examples.ts";
-import { ROOT, startedRedis } from "../support/processes.ts";
+import { freePort, ROOT, startedJetStream, startedRedis } from "../support/processes.ts";
 import { FILES, FRAMEWORKS, recipeProject } from "./recipes.ts";
+
+const PACKAGES = { tRPC: "@trpc/server", JetStream: "@nats-io/jetstream" };
 
 const MISTAKES = `
   import type { Queue } from "bullmq";
@@ -39,13 +41,15 @@ it("compiles under strict, against the frameworks' own types", () => {
 });
 
 it.each(Object.keys(FILES).filter((name) => name.endsWith("-example")))("%s prints what it says", async (name) => {
-  checkProgram(FILES[name], "ts", recipeProject(), { REDIS_PORT: await startedRedis() });
+  const env = { REDIS_PORT: await startedRedis(), NATS_PORT: await freePort() };
+  await startedJetStream(env.NATS_PORT);
+  checkProgram(FILES[name], "ts", recipeProject(), env);
 });
 
 it("names the versions that are tested", () => {
   const rows = [...readFileSync(join(ROOT, FRAMEWORKS_PAGE), "utf8").matchAll(/^\| \[(.+)]\(#.+\) +\| (\d+) /gm)];
-  expect(rows).toHaveLength(7);
+  expect(rows).toHaveLength(8);
   for (const [, name, major] of rows) {
-    expect(FRAMEWORKS[name === "tRPC" ? "@trpc/server" : name.toLowerCase()]).toMatch(`^${major}.`);
+    expect(FRAMEWORKS[PACKAGES[name] ?? name.toLowerCase()]).toMatch(`^${major}.`);
   }
 });

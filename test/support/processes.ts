@@ -73,3 +73,8 @@ export async function startedRedis() {
   await started("redis-server", args, "Ready to accept");
   return port;
 }
+
+/** Starts a NATS server for one test, which keeps its streams in `folder`. */
+export function startedJetStream(port, folder = newFolder()) {
+  return started("nats-server", ["--addr", "127.0.0.1", "--port", port, "-js", "-sd", folder], "Server is ready");
+}
