@@ -11,7 +11,7 @@ import { run } from "./projects.ts";
 
 const PAGE = `
   import { Registry } from "freezethaw";
-  import { dial } from "freezethaw/ipc/web";
+  import { Channel, dial, rpc } from "freezethaw/ipc/web";
   class Money {
     get euros() { return this.cents / 100; }
   }
@@ -28,15 +28,32 @@ const PAGE = `
       seen.push(error.name);
     }
     return seen;
+  };
+  globalThis.work = (source) => {
+    const worker = new Worker(source ? URL.createObjectURL(new Blob([source])) : "/absent.js");
+    const remote = rpc(new Channel(worker));
+    const later = () => new Promise((resolve) => setTimeout(resolve, 1500));
+    const ask = () => later().then(() => remote.throwSoon());
+    return ask().then(ask).catch((error) => error.code);
   };`;
+
+const WORKER = `
+  import { Channel, rpc } from "freezethaw/ipc/web";
+  const throwSoon = () => setTimeout(() => { throw new Error("From a timer"); }) && "open";
+  rpc(new Channel(self), { throwSoon });
+  throwSoon();`;
 
 class Money {
   constructor(readonly cents: number) {}
 }
 
-/** A page, bundled from what is installed in `folder`, calls this process, reads a stream and cancels it. */
+/**
+ * A page, bundled from what is installed in `folder`, calls this process, reads a stream and cancels it. It also calls
+ * a worker whose timers throw, one that throws as it starts, and one that cannot be loaded.
+ */
 export async function callFromChromium(folder: string): Promise<void> {
-  const [script] = buildSync({ stdin: { contents: PAGE, resolveDir: folder }, bundle: true, write: false }).outputFiles;
+  const bundled = (contents: string): string =>
+    buildSync({ stdin: { contents, resolveDir: folder }, bundle: true, write: false }).outputFiles[0]!.text;
   const ending = new EventTarget();
   const ended = once(ending, "end", { signal: AbortSignal.timeout(120_000) });
   const functions = {
@@ -50,7 +67,9 @@ export async function callFromChromium(folder: string): Promise<void> {
     },
   };
   const classes = new Registry().register(Money, { fields: true });
-  const server = createServer((_request, response) => response.end()).listen(0, "127.0.0.1");
+  const server = createServer(({ url }, response) =>
+    response.writeHead(url === "/" ? 200 : 404, { "content-type": "text/html" }).end("<p>"),
+  ).listen(0, "127.0.0.1");
   new WebSocketServer({ server }).on("connection", (socket) => rpc(new Channel(socket, { classes }), functions));
   await once(server, "listening");
   const executablePath = process.env.CHROMIUM ?? run(folder, "sh", "-c", "command -v chromium").trim();
@@ -58,9 +77,11 @@ export async function callFromChromium(folder: string): Promise<void> {
   try {
     const page = await browser.newPage();
     await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
-    await page.addScriptTag({ content: script!.text });
+    await page.addScriptTag({ content: bundled(PAGE) });
     assert.deepEqual(await page.evaluate("shop()"), [1.5, 1, 2, "AbortError"]);
     await ended;
+    const workers = JSON.stringify([bundled(WORKER), "throw new Error()", ""]);
+    assert.deepEqual(await page.evaluate(`Promise.all(${workers}.map(work))`), ["open", "CLOSED", "CLOSED"]);
   } finally {
     await browser.close();
     server.close();

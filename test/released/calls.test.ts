@@ -54,6 +54,19 @@ describe.each(RELEASES)("with $version", ({ version, checkout }) => {
       sameGraph(graph, storedGraph());
     });
 
+    if (version !== "0.1.0") {
+      it("a burst of callbacks arrives whole and in order", async () => {
+        const remote = await served({
+          burst(report) {
+            for (let i = 0; i < 40_000; i++) report(i);
+          },
+        });
+        let next = 0;
+        await remote.burst((i) => void (i === next && next++));
+        expect(next).toBe(40_000);
+      });
+    }
+
     it("calls carry every type, overlap, and go both ways", async () => {
       const remote = await served({ echo: (value) => value });
       same(await Promise.all(Object.values(PRESERVED).map((value) => remote.echo(value))), Object.values(PRESERVED));

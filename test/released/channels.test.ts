@@ -1,7 +1,10 @@
+import { fork } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, it, onTestFinished } from "vitest";
 import { RELEASES } from "../../scripts/support/releases.ts";
 import { collect, same } from "../support/checks.ts";
-import { built, ROOT } from "../support/processes.ts";
+import { built, newFolder, ROOT } from "../support/processes.ts";
 
 /** Channels of two checkouts, on the two ends of a port. */
 function overPort(...checkouts) {
@@ -26,6 +29,17 @@ describe.each(RELEASES)("with $version", ({ version, checkout }) => {
       for (const value of LARGE) sender.send(value);
       const [received] = await Promise.all([collect(receiver), sender.close()]);
       same(received, LARGE);
+    });
+
+    // 0.1.0 took only a child whose stdio is piped.
+    it.each(version === "0.1.0" ? [true] : [true, false])("a forked child echoes, with silent %s", async (silent) => {
+      const file = join(newFolder(), "child.cjs");
+      const ipc = `require("node:module").createRequire(${JSON.stringify(join(second, "package.json"))})("freezethaw/ipc")`;
+      const echo = "for await (const value of channel) await channel.send(value);";
+      writeFileSync(file, `const channel = new (${ipc}.Channel)(process); (async () => { ${echo} })();`);
+      const channel = new (built("ipc", first).Channel)(fork(file, { silent, execArgv: [] }));
+      channel.send("echo");
+      same((await Promise.all([collect(channel), channel.close()]))[0], ["echo"]);
     });
 
     // In 0.1.0, rpc took only the channels of its own copy of the package.

@@ -29,6 +29,12 @@ const SERVER = `${PRELUDE}
     async sum(values) { let sum = 0; for await (const value of values) sum += value; return sum; },
     twice: async (ask) => 2 * (await ask()),
     wait: ({ signal, onStart }) => new Promise((resolve) => { signal.onabort = () => resolve(); onStart(); }),
+    async burst(onStart, report) {
+      await onStart();
+      await sleep(100);
+      for (let i = 0; i < 300_000; i++) report(i);
+      console.log("heap", await heap());
+    },
     async slow() { most = Math.max(most, ++running); await sleep(100); running--; },
     async log(id) { appendFileSync(path + ".log", id + "\\n"); await sleep(2); return id; },
   };
@@ -119,6 +125,32 @@ it("drops the calls that a stopped server could not take", async () => {
     return { codes: [...codes], held: process.memoryUsage().arrayBuffers / 1e6 };`);
   expect(codes).toEqual(["TIMEOUT"]);
   expect(held).toBeLessThan(20);
+});
+
+it("keeps a small heap through 300,000 callbacks to a stopped client, and delivers them when it wakes", async () => {
+  const path = join(newFolder(), "s");
+  const server = await serverAt(path);
+  const source = `${PRELUDE}
+    let next = 0;
+    const stop = () => void setTimeout(() => process.kill(process.pid, "SIGSTOP"));
+    console.log("calling");
+    await rpc(await connect({ path })).burst(stop, (i) => void (i === next && next++));
+    process.exit(next === 300_000 ? 0 : 1);`;
+  const client = await started(process.execPath, [...nodeArguments(source), path], "calling");
+  const [said] = await once(server.stdout, "data");
+  console.log(String(said).trim());
+  expect(Number(String(said).split(" ")[1])).toBeLessThan(50);
+  client.kill("SIGCONT");
+  expect(await once(client, "exit")).toEqual([0, null]);
+});
+
+it("keeps nothing for a million streams that it has not asked for, from a peer that never reads", async () => {
+  const { peak } = await measured(`
+    const deaf = await connect({ path });
+    for (let i = 0; i < 1e6; i++) await deaf.send({ t: "s", i: "ft~" + String(i).padEnd(100), live: "stream" });
+    deaf.destroy();
+    return { peak: await remote.peak() };`);
+  expect(peak).toBeLessThan(150);
 });
 
 it("runs 200,000 calls that are made at once within maxCalls, in a small heap", async () => {

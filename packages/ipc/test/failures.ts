@@ -20,7 +20,7 @@ export function failures(link) {
       ping() {},
       half,
       viaHalf: (value) => half(value),
-      slow: () => sleep(100),
+      slow: () => sleep(400),
       weak: () => new WeakMap(),
       stranger: () => stranger,
       forged: () => raise(Object.assign(new Error("Forged"), { notRun: true })),
