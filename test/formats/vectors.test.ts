@@ -7,6 +7,7 @@ import { collect, failure, fromHex, same, sameGraph, toHex } from "../support/ch
 import { Point, testClasses } from "../support/classes.ts";
 import { checkStoredObjects, NEWER_GLOBALS, objectClasses } from "../support/newer.ts";
 import { PRESERVED, storedGraph } from "../support/preserved.ts";
+import { checkStoredPositions } from "../support/stored-positions.ts";
 import { checkStoredSamples } from "../support/stored-samples.ts";
 
 const vectors = (name) => JSON.parse(readFileSync(new URL(`../../test-vectors/${name}`, import.meta.url), "utf8"));
@@ -43,6 +44,7 @@ describe.each(readdirSync(new URL("../../test-vectors/stored", import.meta.url))
 
     it.each(readdirSync(folder))("still opens: %s", async (name) => {
       const file = new URL(name, folder);
+      if (name === "positions") return checkStoredPositions(file, options);
       if (name === "samples") return checkStoredSamples(file);
       if (name.startsWith("objects")) {
         for (const [global, value] of Object.entries(NEWER_GLOBALS)) vi.stubGlobal(global, value);

@@ -48,7 +48,7 @@ const FAULTS = {
 };
 
 /**
- * Whether a run met the one window that docs/logs.md admits to: a writer was stopped just before it cut the log, and
+ * Whether a run met the window that docs/log-safety.md admits to: a writer was stopped just before it cut the log, and
  * lost its lock. Its append must then fail, and say what may have been lost.
  */
 export function isAdmittedLoss({ step, events }) {
