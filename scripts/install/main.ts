@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { compileWithEach } from "./compilers.ts";
 import { TWO_COPIES } from "./consumer.ts";
+import { runExample } from "./example.ts";
 import { samplesUnderRunners, underJest, underTsJest } from "./jest.ts";
 import { withClassicYarn, withModernYarn, withNpm, withPnpm } from "./managers.ts";
 import { checkEach, pack, project, root, run, scratch } from "./projects.ts";
@@ -35,6 +36,7 @@ function useTwoCopies(): void {
 function startClone(): void {
   run(scratch, "git", "clone", "--quiet", root, "clone");
   assert.doesNotMatch(run(join(scratch, "clone"), "npm", "start"), /npm warn (?!deprecated)/);
+  assert.match(run(join(scratch, "clone"), "npm", "run", "example"), /The totals agree/);
 }
 
 function lintManifests(): void {
@@ -52,6 +54,7 @@ await checkEach({
   "Jest with its defaults": () => underJest(tarball),
   "Jest with ts-jest": () => underTsJest(tarball),
   "the sample test under Jest and node:test": () => samplesUnderRunners(tarball),
+  "the example, outside the checkout": () => runExample(tarball),
   "TypeScript, from the lowest version to the newest": () => compileWithEach("typed", [tarball]),
   "the workspaces' own tarballs": useWorkspaces,
   "the workspaces' types": () => compileWithEach("typed-workspaces", workspaces(), "@freezethaw"),
@@ -59,5 +62,5 @@ await checkEach({
   "publint and Are the Types Wrong": lintManifests,
   "a git URL under npm": () => withNpm(gitUrl),
   "a git URL under pnpm": () => withPnpm(gitUrl),
-  "a fresh clone starts with no warning": startClone,
+  "a fresh clone starts with no warning, and plays the example": startClone,
 });

@@ -1,16 +1,22 @@
-import { execFileSync } from "node:child_process";
-import { expect, it } from "vitest";
-import { freePort, ROOT, started } from "../support/processes.ts";
+import { execFileSync, spawn } from "node:child_process";
+import { join } from "node:path";
+import { dial } from "@freezethaw/ipc";
+import { expect, it, onTestFinished } from "vitest";
+import { newFolder, ROOT } from "../support/processes.ts";
 
 const run = (command, ...args) => execFileSync(command, args, { cwd: ROOT, encoding: "utf8" });
 
-it("runs the two services, and the Perl client", async () => {
-  const port = await freePort();
-  await started(process.execPath, ["examples/services/pricing.js", port], "listens");
-  expect(run(process.execPath, "examples/services/checkout.js", port)).toBe(
-    "Two kettles cost 44.98 EUR\nThe shop has no samovar\nIn the sale, a kettle costs 19.99 EUR\n",
+it("runs the Perl client against the orders service", async () => {
+  const cwd = newFolder();
+  const orders = spawn(process.execPath, [join(ROOT, "examples/services/orders/dist/main.js")], { cwd });
+  onTestFinished(() => orders.kill("SIGKILL"));
+  const path = join(cwd, "orders.sock");
+  const service = dial({ path });
+  await service.connect();
+  await service.close();
+  expect(run("perl", "examples/services/client.pl", path)).toBe(
+    "place has failed: The stock of teapot is down to 1\nOrders: 1, for 37.50 EUR as a Shop::Money\n",
   );
-  expect(run("perl", "examples/services/client.pl", port)).toBe("Three kettles cost 73.97 EUR, as a Shop::Money\n");
 });
 
 it("runs the migration", () => {
