@@ -8,7 +8,7 @@ import { isAddedBySubclass, type Loss } from "./visible-state.ts";
 // The likeliest reason for each problem, and how to mend it. docs/changing.md has the same remedies at length.
 
 export const SAMPLE_CHANGED =
-  "If it is the sample that has changed, change it back, and add the new one under another name. A sample must hold nothing random.";
+  "If only the sample has changed, or holds something random, rename it: its old forms then need only load. Better, change it back and add another.";
 
 /** For a difference between a sample and what comes back when it is written today. */
 export function adviceOnRoundTrip(place: Place, snapshot: Snapshot): string {
@@ -19,6 +19,13 @@ export function adviceOnRoundTrip(place: Place, snapshot: Snapshot): string {
   if (plan.fields)
     return `Let the schema or the setters of ${parts.name} keep this field, and leave its value as it is.`;
   return `THAW of ${parts.name} must restore each value that FREEZE returns, in the same order. FREEZE must give the same values each time.`;
+}
+
+/** For a sample that cannot be read back as it is written today. */
+export function adviceOnUnreadable({ code }: CodecError): string {
+  return code === "UNKNOWN_CLASS"
+    ? "Give checkSamples the option classes, as your program gives it."
+    : "A class must read what it writes. Its THAW, and any schema, must accept what it freezes.";
 }
 
 /** For a field or a getter whose state does not come back. */
@@ -58,6 +65,7 @@ export function adviceOnClass({ expected, actual }: Place, snapshot: Snapshot): 
   if (isSameClass(ours, theirs)) return undefined;
   if (actual instanceof Frozen) {
     const old = printable(actual.name);
+    if (!plan?.declaration) return `Register ${name} with name: ${old}, and give checkSamples the classes.`;
     return `If ${name} used to be written as ${old}, register it with formerly: [${old}], or keep name: ${old}.\nIf its values have changed too, give formerly: { ${old}: (model, ...values) => ... }.`;
   }
   if (theirs.kind === "opaque") return `What was loaded cannot be written again. Check what THAW gives to ${name}.`;

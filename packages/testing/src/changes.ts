@@ -1,10 +1,13 @@
 import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
 import { printable } from "@freezethaw/codec-kit/text";
-import { adviceOnClass, SAMPLE_CHANGED } from "./advice.ts";
+import type { CodecError } from "@freezethaw/types-serialiser";
+import { adviceOnClass, adviceOnFailure, SAMPLE_CHANGED } from "./advice.ts";
 import { ABSENT, isEqual, type Owner, ownersOf, type Place } from "./compare.ts";
 import { stepTo } from "./paths.ts";
 import { isObject, type Parts, type Snapshot, stateObjectOf } from "./snapshot.ts";
 import { type StoredClass, storedClassesOf } from "./stored-classes.ts";
+
+type Rename = readonly [now: string, then: string];
 
 const RECENT_MILLISECONDS = 600_000;
 
@@ -33,6 +36,14 @@ export class Changes {
     const moved = owners.find((owner) => this.hasMoved(owner));
     if (moved) return `Values of ${moved.parts.name} have changed places. ${KEEP_POSITIONS}`;
     return adviceOnClass(place, this.snapshot) ?? (owners[0] && this.adviceOnMember(owners[0])) ?? SAMPLE_CHANGED;
+  }
+
+  /** For this form, if it fails to load at `place`. */
+  adviceOnRefusal({ expected }: Place, error: CodecError): string {
+    const parts = isObject(expected) ? this.snapshot.partsOf(expected) : undefined;
+    const stored = parts?.plan?.fields && this.classes.get(parts.plan.prototype);
+    const [rename] = stored && !stored.isMigrated ? renamesIn(parts, stored) : [];
+    return rename ? adviceOnRename(parts!, rename, stored!) : adviceOnFailure(error);
   }
 
   private adviceOnMember(owner: Owner): string | undefined {
@@ -73,15 +84,8 @@ function adviceOnField({ parts, plan }: Owner, map: Parts, field: Place, stored:
   const { name } = parts;
   const { key } = field;
   if (typeof key !== "string") return undefined;
-  const [now, then] = renamesIn(map, stored).find((pair) => pair.includes(key)) ?? [];
-  if (now !== undefined && then !== undefined) {
-    const [newKey, oldKey] = [now, then].map((it) => stepTo(it).replace(/^\./, ""));
-    const convert = `({ ${newKey}: stored${stepTo(then)}, ...stored })`;
-    const remedy = plan.fields
-      ? `the class's schema, as with Zod:\n  z.preprocess((stored: { ${oldKey}?: unknown }) => ${convert}, z.object({ ... }))`
-      : `THAW: ${convert}`;
-    return `The field ${printable(then)} of ${name} seems to have been renamed ${printable(now)}. Convert it in ${remedy}\nOr ${newName(parts, stored)}.`;
-  }
+  const rename = renamesIn(map, stored).find((pair) => pair.includes(key));
+  if (rename) return adviceOnRename(parts, rename, stored);
   if (field.expected === ABSENT && plan.fields)
     return `If ${name} no longer has this field, drop it: register the class with a list of fields, or a schema, that leaves it out.`;
   // The message and the cause of an error are stored apart from its fields.
@@ -90,6 +94,16 @@ function adviceOnField({ parts, plan }: Owner, map: Parts, field: Place, stored:
     ? `The constructor does not run, so give it a default in the class's schema, or register create: () => new ${name}().`
     : "Give it a default in THAW.";
   return `This field of ${name} is new. ${isSet(field) ? "" : `${remedy}\n`}${USE_DEFAULT}`;
+}
+
+function adviceOnRename(parts: Parts, [now, then]: Rename, stored: StoredClass): string {
+  const [newKey, oldKey] = [now, then].map((key) => (stepTo(key).startsWith(".") ? key : printable(key)));
+  const convert = `({ ${newKey}: stored${stepTo(then)}, ...stored })`;
+  const remedy =
+    parts.kind === "fields"
+      ? `the class's schema, as with Zod:\n  z.preprocess((stored: { ${oldKey}?: unknown }) => ${convert}, z.object({ ... }))`
+      : `THAW: ${convert}`;
+  return `The field ${printable(then)} of ${parts.name} seems to have been renamed ${printable(now)}. Convert it in ${remedy}\nOr ${newName(parts, stored)}.`;
 }
 
 /** For a value that is stored by position. */
@@ -111,13 +125,13 @@ function isSet({ actual }: Place): boolean {
 }
 
 /** Pairs each field that the form lacks with one that only the form has, if that held the same value. */
-function renamesIn({ members }: Parts, { fields }: StoredClass): [now: string, then: string][] {
+function renamesIn({ members }: Parts, { fields }: StoredClass): Rename[] {
   const gone = new Set([...fields.keys()].filter((key) => !members.has(stepTo(key))));
   return [...members.values()].flatMap(({ key, value }) => {
     if (typeof key !== "string" || fields.has(key)) return [];
     const held = (name: string): boolean => fields.get(name)!.has(isObject(value) ? Object : value);
     const then = [...gone].find(held);
-    return then !== undefined && gone.delete(then) ? [[key, then] as [string, string]] : [];
+    return then !== undefined && gone.delete(then) ? [[key, then] satisfies Rename] : [];
   });
 }
 

@@ -1,5 +1,7 @@
 import type { Plan } from "@freezethaw/codec-kit/classes";
+import type { Path } from "@freezethaw/types-serialiser";
 import { STACK } from "./notation.ts";
+import { stepTo } from "./paths.ts";
 import { isObject, type Member, type Parts, type Snapshot } from "./snapshot.ts";
 
 /** Stands for a member that one side lacks. */
@@ -27,38 +29,43 @@ export interface Owner {
   readonly inner: Place | undefined;
 }
 
+/** For each object of a sample, those that it has been compared with. */
+export type Pairs = Map<object, Set<object>>;
+
 export interface Comparison {
   /** Where the classes or the frozen values differ. */
   readonly differences: Place[];
-  /** Where both sides have an instance of the same class of the user's. */
-  readonly instances: Place[];
+  /** Where both sides have an object of the same class. */
+  readonly matches: Place[];
+  readonly pairs: Pairs;
 }
 
 /**
- * Compares classes and frozen values all the way down. It does not matter whether an object is shared or repeated, since
- * only some formats keep that.
+ * Compares classes and frozen values all the way down, except in the pairs that are known to be `equal`. It does not
+ * matter whether an object is shared or repeated, since only some formats keep that.
  */
-export function compare(root: Place, snapshot: Snapshot): Comparison {
-  const comparison: Comparison = { differences: [], instances: [] };
-  const compared = new Map<object, Set<object>>();
+export function compare(root: Place, snapshot: Snapshot, equal?: Pairs): Comparison {
+  const comparison: Comparison = { differences: [], matches: [], pairs: new Map() };
+  const { differences, matches, pairs } = comparison;
   const queue = [root];
   // Breadth first, so that each object on a cycle is reported by its shortest path.
   for (const place of queue) {
     const { expected, actual } = place;
+    if (Object.is(expected, actual)) continue;
     if (!isObject(expected) || !isObject(actual)) {
-      if (!arePrimitivesEqual(place, snapshot)) comparison.differences.push(place);
+      if (!areEquivalent(place, snapshot)) differences.push(place);
       continue;
     }
-    const partners = compared.get(expected) ?? new Set();
-    if (partners.has(actual)) continue;
-    compared.set(expected, partners.add(actual));
+    const partners = pairs.get(expected) ?? new Set();
+    if (partners.has(actual) || equal?.get(expected)?.has(actual)) continue;
+    pairs.set(expected, partners.add(actual));
 
     const [ours, theirs] = [snapshot.partsOf(expected), snapshot.partsOf(actual)];
     if (!isSameClass(ours, theirs) || ours.content !== theirs.content) {
-      comparison.differences.push(place);
+      differences.push(place);
       continue;
     }
-    if (ours.plan) comparison.instances.push(place);
+    matches.push(place);
     for (const [step, { key }] of new Map([...ours.members, ...theirs.members])) {
       queue.push({ parent: place, step, key, expected: valueAt(ours, step), actual: valueAt(theirs, step) });
     }
@@ -66,8 +73,17 @@ export function compare(root: Place, snapshot: Snapshot): Comparison {
   return comparison;
 }
 
-export function isEqual(expected: unknown, actual: unknown, snapshot: Snapshot): boolean {
-  return compare({ step: "", expected, actual }, snapshot).differences.length === 0;
+export function isEqual(expected: unknown, actual: unknown, snapshot: Snapshot, equal?: Pairs): boolean {
+  return compare({ step: "", expected, actual }, snapshot, equal).differences.length === 0;
+}
+
+/** The place in a sample that a codec's path leads to. Its `expected` is `ABSENT` if the sample has no such place. */
+export function placeAt(root: Place, path: Path, snapshot: Snapshot): Place {
+  return path.reduce((parent: Place, key) => {
+    const step = stepTo(key);
+    const expected = isObject(parent.expected) ? valueAt(snapshot.partsOf(parent.expected), step) : ABSENT;
+    return { parent, step, key, expected, actual: ABSENT };
+  }, root);
 }
 
 /** Built-in classes are compared by name, since a test runner may give each test a realm of its own. */
@@ -87,11 +103,12 @@ function valueAt({ members }: Parts, step: string): unknown {
   return members.has(step) ? members.get(step)!.value : ABSENT;
 }
 
-function arePrimitivesEqual({ expected, actual, key }: Place, { stacks }: Snapshot): boolean {
+/** Whether two values that are not the same, and not both objects, count as equal. */
+function areEquivalent({ expected, actual, key }: Place, { stacks }: Snapshot): boolean {
   const isStack = (value: unknown): boolean => value === STACK || stacks.has(value as string);
   // A compiler's settings decide whether an optional field is absent or `undefined`.
   const isUnset = (value: unknown): boolean => value === undefined || value === ABSENT;
-  if (Object.is(expected, actual) || (typeof key === "string" && isUnset(expected) && isUnset(actual))) return true;
+  if (typeof key === "string" && isUnset(expected) && isUnset(actual)) return true;
   if (typeof expected === "function") return typeof actual === "function";
   return [expected, actual].some(isStack) && (key === "stack" || [expected, actual].every(isStack));
 }

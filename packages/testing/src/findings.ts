@@ -4,8 +4,8 @@ import { formatPath } from "@freezethaw/codec-kit/failures";
 import { printable } from "@freezethaw/codec-kit/text";
 import { type CodecError, Frozen } from "@freezethaw/types-serialiser";
 import { pathOfIssue } from "@freezethaw/types-serialiser/internal";
-import { ABSENT, type Place } from "./compare.ts";
-import { literalOf, pathFrom, stepTo } from "./paths.ts";
+import { ABSENT, isEqual, type Place } from "./compare.ts";
+import { literalOf } from "./paths.ts";
 import { isObject, type Snapshot, stateObjectOf } from "./snapshot.ts";
 import { type Loss, visibleStateOf } from "./visible-state.ts";
 
@@ -28,11 +28,11 @@ export function describeDifference(place: Place | Loss, snapshot: Snapshot): str
 }
 
 /** Why a sample could not be written or read. The position in the bytes is left out, since the user never sees them. */
-export function describeFailure(sample: string, error: CodecError): string {
+export function describeFailure(path: string, error: CodecError): string {
   const [, subject, reason = error.message] = MESSAGE.exec(error.message) ?? [];
   const issues = error.issues?.map((issue) => {
-    const path = pathOfIssue(issue).map(stepTo).join("").replace(/^\./, "");
-    return path === "" ? issue.message : `${path}: ${issue.message}`;
+    const inside = formatPath(pathOfIssue(issue));
+    return inside === "" ? issue.message : `${inside}: ${issue.message}`;
   });
   const detailed = reason
     .replace(`in ${formatPath(error.path ?? [])}, `, "")
@@ -40,25 +40,24 @@ export function describeFailure(sample: string, error: CodecError): string {
     .replace(/ refuses .*: see the issues$/, () => ` refuses it (${issues?.join("; ")})`)
     .replace(/^exact is set, and /, "");
   const failed = subject === undefined ? "cannot be loaded" : `(${subject}) cannot be written`;
-  return `${pathFrom(sample, error.path)} ${failed.replace("(the value) ", "")}: ${detailed}.`;
+  return `${path} ${failed.replace("(the value) ", "")}: ${detailed}.`;
 }
 
 export function pathOf(place: Place, snapshot: Snapshot): string {
-  const { parent, step, key, expected } = place;
-  if (parent === undefined) return step;
-  if (place.path === undefined) {
-    const parts = snapshot.partsOf(parent.expected as object);
-    const isFrozenValue = typeof key === "number" && parts.kind === "hooks";
-    const named = isFrozenValue && (stateObjectOf(parts) ? "" : stepToField(parent.expected as object, expected));
-    place.path = pathOf(parent, snapshot) + (typeof named === "string" ? named : step);
-  }
+  if (place.parent === undefined) return place.step;
+  place.path ??= pathOf(place.parent, snapshot) + (namedStep(place, snapshot) ?? place.step);
   return place.path;
 }
 
-/** A frozen value has only a position. If just one field or getter gives that very value, its name says more. */
-function stepToField(instance: object, value: unknown): string | undefined {
-  const steps = [...visibleStateOf(instance)].filter(([step, it]) => !step.endsWith(")") && it.value === value);
-  return steps.length === 1 && value !== undefined && value !== null ? steps[0]![0] : undefined;
+/** A frozen value has only a position. If just one field or getter gives that value, its name says more. */
+function namedStep({ parent, key, expected }: Place, snapshot: Snapshot): string | undefined {
+  const instance = parent!.expected;
+  if (typeof key !== "number" || !isObject(instance) || snapshot.partsOf(instance).kind !== "hooks") return undefined;
+  if (stateObjectOf(snapshot.partsOf(instance))) return "";
+  if (expected === undefined || expected === null) return undefined;
+  const state = [...visibleStateOf(instance)];
+  const same = state.filter(([step, { value }]) => !step.endsWith(")") && isEqual(expected, value, snapshot));
+  return same.length === 1 ? same[0]![0] : undefined;
 }
 
 function describe(value: unknown, snapshot: Snapshot): string {

@@ -2,7 +2,7 @@ import type { Form, StoredForm } from "./form-files.ts";
 import { type Format, freezeAll } from "./formats.ts";
 import { identityOf, withoutStacks } from "./notation.ts";
 import { mergeFormats, type Problem } from "./report.ts";
-import { type Doubt, failure, Trial } from "./trial.ts";
+import { type Doubt, Trial } from "./trial.ts";
 
 /** The codes with which a format says that it has no form for a value, though another format may. */
 const CANNOT_HOLD: readonly string[] = ["UNSUPPORTED", "CYCLE", "INVALID_TEXT"];
@@ -39,11 +39,11 @@ export class Sample {
     const refusal = trial.refusal!;
     if (this.trials.some(({ bytes }) => bytes)) {
       const advice = "Another format can write it. If you use only one, name it in the option format.";
-      return CANNOT_HOLD.includes(refusal.code) ? undefined : [failure(this.name, refusal, advice)];
+      return CANNOT_HOLD.includes(refusal.code) ? undefined : [trial.failure(refusal, () => advice)];
     }
     // The first format's reason will do for all.
     const advice = "No format can write this sample whole, so mend that first.";
-    return trial === this.trials[0] ? [failure(this.name, refusal, advice)] : undefined;
+    return trial === this.trials[0] ? [trial.failure(refusal, () => advice)] : undefined;
   }
 
   /** What the formats write today that `stored` lacks. Formats that write the same values share a form. */

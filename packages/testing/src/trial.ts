@@ -1,15 +1,15 @@
 import type { Plan } from "@freezethaw/codec-kit/classes";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { adviceOnFailure, adviceOnLoss, adviceOnRoundTrip } from "./advice.ts";
+import { adviceOnFailure, adviceOnLoss, adviceOnRoundTrip, adviceOnUnreadable } from "./advice.ts";
 import { Changes } from "./changes.ts";
-import { compare, type Place } from "./compare.ts";
+import { compare, type Place, placeAt } from "./compare.ts";
 import { describeDifference, describeFailure, pathOf } from "./findings.ts";
 import type { StoredForm } from "./form-files.ts";
 import type { Format } from "./formats.ts";
 import { pathFrom } from "./paths.ts";
 import type { Problem } from "./report.ts";
 import { Snapshot } from "./snapshot.ts";
-import { isAddedBySubclass, type Loss, lossesAt } from "./visible-state.ts";
+import { isAddedBySubclass, type Loss, lossesIn } from "./visible-state.ts";
 
 /** State that did not come back, though the class may mean it not to. */
 export interface Doubt extends Problem {
@@ -77,13 +77,18 @@ export class Trial {
     return { today: today?.problems, stored, doubts: [...doubts.values()] };
   }
 
+  /** The problem of a codec's failure with this sample. */
+  failure(error: CodecError, advise: (place: Place) => string): Problem {
+    const place = placeAt(this.rootWith(undefined), error.path ?? [], this.snapshot);
+    return { finding: describeFailure(pathOf(place, this.snapshot), error), advice: advise(place), cause: error.cause };
+  }
+
   /** Reads back what the format has written today. */
   private roundTrip(bytes: Uint8Array): Outcome {
     const loaded = attempt(() => this.format.codec.decode(bytes));
     if (!(loaded instanceof CodecError))
       return this.judge(loaded.result, (place) => adviceOnRoundTrip(place, this.snapshot));
-    const advice = "A class must read what it writes. Its THAW, and any schema, must accept what it freezes.";
-    return { problems: [failure(this.sample, loaded, advice)], doubts: new Map() };
+    return { problems: [this.failure(loaded, () => adviceOnUnreadable(loaded))], doubts: new Map() };
   }
 
   /** Reads a form that was written earlier. */
@@ -97,21 +102,21 @@ export class Trial {
     const kept = loadForm(form, { ...format, codec: format.codec.with({ unknownClass: "keep" }) });
     const outcome = kept instanceof CodecError ? undefined : judge(kept);
     if (outcome?.problems.length) return outcome;
-    return { problems: [failure(this.sample, loaded, adviceOnFailure(loaded))], doubts: new Map() };
+    return { problems: [this.failure(loaded, (place) => changes.adviceOnRefusal(place, loaded))], doubts: new Map() };
   }
 
   private judge(actual: unknown, advise: (place: Place) => string): Outcome {
-    const { sample, snapshot } = this;
-    const { differences, instances } = compare({ step: pathFrom(sample), expected: this.value, actual }, snapshot);
+    const { snapshot } = this;
+    const comparison = compare(this.rootWith(actual), snapshot);
+    const { differences } = comparison;
     const problemAt = (place: Place, advice: string): Problem => ({
       finding: describeDifference(place, snapshot),
       advice,
     });
     const problems = differences.map((place) => problemAt(place, advise(place)));
     const doubts = new Map<string, Doubt>();
-    for (const loss of instances.flatMap((place) => lossesAt(place, snapshot))) {
-      // Where frozen values differ, so does whatever is computed from them, and one mend serves for both.
-      if (differences.length > 0 && !loss.thrown) continue;
+    for (const loss of lossesIn(comparison, snapshot)) {
+      // Mending a frozen value will probably mend a getter that throws too.
       const advice = differences.length > 0 ? problems[0]!.advice : adviceOnLoss(loss, snapshot);
       const problem = { ...problemAt(loss, advice), ...loss.thrown };
       const { name, plan } = snapshot.partsOf(loss.parent.expected as object);
@@ -119,6 +124,10 @@ export class Trial {
       else doubts.set(pathOf(loss, snapshot), { ...problem, member: name + loss.step });
     }
     return { problems, doubts };
+  }
+
+  private rootWith(actual: unknown): Place {
+    return { step: pathFrom(this.sample), expected: this.value, actual };
   }
 }
 
@@ -130,11 +139,9 @@ function isCertain({ key, thrown }: Loss, plan: Plan): boolean {
 /** The problems of a form that has no sample to be compared with. It need only load. */
 export function problemsOfLoading(form: StoredForm, format: Format): Problem[] {
   const loaded = loadForm(form, format);
-  return loaded instanceof CodecError ? [failure(form.sample, loaded, adviceOnFailure(loaded))] : [];
-}
-
-export function failure(sample: string, error: CodecError, advice: string): Problem {
-  return { finding: describeFailure(sample, error), advice, cause: error.cause };
+  if (!(loaded instanceof CodecError)) return [];
+  const finding = describeFailure(pathFrom(form.sample, loaded.path), loaded);
+  return [{ finding, advice: adviceOnFailure(loaded), cause: loaded.cause }];
 }
 
 function loadForm({ value }: StoredForm, { codec, relay }: Format): Attempt<unknown> {

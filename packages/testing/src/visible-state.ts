@@ -1,6 +1,8 @@
+import { builtinKindOf } from "@freezethaw/codec-kit/builtins";
 import type { Plan } from "@freezethaw/codec-kit/classes";
 import { type Dictionary, isPlainPrototype } from "@freezethaw/codec-kit/shapes";
-import { ABSENT, isEqual, type Place } from "./compare.ts";
+import { ABSENT, type Comparison, isEqual, type Place } from "./compare.ts";
+import { STACK } from "./notation.ts";
 import { stepTo } from "./paths.ts";
 import { isObject, type Snapshot } from "./snapshot.ts";
 
@@ -49,19 +51,30 @@ function read(instance: object, key: string, isMethod = false): Reading {
   }
 }
 
-/** The fields and getters that work on the sample's instance at `parent`, and differ or throw on the loaded one. */
-export function lossesAt(parent: Place, snapshot: Snapshot): Loss[] {
-  const [ours, theirs] = [parent.expected as object, parent.actual as object];
-  // The sample is read twice, to leave out getters that depend on the clock or on chance.
-  const [before, loaded, after] = [visibleStateOf(ours), visibleStateOf(theirs), visibleStateOf(ours)];
-  return [...before].flatMap(([step, { key, value: expected, thrown: threwBefore }]) => {
-    const { value: actual, thrown } = loaded.get(step) ?? { value: ABSENT, thrown: undefined };
-    if (threwBefore || after.get(step)?.thrown) return [];
-    const isLost = (): boolean =>
-      isData(expected, snapshot) &&
-      isEqual(expected, after.get(step)?.value, snapshot) &&
-      !isEqual(expected, actual, snapshot);
-    return thrown || isLost() ? [{ parent, step, key, expected, actual, thrown }] : [];
+/**
+ * The fields and getters that work on the sample's instances, and throw on the loaded ones. If no frozen value differs,
+ * those that give another value are included. Otherwise they would only repeat that difference.
+ */
+export function lossesIn({ differences, matches, pairs }: Comparison, snapshot: Snapshot): Loss[] {
+  // A form keeps no stacks, and a getter may need one.
+  for (const { expected, actual } of matches) {
+    if (builtinKindOf(actual as object) === "Error" && (actual as Error).stack === STACK)
+      Reflect.set(actual as object, "stack", (expected as Error).stack);
+  }
+  const isSame = (ours: unknown, theirs: unknown): boolean => isEqual(ours, theirs, snapshot, pairs);
+  return matches.flatMap((parent) => {
+    const [ours, theirs] = [parent.expected as object, parent.actual as object];
+    if (snapshot.partsOf(ours).plan === undefined) return [];
+    // The sample is read twice, to leave out getters that depend on the clock or on chance.
+    const [before, loaded, after] = [visibleStateOf(ours), visibleStateOf(theirs), visibleStateOf(ours)];
+    return [...before].flatMap(([step, { key, value: expected, thrown: threwBefore }]) => {
+      const { value: actual, thrown } = loaded.get(step) ?? { value: ABSENT, thrown: undefined };
+      const again = after.get(step);
+      if (threwBefore || again?.thrown) return [];
+      const mayDiffer = differences.length === 0 && isData(expected, snapshot);
+      const isLost = thrown || (mayDiffer && !isSame(expected, actual) && isSame(expected, again?.value));
+      return isLost ? [{ parent, step, key, expected, actual, thrown }] : [];
+    });
   });
 }
 

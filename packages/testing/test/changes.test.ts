@@ -3,6 +3,7 @@ import { checkSamples } from "@freezethaw/testing";
 import { Registry } from "@freezethaw/types-serialiser";
 import { beforeEach, describe, expect, it } from "vitest";
 import { z } from "zod";
+import { Point } from "../../../test/support/classes.ts";
 import { complaint, folderWith, outsideCi, watchWarnings } from "./support.ts";
 
 outsideCi();
@@ -58,6 +59,36 @@ describe("a class that freezes one object of state", () => {
     expect(await complaint(folder, ...version(state))).toMatch(advice);
     await checkSamples(folder, ...version(state, convert));
   });
+});
+
+it("names a frozen value by the getter that gives it, and sees a rename behind a schema's refusal", async () => {
+  const version = (key, schema) => {
+    class Line {}
+    class Order {
+      #lines = [Object.assign(new Line(), { [key]: 2 })];
+      get lines() {
+        return [...this.#lines];
+      }
+      FREEZE = () => [7, this.#lines];
+      static THAW = () => new Order();
+    }
+    return [
+      { order: new Order() },
+      { classes: new Registry().register(Order).register(Line, { fields: true, schema }) },
+    ];
+  };
+  const message = await complaint(
+    await folderWith(...version("qty")),
+    ...version("quantity", z.object({ quantity: z.number() })),
+  );
+  expect(message).toMatch(/order\.lines\[0] cannot be loaded: the schema.*\n.*renamed "quantity"/);
+});
+
+it("tells a class that is not registered from one that was renamed", async () => {
+  const samples = { point: new Point(1, 2) };
+  const message = await complaint(await folderWith(samples, { classes: [Point] }), samples);
+  expect(message).toMatch(/the option classes.*Register Point with name: "Point"/s);
+  expect(message).not.toContain("formerly");
 });
 
 it("counts what it does not list", async () => {

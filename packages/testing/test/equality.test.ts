@@ -121,7 +121,11 @@ describe("a graph", () => {
 });
 
 describe("an error", () => {
-  class Gone extends Error {}
+  class Gone extends Error {
+    get thrownAt() {
+      return this.stack.split("\n")[1].trim();
+    }
+  }
   class Carried extends Error {
     FREEZE() {
       return [this.message, this.stack];
