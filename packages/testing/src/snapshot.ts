@@ -91,7 +91,8 @@ export class Snapshot {
   private takeApart(object: object): Parts {
     const plan = this.planner.planOf(Object.getPrototypeOf(object) ?? Object.prototype);
     const as = classify(object, plan, PRECEDENCE);
-    const name = as === "Object" || as === "Array" ? as : describeInstance(object);
+    const isAnonymous = plan.declaration?.type.name === "";
+    const name = as === "Object" || as === "Array" ? as : isAnonymous ? plan.name : describeInstance(object);
     const builtin = Array.isArray(object) ? "Array" : builtinKindOf(object);
     const stack = builtin === "Error" && (object as Error).stack;
     if (typeof stack === "string" && stack.includes("\n")) this.stacks.add(stack);

@@ -11,6 +11,7 @@ import { isObject, type Snapshot } from "./snapshot.ts";
 /** What reading a field or a getter gave. */
 interface Reading {
   readonly key: string;
+  readonly isMethod: boolean;
   readonly value?: unknown;
   readonly thrown?: { readonly cause: unknown };
 }
@@ -41,13 +42,14 @@ export function visibleStateOf(instance: object): Map<string, Reading> {
 
 function read(instance: object, key: string, isMethod = false): Reading {
   try {
+    if (!(key in instance)) return { key, isMethod, value: ABSENT };
     const member = (instance as Dictionary)[key];
     const value: unknown = isMethod ? (member as () => unknown).call(instance) : member;
     // Nobody waits for a getter's promise, and its rejection must not end the test run.
     if (Object.prototype.toString.call(value) === "[object Promise]") (value as Promise<unknown>).catch(() => {});
-    return { key, value };
+    return { key, isMethod, value };
   } catch (cause) {
-    return { key, thrown: { cause } };
+    return { key, isMethod, thrown: { cause } };
   }
 }
 
@@ -65,14 +67,13 @@ export function lossesIn({ differences, matches, pairs }: Comparison, snapshot: 
   return matches.flatMap((parent) => {
     const [ours, theirs] = [parent.expected as object, parent.actual as object];
     if (snapshot.partsOf(ours).plan === undefined) return [];
-    // The sample is read twice, to leave out getters that depend on the clock or on chance.
-    const [before, loaded, after] = [visibleStateOf(ours), visibleStateOf(theirs), visibleStateOf(ours)];
-    return [...before].flatMap(([step, { key, value: expected, thrown: threwBefore }]) => {
-      const { value: actual, thrown } = loaded.get(step) ?? { value: ABSENT, thrown: undefined };
-      const again = after.get(step);
-      if (threwBefore || again?.thrown) return [];
+    return [...visibleStateOf(ours)].flatMap(([step, { key, isMethod, value: expected, thrown: threwBefore }]) => {
+      const { value: actual, thrown } = read(theirs, key, isMethod);
+      // The sample is read again, to leave out getters that depend on the clock or on chance.
+      const again = read(ours, key, isMethod);
+      if (threwBefore || again.thrown) return [];
       const mayDiffer = differences.length === 0 && isData(expected, snapshot);
-      const isLost = thrown || (mayDiffer && !isSame(expected, actual) && isSame(expected, again?.value));
+      const isLost = thrown || (mayDiffer && !isSame(expected, actual) && isSame(expected, again.value));
       return isLost ? [{ parent, step, key, expected, actual, thrown }] : [];
     });
   });

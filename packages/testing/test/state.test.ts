@@ -108,6 +108,17 @@ it("finds a getter that throws only for an old form", async () => {
   expect(await complaint(folder, { tags: new New([]) }, registered(New))).toMatch(/as stored in.*tags\.count works/s);
 });
 
+it("takes a getter that a constructor defines for the field that is restored in its place", async () => {
+  class Observed {
+    constructor() {
+      Object.defineProperty(this, "count", { get: () => 1 });
+    }
+  }
+  const warnings = watchWarnings();
+  await checkSamples(newFolder(), { it: new Observed() }, registered(Observed, { fields: ["count"] }));
+  expect(warnings()).toEqual([]);
+});
+
 it("is not misled by getters that vary, throw, reject, fill a cache or never end", async () => {
   const warnings = watchWarnings();
   let calls = 0;
