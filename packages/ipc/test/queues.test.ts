@@ -126,11 +126,19 @@ it.each([
 });
 
 it("keeps none of the white space between JSON messages", async () => {
-  const readable = new PassThrough();
-  const channel = new Channel({ readable, writable: new PassThrough() }, { codec: new Json() });
-  const [space, before] = [Buffer.alloc(1 << 20, "\n"), process.memoryUsage().arrayBuffers];
-  for (let i = 0; i < 30; i++) await turn(readable.write(space));
-  expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(10 << 20);
-  readable.end("[1]\n");
-  expect(await collect(channel)).toEqual([[1]]);
+  const lengths = [];
+  class Measuring extends Json {
+    decodePrefix(bytes) {
+      lengths.push(bytes.length);
+      return super.decodePrefix(bytes);
+    }
+  }
+  const readable = ReadableStream.from(
+    ["[1]\n", "\n".repeat(1000), " ".repeat(1000), "[2]\n"].map((text) => Buffer.from(text)),
+  );
+  const channel = new Channel({ readable, writable: new PassThrough() }, { codec: new Measuring() });
+  expect([await collect(channel), lengths]).toEqual([
+    [[1], [2]],
+    [4, 4],
+  ]);
 });

@@ -26,6 +26,8 @@ export function stalls(link) {
     "finishes loops that call in their bodies, with maxCalls %i, %i loops and %i values",
     async (max, loops, count) => {
       const { remote } = await limited(max);
+      // A call with a signal greets, so the caller knows the limit from the start.
+      if (count < 1000) await remote.get(0, new AbortController().signal);
       const loop = async () => {
         let sum = 0;
         for await (const id of await remote.ids(count)) sum += await remote.get(id);

@@ -1,11 +1,12 @@
 import { quote } from "@freezethaw/codec-kit/text";
 import { closedError, IpcError } from "../ipc-error.ts";
-import { deferred, markHandled } from "../scheduling.ts";
+import { deferred } from "../scheduling.ts";
 import { BaseCall } from "./base-call.ts";
-import { unsendableError, warnOfUnsentCallback } from "./errors.ts";
+import { unsendableError } from "./errors.ts";
 import type { ServedFunction } from "./functions.ts";
 import { isMarked } from "./ids.ts";
 import { ArgumentStreams } from "./live/argument-streams.ts";
+import { type CallbackRoute, Callbacks } from "./live/callbacks.ts";
 import { Consumer } from "./live/consumer.ts";
 import { Producer } from "./live/producer.ts";
 import { Source } from "./live/source.ts";
@@ -15,23 +16,16 @@ import { notRunReply, RESULT, type Request, type Slot } from "./messages.ts";
 import { callOf, runMiddleware } from "./middleware.ts";
 import { refusedBy } from "./not-run.ts";
 import type { Call, Middleware } from "./options.ts";
-import { OutgoingCall, type Route } from "./outgoing-call.ts";
 
 /** What an incoming call needs of the peer that has received it. */
 export interface Receiver {
   readonly writer: MessageWriter;
-  /** The route that the call's callbacks take. */
-  readonly outbound: Route & { readonly calls: ReadonlyMap<unknown, unknown> };
+  readonly outbound: CallbackRoute;
   /** The call of `name` has failed outside `serving`. */
   report(name: string, error: unknown): void;
   /** Nothing more is sent or expected for the call. */
   ended(call: IncomingCall): void;
 }
-
-/** How many callbacks on one connection may wait for answers, which takes about 30 MB. */
-const MAX_CALLBACKS = 32_768;
-/** Each call may have this many that wait, however many the other calls have. */
-const MIN_CALLBACKS = 16;
 
 interface Cancellation {
   readonly reason: unknown;
@@ -54,10 +48,7 @@ export class IncomingCall extends BaseCall {
   private target: object | null | undefined;
   private controller: AbortController | undefined;
   private cancellation: Cancellation | undefined;
-  /** Its callbacks that have no answer yet. */
-  private callbacks: Set<OutgoingCall> | undefined;
-  /** What `notify` returns. */
-  private noAnswer: Promise<never> | undefined;
+  private callbacks: Callbacks | undefined;
   /** Runs a task in the async context of the function, where `serving` may have put a user or a trace. */
   private inContext: ((task: () => void) => void) | undefined;
   private argumentStreams: ArgumentStreams | undefined;
@@ -157,39 +148,8 @@ export class IncomingCall extends BaseCall {
       this.argumentStreams ??= new ArgumentStreams(this.writer.sink.format);
       return this.argumentStreams.add(this.addStream(n, new Consumer(this, n)));
     }
-    // A function often does not await a callback, and the rejection when the caller leaves must not end the process.
-    return (...args: unknown[]) =>
-      this.hasTooManyCallbacks ? this.notify(n, this.name, args) : markHandled(this.callBack(n, this.name, args));
-  }
-
-  private get hasTooManyCallbacks(): boolean {
-    const own = this.isOver || this.cancellation ? 0 : (this.callbacks?.size ?? 0);
-    return own >= MIN_CALLBACKS && this.receiver.outbound.calls.size >= MAX_CALLBACKS;
-  }
-
-  /** Sends a callback that asks for no answer. It arrives like any other, and costs only its bytes until then. */
-  private notify(n: number, name: string, args: unknown[]): Promise<never> {
-    const failure = this.writer.trySend({ t: "q", i: null, m: name, a: args, of: this.id as string, n });
-    if (failure) {
-      warnOfUnsentCallback(this.writer.sink.format, name, failure);
-      return markHandled(Promise.reject(failure));
-    }
-    const message = `The callback has been sent, but its answer is not awaited, since ${MAX_CALLBACKS} others are`;
-    this.noAnswer ??= markHandled(Promise.reject(new IpcError("BUSY", message)));
-    return this.noAnswer;
-  }
-
-  private callBack(n: number, name: string, args: unknown[]): Promise<unknown> {
-    if (this.cancellation) return Promise.reject(this.cancellation.reason);
-    if (this.isOver) return Promise.reject(expiredError(name));
-    const settings = { timeout: Infinity, callback: { of: this.id as string, n } };
-    const call = new OutgoingCall(this.receiver.outbound, name, args, settings);
-    if (!call.isSettled) {
-      this.callbacks ??= new Set();
-      this.callbacks.add(call);
-      call.onEnd = () => this.callbacks!.delete(call);
-    } else call.result.catch((error) => warnOfUnsentCallback(this.writer.sink.format, name, error));
-    return call.result;
+    this.callbacks ??= new Callbacks(this.receiver.outbound, this.id as string, this.name);
+    return (...args: unknown[]) => this.callbacks!.call(n, args);
   }
 
   private answer(result: unknown): void {
@@ -287,7 +247,7 @@ export class IncomingCall extends BaseCall {
       this.controller?.abort(reason);
     }
     this.failStreams(reason, !isLoss);
-    for (const callback of this.callbacks ?? []) callback.cancel(reason);
+    this.callbacks?.cancel(reason, !isComplete);
     if (this.request === undefined) this.endIfDone();
     else this.refuse(reason);
   }
@@ -316,14 +276,10 @@ export class IncomingCall extends BaseCall {
     if (this.isOver) return;
     this.isOver = true;
     this.request = undefined;
+    this.callbacks?.expire();
     this.argumentStreams?.stopWatching();
     this.resultSource?.release(false);
     this.queueEntry?.leave();
     this.receiver.ended(this);
   }
-}
-
-/** The error for a callback that is called too late. */
-export function expiredError(name: string): IpcError {
-  return closedError(undefined, `The call of ${quote(name)} has ended, and its callbacks with it`);
 }
