@@ -1,3 +1,4 @@
+import { under } from "../failures/failure.ts";
 import type { Context } from "../shapes/context.ts";
 import { type Mark, readProperties } from "../shapes/maps.ts";
 import { newArray } from "../shapes/new-arrays.ts";
@@ -18,8 +19,8 @@ const MAX_DIRECT_VALUES = 8;
 /** What reading an instance needs of a binary format's decoder. */
 interface InstanceReader extends KeyReader {
   readonly settings: KeyReader["settings"] & ClassSettings;
-  /** Like `readMember`, with shortcuts for the values that instances mostly have. */
-  member(step: string | number, depth: number, context: Context): unknown;
+  /** Like `value`, with shortcuts for the values that instances mostly have. */
+  member(depth: number, context: Context): unknown;
   /** Reads the head of a map whose keys may be predicted, and returns its count. Of anything else it reads nothing. */
   openFields(depth: number): number | undefined;
   /** Calls `thawer.finish`. */
@@ -43,34 +44,33 @@ export function readByLayout(
   mark: Mark | undefined,
 ): unknown {
   const count = contexts.length;
-  if (thawer.isDirect && count <= MAX_DIRECT_VALUES) {
-    const instance = callThaw(
-      thawer,
-      offset,
-      count,
-      count > 0 && decoder.member(0, depth, contexts[0]!),
-      count > 1 && decoder.member(1, depth, contexts[1]!),
-      count > 2 && decoder.member(2, depth, contexts[2]!),
-      count > 3 && decoder.member(3, depth, contexts[3]!),
-      count > 4 && decoder.member(4, depth, contexts[4]!),
-      count > 5 && decoder.member(5, depth, contexts[5]!),
-      count > 6 && decoder.member(6, depth, contexts[6]!),
-      count > 7 && decoder.member(7, depth, contexts[7]!),
-    );
-    return thawer.verified(instance, offset, decoder.settings);
-  }
+  const isDirect = thawer.isDirect && count <= MAX_DIRECT_VALUES;
   const hasFields = thawer.directFields !== undefined && count === 1 && decoder.settings.maps !== "map";
   const size = hasFields ? decoder.openFields(depth) : undefined;
   if (size !== undefined) return readFields(decoder, thawer, size, contexts[0]!, offset, depth - 1, mark);
-  const instance = thawer.start(offset, mark);
-  const values = newArray(count);
+  const instance = isDirect ? undefined : thawer.start(offset, mark);
+  const values = isDirect ? undefined : newArray(count);
+  let a: unknown, b: unknown, c: unknown, d: unknown, e: unknown, f: unknown, g: unknown, h: unknown;
   let i = 0;
   try {
-    for (; i < count; i++) values[i] = decoder.value(depth, contexts[i]!, undefined);
+    // V8 can inline `member` in a loop, but would not at eight places.
+    for (; i < count; i++) {
+      const value = decoder.member(depth, contexts[i]!);
+      if (values !== undefined) values[i] = value;
+      else if (i === 0) a = value;
+      else if (i === 1) b = value;
+      else if (i === 2) c = value;
+      else if (i === 3) d = value;
+      else if (i === 4) e = value;
+      else if (i === 5) f = value;
+      else if (i === 6) g = value;
+      else h = value;
+    }
   } catch (error) {
     throw underValue(error, thawer, i);
   }
-  return decoder.finish(thawer, instance, values, offset, mark);
+  if (values !== undefined) return decoder.finish(thawer, instance, values, offset, mark);
+  return thawer.verified(callThaw(thawer, offset, count, a, b, c, d, e, f, g, h), offset, decoder.settings);
 }
 
 /**
@@ -100,7 +100,12 @@ function readFields(
       break;
     }
     shape = next;
-    const value = decoder.member(shape.key, depth, shape);
+    let value: unknown;
+    try {
+      value = decoder.member(depth, shape);
+    } catch (error) {
+      throw under(error, shape.key);
+    }
     try {
       instance[shape.key] = value;
     } catch (cause) {
@@ -109,7 +114,7 @@ function readFields(
   }
   if (done === count) return instance;
   const map = readProperties(decoder, { ...instance }, count, done, depth, undefined);
-  return decoder.finish(thawer, instance, [map], offset, mark);
+  return thawer.finish(instance, [map], offset, decoder.settings, mark);
 }
 
 /** For a thawer that `isDirect`: calls `THAW` with the first `count` of these values. Pass the result to `verified`. */

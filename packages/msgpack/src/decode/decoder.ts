@@ -10,7 +10,6 @@ import {
   newFloats,
   readKnownProperties,
   readMap,
-  readMember,
   readProperties,
 } from "@freezethaw/codec-kit/shapes";
 import { FALSE, TRUE } from "@freezethaw/types-serialiser";
@@ -19,6 +18,7 @@ import { FROZEN_TYPE } from "../extension.ts";
 import { Head, isMapHead, Short } from "../heads.ts";
 import type { Settings } from "../options.ts";
 import { readExtension } from "./extensions.ts";
+import { readFrozen } from "./frozen.ts";
 import { Reader } from "./reader.ts";
 import { unusedHead } from "./scanner.ts";
 
@@ -42,6 +42,8 @@ export class Decoder {
   /** Whether the `extensionCodec` has been found to have no reader for frozen objects. */
   codecLacksFrozen = false;
   private readsBigints = false;
+  /** Up to here a shortcut may read any number with no check. It is -1 if the options rule the shortcuts out. */
+  private shortcutEnd = -1;
 
   open(bytes: Uint8Array, config: Config): void {
     const { settings } = config;
@@ -64,12 +66,23 @@ export class Decoder {
   item(start: number): unknown {
     this.config.planner.endItem();
     this.input.begin(start);
+    this.shortcutEnd = this.readsBigints || this.hasReaders ? -1 : this.input.end - 9;
     return this.value(this.settings.maxDepth, this.rootContext);
   }
 
   value(depth: number, context: Context): unknown {
     const { input } = this;
     const head = input.byte();
+    // Most frozen objects have this head, and save two calls here.
+    if (
+      head === Head.Extension8 &&
+      input.pos <= this.shortcutEnd &&
+      input.view.getUint8(input.pos + 1) === FROZEN_TYPE
+    ) {
+      const start = input.pos + 2;
+      const end = start + input.view.getUint8(start - 2);
+      if (end <= input.end) return readFrozen(this, start, end, start - 3, depth, context);
+    }
     if (head < Head.ShortMap) return this.readsBigints ? BigInt(head) : head;
     if (head < Head.ShortArray) return this.map(head, depth, context);
     if (head < Head.ShortText) return this.array(head, depth, context);
@@ -190,13 +203,24 @@ export class Decoder {
 
   // The rest is what `readByLayout` needs.
 
-  member(step: string | number, depth: number, context: Context): unknown {
+  /** The commonest values of an instance take no call here, which saves a fifth of the time. */
+  member(depth: number, context: Context): unknown {
     const { input } = this;
-    const head = input.peek();
-    if (head === Head.Float64) return input.view.getFloat64(input.take(9) + 1);
-    if ((head & ~Short.Text) !== Head.ShortText) return readMember(this, step, depth, context);
-    input.pos++;
-    return this.text(head & Short.Text);
+    const { pos, view } = input;
+    if (pos <= this.shortcutEnd) {
+      const head = view.getUint8(pos);
+      input.pos = pos + 1;
+      if ((head & ~Short.Text) === Head.ShortText) return this.text(head & Short.Text);
+      if (head < Head.ShortMap) return head;
+      input.pos = pos + 9;
+      if (head === Head.Float64) return view.getFloat64(pos + 1);
+      input.pos = pos + 3;
+      if (head === Head.Uint16) return view.getUint16(pos + 1);
+      input.pos = pos + 5;
+      if (head === Head.Uint32) return view.getUint32(pos + 1);
+      input.pos = pos;
+    }
+    return this.value(depth, context);
   }
 
   openFields(depth: number): number | undefined {

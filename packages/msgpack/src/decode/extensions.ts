@@ -27,7 +27,7 @@ export function readExtension(
     const value = readByUser(decoder, type, start, offset);
     if (value !== UNREAD) return value;
   }
-  if (type === FROZEN_TYPE) return readFrozen(decoder, start, offset, depth, context);
+  if (type === FROZEN_TYPE) return readFrozen(decoder, start, input.pos, offset, depth, context);
   const date = type === EXT_TIMESTAMP ? readTimestamp(input, start, offset) : undefined;
   return date ?? new Extension(type, copyOf(input.bytes, start, input.pos));
 }

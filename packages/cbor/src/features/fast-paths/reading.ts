@@ -1,6 +1,6 @@
 import { copyOf, FastTextReader, Pool, readName } from "@freezethaw/codec-kit/bytes";
 import type { PredictingPlanner, Thawer } from "@freezethaw/codec-kit/classes";
-import { type Context, type Dictionary, readKnownProperties, readMember } from "@freezethaw/codec-kit/shapes";
+import { type Context, type Dictionary, readKnownProperties } from "@freezethaw/codec-kit/shapes";
 import type { DecoderConfig } from "../../core/decode/config.ts";
 import { Decoder, type Mark } from "../../core/decode/decoder.ts";
 import { readTag } from "../../core/decode/tags.ts";
@@ -47,10 +47,10 @@ export class FastDecoder extends Decoder {
   }
 
   /**
-   * Reads the value of an instance that a path reaches by `step`. Doubles and short text take no call here, which saves an eighth of the time for an
+   * Reads a value of an instance. Doubles and short text take no call here, which saves an eighth of the time for an
    * instance of floats. In `value` itself, the same tests gain plain data nothing.
    */
-  member(step: string | number, depth: number, context: Context): unknown {
+  member(depth: number, context: Context): unknown {
     const { input } = this;
     const { pos } = input;
     if (pos + Size.LongestHead <= input.end) {
@@ -67,7 +67,7 @@ export class FastDecoder extends Decoder {
         return text;
       }
     }
-    return readMember(this, step, depth, context);
+    return this.value(depth, context, undefined);
   }
 
   override item(start: number): unknown {
