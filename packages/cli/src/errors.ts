@@ -26,7 +26,9 @@ const REWORDINGS: readonly [RegExp, string][] = [
   [/set (preserveTypes|allowSharing)/, "use --preserve-types"],
   [/use decodeSequence for NDJSON.*/, "for a sequence, use -f ndjson"],
   [/use decodePrefix or decodeSequence/, "for a sequence, use -f cbor-seq"],
-  [/: set (duplicateKeys|invalidText) .*/, ""],
+  [/set invalidText to "replace" or "bytes" to read it/, "to read it, use --invalid-text replace or bytes"],
+  [/set duplicateKeys to "last".*/, "to keep its last value, use --duplicate-keys last"],
+  [/: (set invalidText|to read it anyway, give it a reader in extensions).*/, ""],
   [/(not whole .*)\. Name the format.*/, "$1. It may be a sequence, or another format: name the format with -f"],
   [/Name the format, or use its extension/, "Name it with -f"],
 ];

@@ -68,6 +68,14 @@ function program(): Command {
     .addOption(
       new Option("--bytes <form>", "how to show byte strings; text is Latin-1").choices(["base64url", "hex", "text"]),
     )
+    .addOption(
+      new Option("--invalid-text <as>", "how to read CBOR or MessagePack text that is not UTF-8").choices([
+        "error",
+        "replace",
+        "bytes",
+      ]),
+    )
+    .addOption(new Option("--duplicate-keys <as>", "how to read a repeated key").choices(["error", "last"]))
     .option("--canonical", "sort keys, and write CBOR's deterministic form")
     .option("--relaxed", "read JSON with comments and trailing commas")
     .option("--code-page <name>", "read text in a legacy encoding, such as windows-1252")

@@ -130,7 +130,12 @@ it.each([
   [[], Uint8Array.of(0xa1, 0x61, 0x61, 0x01, 0xff), 1, "Cannot tell the format"],
   [["-f", "hex"], "8201", 1, "<stdin>: offset 2: the input ends"],
   [["-f", "hex"], "0101", 1, "offset 1: more bytes follow the item: for a sequence, put each item on a line"],
-  [["-f", "hex", "-t", "none"], "61ff", 1, "offset 0: a text string is not UTF-8\n"],
+  [
+    ["-f", "hex", "-t", "none"],
+    "61ff",
+    1,
+    "offset 0: a text string is not UTF-8: to read it, use --invalid-text replace or bytes\n",
+  ],
   [["-f", "hex"], "01 0g", 1, "<stdin>:1:5: expected a hexadecimal digit\n  01 0g\n      ^\n"],
   [["-f", "base64"], "A", 1, "expected more digits"],
   [["-f", "cbor"], "", 1, "the input is empty"],

@@ -73,6 +73,22 @@ it("answers a foreign caller, whatever its ids", async () => {
   ]);
 });
 
+it("runs each reader of an extension once, and fails only the call whose reader throws", async () => {
+  let reads = 0;
+  const decode = ([x, y]) => {
+    reads++;
+    if (x === 0) throw new RangeError("no");
+    return new Point(x, y);
+  };
+  const extensions = { 9: { class: Point, encode: ({ x, y }) => Uint8Array.of(x, y), decode } };
+  const [a, b] = await overSocket({ codec: new Msgpack({ extensions, integers: "bigint" }) });
+  rpc(b, { sum: (point, more) => [point.x + point.y, typeof more] });
+  const remote = rpc(a);
+  expect([await remote.sum(new Point(1, 2), 3), reads]).toEqual([[3n, "bigint"], 1]);
+  expect((await rejection(remote.sum(new Point(0, 2)))).code).toBe("HOOK");
+  expect((await remote.sum(new Point(2, 2), 0))[0]).toBe(4n);
+});
+
 it.each([new Json({ preserveTypes: true }), new Msgpack({ preserveTypes: true })])(
   "calls through another codec (%#)",
   async (codec) => {

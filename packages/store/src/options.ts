@@ -10,11 +10,12 @@ import {
   losslessDefaults,
   oneOf,
   ownOptions,
+  withoutReaders,
 } from "@freezethaw/codec-kit/options";
 import { ENCODE_WITH_REPORT } from "@freezethaw/codec-kit/streams";
 import { quote } from "@freezethaw/codec-kit/text";
 import { Json, type JsonOptions } from "@freezethaw/json";
-import { Msgpack } from "@freezethaw/msgpack";
+import { Msgpack, type MsgpackOptions } from "@freezethaw/msgpack";
 import { type Codec, CodecError } from "@freezethaw/types-serialiser";
 import type { Damage } from "./damage.ts";
 import { FORMATS, type Format, isYamlName, kindOfName, yamlError } from "./names.ts";
@@ -25,7 +26,10 @@ import { warnOfUnmetOptions } from "./unmet-options.ts";
  * The options of any codec, each of which applies where the format has it. `preserveTypes`, `allowSharing` and
  * `allowCycles` are on by default.
  */
-export interface StoreOptions extends Omit<CborOptions, "canonical">, Omit<JsonOptions, "canonical" | "byteStrings"> {
+export interface StoreOptions
+  extends Omit<CborOptions, "canonical">,
+    Omit<JsonOptions, "canonical" | "byteStrings">,
+    Pick<MsgpackOptions, "extensions" | "extensionCodec"> {
   canonical?: CborOptions["canonical"] | JsonOptions["canonical"];
   /** Default: the one that the extension names, or when reading, the content. */
   format?: Format | undefined;
@@ -71,7 +75,7 @@ export class StoreSettings {
       json: Object.keys(new Json().options),
       msgpack: Object.keys(new Msgpack().options),
     };
-    const known = [...optionNames.cbor, ...optionNames.json, "format", "sync", "onDamage"];
+    const known = [...Object.values(optionNames).flat(), "format", "sync", "onDamage"];
     const unknown = names.find((name) => !known.includes(name));
     // This throws, and suggests a similar name.
     if (unknown) checkOption(Object.fromEntries(known.map((name) => [name, FLAG])), unknown, true);
@@ -89,6 +93,8 @@ export class StoreSettings {
       ...changes,
     };
     if (format !== "cbor" && (all.byteStrings === "view" || all.byteStrings === "text")) all.byteStrings = "copy";
+    // The named forms belong to the other formats.
+    if (format === "msgpack" && typeof all.canonical === "string") all.canonical = false;
     const applied = Object.fromEntries(Object.entries(all).filter(([name]) => optionNames![format].includes(name)));
     warnOfUnmetOptions(format, this.forCodecs, applied);
     return new CODECS[format](applied);
@@ -98,7 +104,13 @@ export class StoreSettings {
   reader(format: Format): RecordReader {
     const codec = this.codec(format);
     const newParser = (): unknown => codec.incremental();
-    return { format, newParser, limits: this.limits, salvages: this.onDamage !== undefined } as RecordReader;
+    return {
+      format,
+      newParser,
+      options: codec.options,
+      limits: this.limits,
+      salvages: this.onDamage !== undefined,
+    } as RecordReader;
   }
 
   /** An encoding function that refuses any value which these same options could not read back. */
@@ -120,10 +132,11 @@ export class StoreSettings {
     };
   }
 
-  /** A codec that refuses what these options would, but runs none of the user's classes, schemas or readers of tags. */
+  /** A codec that refuses what these options would, but runs none of the user's classes, schemas, `tags` or `extensions`. */
   private checker(format: Format): Codec {
-    const tags = Object.fromEntries(Object.keys(this.forCodecs.tags ?? {}).map((tag) => [tag, () => ({})]));
-    return this.codec(format, { classes: undefined, schema: undefined, unknownClass: "keep", tags });
+    // Only the `extensionCodec` itself knows whether it reads extension 26, so it stays.
+    const readers = withoutReaders({ ...this.forCodecs, extensionCodec: undefined });
+    return this.codec(format, { classes: undefined, schema: undefined, unknownClass: "keep", ...readers });
   }
 
   /** The format to write to `path`. */

@@ -1,7 +1,7 @@
 import { decodeSequence } from "@freezethaw/cbor";
 import { alignComments, annotateSequence, settingsOf } from "@freezethaw/cbor/toolkit";
 import { CommandError } from "../errors.ts";
-import { type Flags, limitsOf, noteUnusedFlags } from "../flags.ts";
+import { type Flags, leniencyOf, limitsOf, noteUnusedFlags } from "../flags.ts";
 import { isCbor } from "../formats.ts";
 import { bytesFromText } from "../input/cbor.ts";
 import { Input } from "../input/input.ts";
@@ -40,7 +40,12 @@ export function inspect(file: string | undefined, flags: Flags): Promise<void> {
     await writeOutput(chunks(), flags);
     if (fault) throw fault;
     // Well-formed CBOR can still be invalid, for example by faulty UTF-8. Decoding finds that.
-    for (const _ of decodeSequence(bytes, { ...limits, unknownClass: "keep", allowCycles: true }));
+    for (const _ of decodeSequence(bytes, {
+      ...limits,
+      ...leniencyOf(flags),
+      unknownClass: "keep",
+      allowCycles: true,
+    }));
   };
   return Input.using(file, flags, run, "cbor");
 }

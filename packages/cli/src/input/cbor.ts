@@ -2,7 +2,7 @@ import { fromDiagnostic, validate } from "@freezethaw/cbor";
 import { CborParser, type Decoder, hasMagic, type Settings, settingsOf } from "@freezethaw/cbor/toolkit";
 import { DamagedRange, parseChunks } from "@freezethaw/store/toolkit";
 import { CodecError, type CommonOptions } from "@freezethaw/types-serialiser";
-import { limitsOf } from "../flags.ts";
+import { leniencyOf, limitsOf } from "../flags.ts";
 import { fromBase64, fromHex } from "./byte-encodings.ts";
 import { tagReaders } from "./cbor-tags.ts";
 import type { Batches, Input, Item } from "./input.ts";
@@ -67,7 +67,10 @@ export async function bytesFromText(input: Input): Promise<{ bytes: Uint8Array; 
 export function cborItemParser({ flags }: Input, options: CommonOptions, keepsTags: boolean): CborParser {
   const byteStrings = flags.bytes === "text" ? "text" : "copy";
   const tags = tagReaders(keepsTags);
-  return new ItemParser(settingsOf({ ...options, allowCycles: true, byteStrings, tags }), !flags.salvage);
+  return new ItemParser(
+    settingsOf({ ...options, ...leniencyOf(flags), allowCycles: true, byteStrings, tags }),
+    !flags.salvage,
+  );
 }
 
 async function* parsed(parser: CborParser, source: Input | Uint8Array): AsyncIterable<unknown[]> {

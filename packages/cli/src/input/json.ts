@@ -88,8 +88,8 @@ function itemsOf(values: unknown[], { buffer, byteOffset, length }: Uint8Array):
 }
 
 /** The codec for JSON input. `--preserve-types` refuses a repeated key, since its first value would be lost. */
-export function jsonFor({ flags: { relaxed, preserveTypes } }: Input, options: CommonOptions): Json {
-  const duplicateKeys = preserveTypes ? "error" : "last";
+export function jsonFor({ flags }: Input, options: CommonOptions): Json {
+  const { relaxed, duplicateKeys = flags.preserveTypes ? "error" : "last" } = flags;
   return new Json({ ...options, relaxed, duplicateKeys, allowTags: true, allowCycles: true });
 }
 

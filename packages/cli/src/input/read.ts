@@ -1,7 +1,7 @@
 import { readUtf8 } from "@freezethaw/codec-kit/text";
 import { parseChunks } from "@freezethaw/store/toolkit";
 import type { CommonOptions } from "@freezethaw/types-serialiser";
-import { limitsOf } from "../flags.ts";
+import { leniencyOf, limitsOf, noteUnusedFlags } from "../flags.ts";
 import { isCbor, isJson } from "../formats.ts";
 import type { Batches, Input } from "./input.ts";
 
@@ -10,13 +10,15 @@ export async function* readItems(input: Input, keepsTags = false): Batches {
   const { format, flags } = input;
   // As ERROR, an undefined value is never dropped without a word.
   const options: CommonOptions = { ...limitsOf(flags), unknownClass: "keep", singletons: true };
+  if (!isCbor(format) && format !== "msgpack")
+    noteUnusedFlags(flags, isJson(format) ? ["invalidText"] : ["invalidText", "duplicateKeys"], `${format} input`);
   if (flags.follow) yield* (await import("./records.ts")).followItems(input, options, keepsTags);
   else if (flags.salvage) yield* (await import("./records.ts")).salvageItems(input, options, keepsTags);
   else if (isJson(format)) yield* (await import("./json.ts")).readJson(input, options);
   else if (isCbor(format)) yield* (await import("./cbor.ts")).readCbor(input, options, keepsTags);
   else if (format === "yaml") yield* (await import("../yaml/read.ts")).readYaml(input, options);
   else if (format === "msgpack") {
-    const parser = (await import("@freezethaw/msgpack")).incremental(options);
+    const parser = (await import("@freezethaw/msgpack")).incremental({ ...options, ...leniencyOf(flags) });
     yield* parseChunks(input, (chunk) => parser.push(chunk).map((value) => ({ value })));
     parser.end();
   } else if (format === "none") yield [{ value: null }];

@@ -2,6 +2,7 @@ import { followLog, type ParserFactory, salvage } from "@freezethaw/store/record
 import { DamagedRange } from "@freezethaw/store/toolkit";
 import type { CommonOptions } from "@freezethaw/types-serialiser";
 import { CommandError, reasonOf } from "../errors.ts";
+import { leniencyOf } from "../flags.ts";
 import { isJson } from "../formats.ts";
 import { note } from "../terminal.ts";
 import type { Batches, Input, Item } from "./input.ts";
@@ -46,7 +47,8 @@ async function parserFactoryFor(input: Input, options: CommonOptions, keepsTags:
   }
   if (format === "msgpack") {
     const { incremental } = await import("@freezethaw/msgpack");
-    return { format, newParser: () => incremental(options) };
+    const all = { ...options, ...leniencyOf(input.flags) };
+    return { format, newParser: () => incremental(all), options: all };
   }
   if (!format.startsWith("cbor"))
     throw new CommandError(2, `--salvage reads NDJSON, CBOR and MessagePack, and ${input.name} is ${format}`);

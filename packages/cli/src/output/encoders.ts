@@ -1,5 +1,5 @@
 import { CodecError } from "@freezethaw/types-serialiser";
-import { type Flags, limitsOf } from "../flags.ts";
+import { type Flags, leniencyOf, limitsOf } from "../flags.ts";
 import { type Format, isCbor, isJson } from "../formats.ts";
 import type { Item } from "../input/input.ts";
 import { TypeConverter } from "./type-converter.ts";
@@ -83,7 +83,8 @@ async function cborEncoder(to: Format, flags: Flags): Promise<Encoder> {
   const converter = new TypeConverter("cbor", flags, false);
   const encode = convertingIfNeeded((value) => cbor.encode(value), converter);
   // CBOR input is copied byte for byte, unless a flag changes it.
-  const isVerbatim = !canonical && to !== "cbor-packed" && flags.bytes !== "text";
+  const mayMend = Object.values(leniencyOf(flags)).some((rule = "error") => rule !== "error");
+  const isVerbatim = !canonical && !mayMend && to !== "cbor-packed" && flags.bytes !== "text";
   const bytesOf = (item: Item): Uint8Array => {
     if (!isVerbatim || item.cbor === undefined) return encode(item.value);
     // Reading the value throws if the item is invalid. Only diagnostic notation shows such an item anyway.

@@ -77,3 +77,18 @@ export function checkedEntries<Table extends Entries>(
   });
   return Object.freeze(Object.fromEntries(entries));
 }
+
+/**
+ * The changes to a codec's options that replace each of the user's readers of tags and extensions by one that takes
+ * anything. They name only options that are set, so a codec of any format or release accepts them.
+ */
+export function withoutReaders(options: object): object {
+  const { tags, extensions, extensionCodec } = options as Record<string, object | undefined>;
+  const decode = (): object => ({});
+  const standIns = (entries: object): object => Object.fromEntries(Object.keys(entries).map((key) => [key, decode]));
+  return {
+    ...(tags && { tags: standIns(tags) }),
+    ...(extensions && { extensions: standIns(extensions) }),
+    ...(extensionCodec && { extensionCodec: { tryToEncode: () => null, decode } }),
+  };
+}

@@ -10,7 +10,7 @@ export {
   type Rules,
   TEXT,
 } from "@freezethaw/types-serialiser/internal";
-export { type BinaryOptions, binaryTable, checkedEntries, entriesRule } from "./binary.ts";
+export { type BinaryOptions, binaryTable, checkedEntries, entriesRule, withoutReaders } from "./binary.ts";
 export {
   type ByteOptions,
   builtinOptions,

@@ -1,4 +1,5 @@
 import { DEFAULT_LIMITS } from "@freezethaw/codec-kit/failures";
+import { withoutReaders } from "@freezethaw/codec-kit/options";
 import { ChunkParser } from "@freezethaw/codec-kit/streams";
 import { type Codec, CodecError, type IncrementalParser } from "@freezethaw/types-serialiser";
 import { brandOf } from "@freezethaw/types-serialiser/internal";
@@ -24,7 +25,12 @@ export class CodecFormat implements Format {
     this.strict = this.isLenient ? codec.with(Object.fromEntries(lenient.map((name) => [name, false]))) : codec;
     // A codec of an earlier release may not know the option.
     const unguarded = codec.options.forbidPrototypeKeys ? { forbidPrototypeKeys: false } : {};
-    this.framing = codec.with({ classes: undefined, unknownClass: "keep", ...unguarded });
+    this.framing = codec.with({
+      classes: undefined,
+      unknownClass: "keep",
+      ...unguarded,
+      ...withoutReaders(codec.options),
+    });
   }
 
   get maxSize(): number {

@@ -21,6 +21,7 @@ export interface FormatHints {
 
 /** How much of a log shows that it is in another format. */
 const LOG_HEAD_SIZE = 16;
+const BINARY_FORMATS: readonly Format[] = ["cbor", "msgpack"];
 const TITLES: Readonly<Record<Format, string>> = { cbor: "CBOR", json: "JSON", msgpack: "MessagePack" };
 /** The errors that suggest another format. Any other error comes from faulty data in the right format. */
 const WRONG_FORMAT_CODES: readonly CodecErrorCode[] = [
@@ -60,6 +61,18 @@ export function fits(format: Format, bytes: Uint8Array, { isSequence, isPartial,
   }
 }
 
+/** Whether the bytes are one item of this format that is more than a string, if faulty text is let pass. */
+function isOneItem(format: Format, bytes: Uint8Array, { limits }: FormatHints): boolean {
+  try {
+    const value = (tolerantCodec(format, limits) as Cbor | Msgpack)
+      .with({ invalidText: "replace", duplicateKeys: "last" })
+      .decode(bytes);
+    return typeof value === "object";
+  } catch {
+    return false;
+  }
+}
+
 /** Whether the bytes start like a JSON array, object, tagged value or comment, in UTF-8, UTF-16 or UTF-32. */
 export function opensJson(bytes: Uint8Array): boolean {
   const start = Buffer.from(bytes.subarray(0, 1024)).toString("latin1").replaceAll("\0", "");
@@ -81,6 +94,10 @@ export function detectFormat(bytes: Uint8Array, hints: FormatHints): Format {
   // Any ASCII is also a sequence of MessagePack's small integers.
   if (fitting.length === 1 || (isSequence && bytes.length > 1 && fitting.includes("json")))
     return fitting.includes("json") ? "json" : fitting[0]!;
+  // Faulty text counts against a format only if another fits better. The real read can then say which option reads it.
+  const [sole, ...others] =
+    fitting.length > 0 ? [] : BINARY_FORMATS.filter((format) => isOneItem(format, bytes, hints));
+  if (sole !== undefined && others.length === 0) return sole;
   const reason =
     bytes.length === 0
       ? "it is empty"

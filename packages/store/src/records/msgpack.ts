@@ -1,6 +1,6 @@
 import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
-import type { FilledLimits } from "@freezethaw/codec-kit/failures";
-import { Msgpack } from "@freezethaw/msgpack";
+import { withoutReaders } from "@freezethaw/codec-kit/options";
+import { Msgpack, type MsgpackOptions } from "@freezethaw/msgpack";
 import { CodecError, type IncrementalParser } from "@freezethaw/types-serialiser";
 import { shiftOffset, tearError } from "../damage.ts";
 import type { Lookahead } from "../lookahead.ts";
@@ -13,10 +13,10 @@ export class MsgpackFramer implements Framer {
 
   constructor(
     private readonly input: Lookahead,
-    limits: FilledLimits,
+    options: MsgpackOptions,
     parser: IncrementalParser,
   ) {
-    this.items = new Items(input, msgpackSyntax(limits), (bytes, start, end, base) => {
+    this.items = new Items(input, msgpackSyntax(options), (bytes, start, end, base) => {
       try {
         parser.reset();
         return parser.push(bytes.subarray(start, end))[0];
@@ -42,8 +42,11 @@ export class MsgpackFramer implements Framer {
   }
 }
 
-function msgpackSyntax(limits: FilledLimits): ItemSyntax {
-  const codec = new Msgpack({ ...limits, unknownClass: "keep" });
+/** Faulty text and a repeated key count as damage, unless the user's options read them. No hook is run. */
+function msgpackSyntax(options: MsgpackOptions): ItemSyntax {
+  const { maxDepth, maxSize, maxItems, invalidText, duplicateKeys } = options;
+  const reading = { maxDepth, maxSize, maxItems, invalidText, duplicateKeys, ...withoutReaders(options) };
+  const codec = new Msgpack({ ...reading, unknownClass: "keep" });
   return {
     end(bytes, at, base): number {
       try {

@@ -1,6 +1,7 @@
 import type { CborParser } from "@freezethaw/cbor/toolkit";
 import type { FilledLimits } from "@freezethaw/codec-kit/failures";
 import { Transcoder } from "@freezethaw/json/toolkit";
+import type { MsgpackOptions } from "@freezethaw/msgpack";
 import type { IncrementalParser } from "@freezethaw/types-serialiser";
 import { peek } from "../chunks.ts";
 import { type Content, parseChunks } from "../content.ts";
@@ -16,7 +17,7 @@ import { MsgpackFramer } from "./msgpack.ts";
 export type ParserFactory =
   | { readonly format: "json"; readonly newParser: () => TextParser }
   | { readonly format: "cbor"; readonly newParser: () => CborParser }
-  | { readonly format: "msgpack"; readonly newParser: () => IncrementalParser };
+  | { readonly format: "msgpack"; readonly newParser: () => IncrementalParser; readonly options: MsgpackOptions };
 
 /** How to read the records of a sequence. One that `salvages` goes on after damage. */
 export type RecordReader = ParserFactory & { readonly limits: FilledLimits; readonly salvages: boolean };
@@ -51,7 +52,7 @@ export async function* salvage(
       ? new LineFramer(input, limits.maxSize, factory.newParser)
       : factory.format === "cbor"
         ? new CborFramer(input, limits, factory.newParser(), true)
-        : new MsgpackFramer(input, limits, factory.newParser());
+        : new MsgpackFramer(input, { ...factory.options, ...limits }, factory.newParser());
   yield* readRecords(input, framer, true);
 }
 
