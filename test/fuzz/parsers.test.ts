@@ -13,6 +13,8 @@ import { agreeOnReading, agreeOnWriting } from "../../packages/cbor/test/differe
 import { Refusal, slowDecode } from "../../packages/cbor/test/oracle.ts";
 import { guessFormat } from "../../packages/cli/src/input/guess.ts";
 import { ENCODINGS } from "../../packages/json/test/encodings.ts";
+import * as msgpack from "../../packages/msgpack/test/differential.ts";
+import { loadRelease, RELEASES } from "../../scripts/support/releases.ts";
 import { ask, PYTHON } from "../interop/peer.ts";
 import { graphOf, jsonLeaf, richValue, treeOf } from "../support/arbitraries.ts";
 import { chunked, failure, feed, fromHex, outcome, same, toHex } from "../support/checks.ts";
@@ -210,15 +212,34 @@ it("JSON, in every mode", () => {
   expect(kinds).toBeGreaterThan(MIN_KINDS);
 });
 
-it("MessagePack", () => {
+it("MessagePack, against itself, the library and the release that was built on the library", () => {
   const codec = new Msgpack(common);
-  const readers = [{}, {}, { maxDepth: 3 }, { maxItems: 12 }, { maxSize: 60 }].map((limit) => codec.with(limit));
-  const tokens = hexTokens("c0 c1 c401 c7031a d41a d6ff d7ff c70cff 90 91 92 80 81 a0 a161 cb cf dc df d9");
-  expect(
-    fuzz("MessagePack", small(rich.map((value) => codec.encode(value))), tokens, (input, random) =>
-      checkCodec(random.oneOf(readers), codec, input, random),
-    ),
-  ).toBeGreaterThan(MIN_KINDS);
+  const release = loadRelease(
+    RELEASES.find(({ version }) => version === "0.2.0"),
+    "msgpack",
+  );
+  const pairs = [{}, {}, { singletons: true }, { maxDepth: 3 }, { maxItems: 12 }, { maxSize: 60 }].map((mode) => [
+    codec.with(mode),
+    new release.Msgpack({ ...common, ...mode }),
+  ]);
+  const modes = [
+    { maps: "map" },
+    { maps: "object" },
+    { integers: "bigint" },
+    { duplicateKeys: "last", invalidText: "bytes" },
+  ];
+  const readers = [...pairs.map(([ours]) => ours), ...modes.map((mode) => codec.with(mode))];
+  const likeLibrary = new Msgpack(msgpack.LIKE_LIBRARY);
+  const tokens = hexTokens("c0 c1 c401 c7031a d41a d6ff d7ff c70cff 90 91 92 80 81 a0 a161 ca cb cf d3 dc df d9");
+  const seeds = small(rich.map((value) => codec.encode(value)));
+  let compared = 0;
+  const kinds = fuzz("MessagePack", seeds, tokens, (input, random) => {
+    msgpack.agreeOnReading(...random.oneOf(pairs), input);
+    if (msgpack.agreeWithLibrary(likeLibrary, input)) compared++;
+    return checkCodec(random.oneOf(readers), codec, input, random);
+  });
+  expect(kinds).toBeGreaterThan(MIN_KINDS);
+  expect(compared).toBeGreaterThan(0);
 });
 
 it("diagnostic notation", () => {

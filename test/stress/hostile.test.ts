@@ -73,6 +73,7 @@ describe("past a limit, the refusal names it", () => {
     ["json.stringify(doubling(60))", "max"],
     ["core.encode(doubling(60))", "max"],
     ["msgpack.encode(doubling(60))", "max"],
+    ["msgpack.encode(doubling(60), { exact: true })", "max"],
     ["json.encode(new Uint8Array(450e6), { preserveTypes: true })", "maxSize"],
     ["json.decode(Buffer.alloc(1e8, '9'))", "10000 characters"],
     ["json.encode(cbor.decode(join(hex('c2'), word('5a', 1e7), Buffer.alloc(1e7, 1))))", "10000 characters"],
