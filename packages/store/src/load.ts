@@ -52,7 +52,9 @@ export async function* loadAll<Given = never>(
     // Any format will do for no content. There may still be damaged gzip to report.
     const format = settings.format ?? (head.length === 0 ? "json" : formatOf(name, head, hints));
     for await (const entries of readContent({ pieces: chunks, release }, head, settings.reader(format))) {
-      for (const entry of entries) {
+      // An iterator here would be saved and restored at each yield.
+      for (let i = 0; i < entries.length; i++) {
+        const entry = entries[i];
         if (entry instanceof DamagedRange) await report(entry, onDamage);
         else yield entry as OutputOf<Given>;
       }

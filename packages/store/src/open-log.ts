@@ -130,14 +130,15 @@ class OpenLog<Value> implements Log<Value> {
     if (follow) this.#followers.add(stop);
     try {
       for await (const batch of batches) {
+        if (stopped.aborted) break;
         given = [];
         for (const entry of batch) {
-          if (stopped.aborted) break;
           if (!(entry instanceof DamagedRange)) given.push(entry);
           else {
             yield given;
             given = [];
             if (!stopped.aborted) await report(entry, onDamage);
+            if (stopped.aborted) break;
           }
         }
         yield given;

@@ -206,6 +206,16 @@ it.each(["123\n", "12.5\n", "12"])("does not take the number 12 for the start of
   expect(await entriesOf(log, { after })).toEqual(["STALE"]);
 });
 
+it("has positions beyond 4 GiB", async () => {
+  // The file is sparse, and of NDJSON a writer reads only the ends.
+  const { log, path } = await opened(fileOf("log.ndjson", "[1]\n".repeat(300)));
+  truncateSync(path, 5e9 + 6);
+  appendFileSync(path, "\n");
+  const [first, second] = await filled(log, [[2], [3]]);
+  expect(first.position).toMatch(/^1-5000000007-3-\d+$/);
+  expect(await entriesOf(log, { after: first.position })).toEqual([second]);
+});
+
 it("places a fault after a position by its offset in the file", async () => {
   const { log, path } = await opened("log.ndjson");
   const after = await log.append("first");

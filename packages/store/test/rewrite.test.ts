@@ -14,6 +14,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
 import { append, save } from "@freezethaw/store";
 import { describe, expect, it } from "vitest";
 import { collect } from "../../../test/support/checks.ts";
@@ -82,6 +83,7 @@ describe("a rewrite changes nothing if", () => {
     ["the log is damaged, even with onDamage", "log.ndjson", "1\n?\n2\n", withoutOnes, "SYNTAX"],
     ["its function catches the damage", "log.ndjson", "1\n?\n2\n", swallowing, "SYNTAX"],
     ["a tear may be damage", "log.cbor", Uint8Array.of(0x01, 0x97, 0x02, 0x03), withoutOnes, "TRUNCATED"],
+    ["sound gzip ends in what may be part of a number", "log.ndjson.gz", gzipSync("1\n12"), withoutOnes, "TRUNCATED"],
     ["the file is in another format", "log.cbor.gz", "[1]\n", () => [], "UNSUPPORTED"],
   ])("%s", async (_name, name, content, rewriter, code) => {
     const { log, path } = await opened(fileOf(name, content), { onDamage() {} });

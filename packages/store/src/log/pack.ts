@@ -1,4 +1,5 @@
 import { SHARED_SIZE, sizedMember } from "../gzip/layout.ts";
+import { PositionList } from "../positions/position-list.ts";
 import { GzipPositions, positionsFrom } from "../positions/positions.ts";
 import type { LogSettings } from "./record-encoder.ts";
 import type { Placement } from "./write.ts";
@@ -47,10 +48,12 @@ export function positionsOf(packed: Packed, { format }: LogSettings, placement: 
   // A line feed is no part of the record that a position names, since a log's last line may lack one.
   const lineFeed = format === "json" ? 1 : 0;
   let end = gzip ? 0 : offset;
-  return packed.records.map(({ length }) => {
+  const list = new PositionList();
+  for (const { length } of packed.records) {
     end += length;
-    return (gzip ?? plain).of(end - length, end - lineFeed);
-  });
+    (gzip ?? plain).locate(end - length, end - lineFeed, list);
+  }
+  return list.finish();
 }
 
 function joined(parts: readonly Uint8Array[]): Uint8Array {

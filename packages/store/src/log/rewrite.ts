@@ -58,9 +58,8 @@ async function carryOver(old: LogFile, settings: LogSettings, size: number): Pro
 class Rewrite {
   /** The size that the old file must keep. Any other shows a writer that the lock did not keep out. */
   private size = 0;
-  /** Why the old file could not be read. It fails the rewrite even if the user's function catches it. */
+  /** Why the old file could not be read to its end. It counts even if the user's function catches it. */
   private fault: { error: unknown } | undefined;
-  private isTorn = false;
 
   constructor(
     private readonly source: LogSource,
@@ -82,8 +81,7 @@ class Rewrite {
     const replacement = await createAtomicFile(file.path, prefix);
     try {
       await withCallback(file.path, (onProgress) => this.fill(replacement, rewriter, onProgress));
-      if (this.fault) throw this.fault.error;
-      if (this.isTorn) await this.moveTear();
+      if (this.fault && !(isTruncation(this.fault.error) && (await this.moveTear()))) throw this.fault.error;
       await replacement.commit(() => this.checkUnchanged());
     } catch (error) {
       await replacement.discard();
@@ -123,17 +121,18 @@ class Rewrite {
         }
       }
     } catch (error) {
-      this.isTorn = isTruncation(error);
-      if (this.isTorn) return;
       this.fault = { error };
-      throw error;
+      if (!isTruncation(error)) throw error;
     }
   }
 
-  /** Keeps the torn bytes beside the log as `append` would, and fails as it would if they may be damage. */
-  private async moveTear(): Promise<void> {
+  /** Moves a torn end beside the log, as `append` would. Returns false if `append` would not take it for a tear. */
+  private async moveTear(): Promise<boolean> {
+    const { size } = this;
     this.checkUnchanged();
-    this.size = (await repair(this.file, this.encoder.settings, 0, this.lock))?.offset ?? Number.NaN;
+    this.size = (await repair(this.file, this.encoder.settings, 0, this.lock))?.offset ?? size;
+    this.checkUnchanged();
+    return this.size < size;
   }
 
   private checkUnchanged(): void {

@@ -5,7 +5,7 @@ import { CodecError } from "@freezethaw/types-serialiser";
 /** A position's checksum covers this much of the file's start. */
 export const HEAD_SIZE: number = 256;
 const BLOCK_SIZE = 1024;
-/** V8 writes a number of 32 bits as text at half the speed. */
+/** Without its top bit, a checksum is a positive number that V8 need not box. */
 export const CHECKSUM_MASK: number = 0x7fff_ffff;
 
 /** What a position says. */
@@ -21,10 +21,6 @@ export interface Position {
 /** The context is the bytes just ahead of `start`: from the start of the block before the one that holds it. */
 export function startOfContext(start: number): number {
   return Math.max(0, Math.floor(start / BLOCK_SIZE) - 1) * BLOCK_SIZE;
-}
-
-export function formatPosition(start: number, length: number, checksum: number): string {
-  return `1-${start}-${length}-${checksum & CHECKSUM_MASK}`;
 }
 
 /** @throws CodecError `STALE` if the text is no position. */

@@ -1,6 +1,7 @@
 import { crc32 } from "node:zlib";
 import { readInto } from "@freezethaw/codec-kit/files";
-import { formatPosition, HEAD_SIZE, startOfContext } from "./position.ts";
+import { HEAD_SIZE, startOfContext } from "./position.ts";
+import type { PositionList } from "./position-list.ts";
 import { RunningChecksum } from "./running-checksum.ts";
 
 /**
@@ -10,8 +11,8 @@ import { RunningChecksum } from "./running-checksum.ts";
 export interface Positions {
   /** Takes the next bytes of the content. */
   add(bytes: Uint8Array): void;
-  /** The position of the record from `start` to `end` of the content. */
-  of(start: number, end: number): string;
+  /** Adds the position of the record from `start` to `end` of the content to the list. */
+  locate(start: number, end: number, list: PositionList): void;
   /** Forgets what only records ahead of `offset` would need. */
   forget(offset: number): void;
 }
@@ -34,8 +35,8 @@ export class PlainPositions implements Positions {
     this.checksum.add(bytes);
   }
 
-  of(start: number, end: number): string {
-    return formatPosition(start, end - start, this.checksumOf(start, end));
+  locate(start: number, end: number, list: PositionList): void {
+    list.add(start, end - start, this.checksumOf(start, end));
   }
 
   forget(offset: number): void {
@@ -98,10 +99,10 @@ export class GzipPositions implements Positions {
     this.contentSize += bytes.length;
   }
 
-  of(start: number, end: number): string {
+  locate(start: number, end: number, list: PositionList): void {
     const member = this.memberAt(start)!;
     this.checksum.extend(end);
-    return formatPosition(member.start, end - member.offset, this.checksum.value);
+    list.add(member.start, end - member.offset, this.checksum.value);
   }
 
   forget(offset: number): void {

@@ -10,6 +10,7 @@ import { looksCompressed, withoutPadding } from "../gzip/decompress.ts";
 import { members } from "../gzip/members.ts";
 import { isCompressedName } from "../names.ts";
 import { CHECKSUM_MASK, type Position } from "../positions/position.ts";
+import { PositionList } from "../positions/position-list.ts";
 import { GzipPositions, type PlainPositions, type Positions, positionsFrom } from "../positions/positions.ts";
 import { descriptorContent } from "../read-file.ts";
 import { type RecordReader, readContent } from "../records/read.ts";
@@ -139,12 +140,12 @@ class Pass {
 
   withPositions(values: unknown[]): Batch {
     const { positions, spans } = this;
+    const list = new PositionList();
+    for (let i = 0; i < spans.length; i += 2) positions.locate(spans[i]!, spans[i + 1]!, list);
+    spans.length = 0;
+    const texts = list.finish();
     let next = 0;
-    const batch = values.map((value) =>
-      value instanceof DamagedRange ? value : { value, position: positions.of(spans[next++]!, spans[next++]!) },
-    );
-    spans.splice(0, next);
-    return batch;
+    return values.map((value) => (value instanceof DamagedRange ? value : { value, position: texts[next++]! }));
   }
 
   private release(offset: number): void {

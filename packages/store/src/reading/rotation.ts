@@ -7,14 +7,17 @@ import type { OpenFile } from "./open-file.ts";
 /** How far a file's times may lag behind the clock. */
 const CLOCK_TICK_MILLISECONDS = 20;
 
+/** What Linux calls a file that is open and has been removed. */
+const REMOVED_NAME = / \(deleted\)$|\/\.(nfs|fuse_hidden)[\da-f]+$/;
+
 export function isSameFile(a: BigIntStats | undefined, b: BigIntStats): boolean {
   return a?.ino === b.ino && a.dev === b.dev;
 }
 
 /** Whether the file, which had `links` names, has been deleted or replaced, as opposed to renamed. */
 export function isRemoved({ descriptor }: Pick<OpenFile, "descriptor">, links: bigint): boolean {
-  // The count alone would miss a hard link that was made since we looked.
-  return fstatSync(descriptor, { bigint: true }).nlink < links || /\(deleted\)$/.test(nameOnLinux(descriptor) ?? "");
+  // The count alone would miss a hard link that was made since we looked, and a file that NFS or FUSE has hidden.
+  return fstatSync(descriptor, { bigint: true }).nlink < links || REMOVED_NAME.test(nameOnLinux(descriptor) ?? "");
 }
 
 /** The present name of a file that was renamed from `path`, if it can be found. */
