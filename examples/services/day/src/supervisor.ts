@@ -27,6 +27,7 @@ export class Supervisor extends EventEmitter {
     });
     this.#running.set(name, child);
     if (child.stdout) createInterface(child.stdout).on("line", (line) => console.log(`  ${name} ${line}`));
+    child.on("error", (error) => this.emit("error", error));
     child.on("close", (code, signal) => {
       this.#running.delete(name);
       const wasKilled = child.killed && signal === "SIGKILL";
