@@ -3,6 +3,7 @@ import { Encoder } from "cbor-x";
 import { Registry } from "freezethaw";
 import * as cbor from "freezethaw/cbor";
 import * as json from "freezethaw/json";
+import * as msgpack from "freezethaw/msgpack";
 import { table } from "../support/cli.ts";
 import { Money, makeOrders, shopClasses } from "../support/shop.ts";
 import type { Candidate } from "./comparison.ts";
@@ -79,6 +80,7 @@ const rows = Object.entries({
   CBOR: cbor,
   "cbor-x": new Encoder({ useRecords: false }),
   "CBOR, instances": new cbor.Cbor({ classes: shopClasses() }),
+  MessagePack: msgpack,
   JSON: json,
   "native JSON": await nativeJson(),
 }).flatMap(([name, codec]) =>

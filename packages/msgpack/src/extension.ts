@@ -6,6 +6,10 @@ import { ExtData } from "@msgpack/msgpack";
 /** The extension type that holds a frozen object, as `[name, ...values]`. It is the number of CBOR's tag for one. */
 export const FROZEN_TYPE = 26;
 
+// The reserved names that the walkers have paths of their own for.
+export const FROZEN_MAP = "js/Map";
+export const FROZEN_SET = "js/Set";
+
 /** A value of an extension type that this package does not interpret. It is written back as it came. */
 export class Extension {
   readonly type: number;

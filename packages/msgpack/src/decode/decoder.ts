@@ -73,16 +73,10 @@ export class Decoder {
   value(depth: number, context: Context): unknown {
     const { input } = this;
     const head = input.byte();
-    // Most frozen objects have this head, and save two calls here.
-    if (
-      head === Head.Extension8 &&
-      input.pos <= this.shortcutEnd &&
-      input.view.getUint8(input.pos + 1) === FROZEN_TYPE
-    ) {
-      const start = input.pos + 2;
-      const end = start + input.view.getUint8(start - 2);
-      if (end <= input.end) return readFrozen(this, start, end, start - 3, depth, context);
-    }
+    const { pos, view } = input;
+    // Most frozen objects have this head, and save a call here.
+    if (head === Head.Extension8 && pos <= this.shortcutEnd && view.getUint8(pos + 1) === FROZEN_TYPE)
+      return readFrozen(this, input.take(2 + view.getUint8(pos)) + 2, pos - 1, depth, context);
     if (head < Head.ShortMap) return this.readsBigints ? BigInt(head) : head;
     if (head < Head.ShortArray) return this.map(head, depth, context);
     if (head < Head.ShortText) return this.array(head, depth, context);
@@ -90,13 +84,11 @@ export class Decoder {
     if (head === Head.Nil) return null;
     if (head <= Head.True) return this.boolean(head);
     if (head < Head.Extension8) return this.bytes(input.take(input.unsigned(head - Head.Bytes8)));
-    if (head < Head.Float32)
-      return readExtension(this, input.pos - 1, input.unsigned(head - Head.Extension8), depth, context);
-    if (head === Head.Float64) return input.view.getFloat64(input.take(8));
-    if (head === Head.Float32) return input.view.getFloat32(input.take(4));
+    if (head < Head.Float32) return readExtension(this, head, depth, context);
+    if (head === Head.Float64) return view.getFloat64(input.take(8));
+    if (head === Head.Float32) return view.getFloat32(input.take(4));
     if (head <= Head.Int64) return this.readsBigints ? BigInt(input.integer(head)) : input.integer(head);
-    if (head < Head.Text8)
-      return readExtension(this, input.pos - 1, 1 << (head - Head.FixedExtension1), depth, context);
+    if (head < Head.Text8) return readExtension(this, head, depth, context);
     if (head < Head.Array16) return this.text(input.unsigned(head - Head.Text8));
     if (head < Head.Map16) return this.array(head, depth, context);
     if (head < Head.ShortNegative) return this.map(head, depth, context);
@@ -203,7 +195,7 @@ export class Decoder {
 
   // The rest is what `readByLayout` needs.
 
-  /** The commonest values of an instance take no call here, which saves a fifth of the time. */
+  /** The commonest values of an instance take no call here. */
   member(depth: number, context: Context): unknown {
     const { input } = this;
     const { pos, view } = input;

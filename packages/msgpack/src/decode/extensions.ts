@@ -3,6 +3,7 @@ import { Failure, hookFailure } from "@freezethaw/codec-kit/failures";
 import type { Context } from "@freezethaw/codec-kit/shapes";
 import { decodeTimestampToTimeSpec, EXT_TIMESTAMP } from "@msgpack/msgpack";
 import { Extension, FROZEN_TYPE, isExtData } from "../extension.ts";
+import { Head } from "../heads.ts";
 import type { Decoder } from "./decoder.ts";
 import { readFrozen } from "./frozen.ts";
 import type { Reader } from "./reader.ts";
@@ -12,22 +13,19 @@ const UNREAD = {};
 /** The widest element of a typed array. */
 const ALIGNMENT = 8;
 
-/** Reads the extension at `offset`, from its type on. */
-export function readExtension(
-  decoder: Decoder,
-  offset: number,
-  size: number,
-  depth: number,
-  context: Context,
-): unknown {
+/** Reads the extension whose `head` was just read. */
+export function readExtension(decoder: Decoder, head: number, depth: number, context: Context): unknown {
   const { input } = decoder;
+  const offset = input.pos - 1;
+  const size =
+    head < Head.FixedExtension1 ? input.unsigned(head - Head.Extension8) : 1 << (head - Head.FixedExtension1);
   const start = input.take(1 + size) + 1;
   const type = input.view.getInt8(start - 1);
   if (decoder.hasReaders) {
     const value = readByUser(decoder, type, start, offset);
     if (value !== UNREAD) return value;
   }
-  if (type === FROZEN_TYPE) return readFrozen(decoder, start, input.pos, offset, depth, context);
+  if (type === FROZEN_TYPE) return readFrozen(decoder, start, offset, depth, context);
   const date = type === EXT_TIMESTAMP ? readTimestamp(input, start, offset) : undefined;
   return date ?? new Extension(type, copyOf(input.bytes, start, input.pos));
 }

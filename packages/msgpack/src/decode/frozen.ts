@@ -2,22 +2,15 @@ import { tryClaim } from "@freezethaw/codec-kit/bytes";
 import { amongValues, layoutFor, predictedThawer, readByLayout, rememberHeader } from "@freezethaw/codec-kit/classes";
 import { Failure, under } from "@freezethaw/codec-kit/failures";
 import type { Context } from "@freezethaw/codec-kit/shapes";
+import { FROZEN_SET } from "../extension.ts";
 import { encodeHeader, headerSize, isArrayHead } from "../heads.ts";
 import type { Decoder } from "./decoder.ts";
 import { Scanner } from "./scanner.ts";
 
-const SET = "js/Set";
-
-/** Thaws the extension at `offset`, whose data lies from `start` to `end`. */
-export function readFrozen(
-  decoder: Decoder,
-  start: number,
-  end: number,
-  offset: number,
-  depth: number,
-  context: Context,
-): unknown {
+/** Thaws the extension at `offset`, whose data lies from `start` to the current position. */
+export function readFrozen(decoder: Decoder, start: number, offset: number, depth: number, context: Context): unknown {
   const { input } = decoder;
+  const end = input.pos;
   // The values are not held to `end` as they are read, which would cost time. So a fault may be due to passing it.
   try {
     const thawer = predictedThawer(input, decoder.config.planner, start, context, headerSize);
@@ -28,7 +21,7 @@ export function readFrozen(
       const { contexts, header } = layout;
       input.pos = start + header.size;
       const isSet =
-        thawer!.type === undefined && thawer!.name === SET && contexts.length === 1 && isArrayHead(input.peek());
+        thawer!.type === undefined && thawer!.name === FROZEN_SET && contexts.length === 1 && isArrayHead(input.peek());
       value = isSet
         ? readSet(decoder, depth - 1, contexts[0]!)
         : readByLayout(decoder, thawer!, contexts, offset, depth - 1, undefined);

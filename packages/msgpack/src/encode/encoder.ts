@@ -95,8 +95,10 @@ export class Encoder implements EncodingReport {
       return true;
     }
     const prototype: object | null = Object.getPrototypeOf(object);
-    if (prototype !== Object.prototype)
-      return writeInstance(this, object, prototype ?? Object.prototype, depth, context);
+    if (prototype !== Object.prototype) {
+      const plan = this.config.planner.planFor(prototype ?? Object.prototype, context);
+      return writeInstance(this, object, plan, depth, context);
+    }
     if (this.isOrdinary || this.isData(object)) this.properties(object as Dictionary, depth, context);
     return true;
   }

@@ -26,7 +26,7 @@ export function writeTimestamp(encoder: Encoder, time: number): boolean {
   const nsec = (time - 1000 * sec) * 1e6;
   if (!encoder.isOrdinary) checkOwnType(encoder, EXT_TIMESTAMP);
   if (sec >>> 0 !== sec) {
-    writeData(out, EXT_TIMESTAMP, encodeTimeSpecToTimestamp({ sec, nsec }));
+    writeData(out, EXT_TIMESTAMP, timestampOf(time));
     return true;
   }
   // The years from 1970 to 2105 are written here, since the library makes a buffer for each timestamp.
@@ -84,16 +84,16 @@ export function writeByCodec(encoder: Encoder, value: unknown): boolean {
   // A codec gives an `ExtData` back as it is.
   if (!extension || extension === value) return false;
   // Any codec takes every Date for a timestamp, even an invalid one or an instance of a subclass, and checks no loss.
-  if (extension.type === EXT_TIMESTAMP && value instanceof Date && isUsualTimestamp(extension.data, value.getTime()))
-    return false;
+  const { type, data } = extension;
+  const usual = type === EXT_TIMESTAMP && value instanceof Date && timestampOf(value.getTime());
+  if (usual && isBytes(data) && readLatin1(data) === readLatin1(usual)) return false;
   writeRaw(encoder, extension);
   return true;
 }
 
-function isUsualTimestamp(data: unknown, time: number): boolean {
+function timestampOf(time: number): Uint8Array {
   const sec = Math.floor(time / 1000);
-  const usual = encodeTimeSpecToTimestamp({ sec, nsec: (time - 1000 * sec) * 1e6 });
-  return isBytes(data) && readLatin1(data) === readLatin1(usual);
+  return encodeTimeSpecToTimestamp({ sec, nsec: (time - 1000 * sec) * 1e6 });
 }
 
 function writeRaw(encoder: Encoder, { type, data }: Raw): void {

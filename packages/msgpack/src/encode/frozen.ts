@@ -24,20 +24,15 @@ export function writePlanned(encoder: Encoder, instance: object, plan: Plan, dep
     const values = plan.freeze(instance);
     if (values === undefined) return false;
     const { length } = values;
-    writeValues(encoder, instance, plan, values, length, writeHeader(encoder, plan, length, depth), depth - 1, context);
+    const layout = writeHeader(encoder, plan, length, depth);
+    writeValues(encoder, instance, plan, values, length, layout, depth - 1, context);
   }
   endFrozen(out, start);
   return true;
 }
 
-/** Writes a built-in type or a `Frozen`. `owner` is the user's object, if there is one. */
-export function writeForm(
-  encoder: Encoder,
-  owner: object | undefined,
-  form: FrozenForm,
-  depth: number,
-  context: Context,
-): void {
+/** Writes a built-in type or a `Frozen`, which is the user's `value`. */
+export function writeForm(encoder: Encoder, value: unknown, form: FrozenForm, depth: number, context: Context): void {
   const { values } = form;
   const { length } = values;
   const start = beginFrozen(encoder, form.name, length, depth);
@@ -45,7 +40,7 @@ export function writeForm(
   try {
     for (; i < length; i++) encoder.value(elementAt(values, i), depth - 1, context);
   } catch (error) {
-    throw within(error, owner, form.indexed ? i : undefined);
+    throw within(error, typeof value === "object" ? value! : undefined, form.indexed ? i : undefined);
   }
   endFrozen(encoder.out, start);
 }

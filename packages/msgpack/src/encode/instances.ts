@@ -20,7 +20,7 @@ import { Head } from "../heads.ts";
 import type { Encoder } from "./encoder.ts";
 import { writeByCodec, writeByEntry, writeExtension, writeTimestamp } from "./extensions.ts";
 import { writeForm, writePlanned } from "./frozen.ts";
-import { writeMap, writeSet } from "./maps.ts";
+import { writeCollection, writeMap } from "./maps.ts";
 
 // The values that are not plain data. Where a function returns a boolean, it is that of `Encoder.value`.
 
@@ -34,11 +34,10 @@ const PRECEDENCE: Precedence = {
 export function writeInstance(
   encoder: Encoder,
   instance: object,
-  prototype: object,
+  plan: Plan,
   depth: number,
   context: Context,
 ): boolean {
-  const plan = encoder.config.planner.planFor(prototype, context);
   if (encoder.isOrdinary) {
     // Only a class that has been written by its hooks or fields is found lossless.
     const isKnown = plan.isLossless || (encoder.settings.exact === false && plan.declaration !== undefined);
@@ -47,7 +46,7 @@ export function writeInstance(
       writeBuiltin(encoder, plan.kind, instance, depth, context);
       return true;
     }
-  } else if (writeByEntry(encoder, instance, prototype) || writeByCodec(encoder, instance)) return true;
+  } else if (writeByEntry(encoder, instance, plan.prototype) || writeByCodec(encoder, instance)) return true;
   return writeClassified(encoder, instance, plan, depth, context);
 }
 
@@ -78,7 +77,7 @@ function writeBuiltin(encoder: Encoder, kind: BuiltinKind, value: object, depth:
     encoder.out.sized(Head.Bytes8, bytes.length);
     encoder.out.append(bytes);
   } else if (kind === "Map") writeMap(encoder, value as Map<unknown, unknown>, depth, context);
-  else if (kind === "Set") writeSet(encoder, value as Set<unknown>, depth, context);
+  else if (kind === "Set") writeCollection(encoder, [value, [...(value as Set<unknown>)], 1], depth, context);
   else writeForm(encoder, value, freezeBuiltin(kind, value, "MSGPACK", encoder.settings), depth, context);
 }
 
@@ -101,7 +100,7 @@ export function writePrimitive(encoder: Encoder, value: unknown, depth: number, 
   if (value !== undefined && !settings.preserveTypes && value < 2n ** 64n && value >= -(2n ** 63n)) out.bigint(value);
   else {
     const form = freezeBuiltin(value === undefined ? "undefined" : "BigInt", value, "MSGPACK");
-    writeForm(encoder, undefined, form, depth, context);
+    writeForm(encoder, value, form, depth, context);
   }
   return true;
 }

@@ -5,8 +5,8 @@ import { Failure, within } from "@freezethaw/codec-kit/failures";
 import type { Context } from "@freezethaw/codec-kit/shapes";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { isBool, isError, isTrue } from "@freezethaw/types-serialiser";
-import { brandOf, RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
-import { isBytes } from "../extension.ts";
+import { brandOf } from "@freezethaw/types-serialiser/internal";
+import { FROZEN_MAP, FROZEN_SET, isBytes } from "../extension.ts";
 import { Head } from "../heads.ts";
 import type { Encoder } from "./encoder.ts";
 import { beginFrozen, endFrozen } from "./frozen.ts";
@@ -16,33 +16,32 @@ import { beginFrozen, endFrozen } from "./frozen.ts";
 /** The keys of a plain object, under options that sort or rewrite them. */
 export function checkedKeys(encoder: Encoder, object: object): string[] {
   const keys = Object.keys(object);
-  checkReplacement(encoder, keys);
+  checkReplacement(encoder, keys, 1);
   if (!encoder.settings.canonical) return keys;
-  return encoder.out.replacesSurrogates ? keys.sort((a, b) => compareText(a, b)) : keys.sort();
+  return encoder.out.replacesSurrogates ? keys.sort(compareText) : keys.sort();
 }
 
 /** Fails if replacing lone surrogates would make two keys one. */
-function checkReplacement({ out }: Encoder, keys: Iterable<unknown>): void {
+function checkReplacement({ out }: Encoder, values: unknown[], width: 1 | 2): void {
   if (!out.replacesSurrogates) return;
-  const texts = [...keys].filter((key) => typeof key === "string");
+  const texts = values.filter((value, i): value is string => i % width === 0 && typeof value === "string");
   if (new Set(texts.map((text) => text.toWellFormed())).size < texts.length)
     throw new Failure("DUPLICATE_KEY", "two of its keys are the same in MessagePack").about("a map");
 }
+
+/** The keys and values of a Map in turn, or the members of a Set, with how many of those values make a member. */
+type Collection = readonly [owner: object, values: unknown[], width: 1 | 2];
 
 /** Writes a plain map if that would be read as the same Map, and otherwise a frozen object. */
 export function writeMap(encoder: Encoder, map: Map<unknown, unknown>, depth: number, context: Context): void {
   const { maps, preserveTypes } = encoder.settings;
   const entries = flatEntries(map);
-  checkReplacement(encoder, map.keys());
+  checkReplacement(encoder, entries, 2);
   const keys = preserveTypes ? undefined : entries.filter((_, i) => i % 2 === 0);
   const staysMap = keys !== undefined && (maps === "map" || keys.some((key) => typeof key !== "string"));
   if (staysMap && new Set(keys.map(decodedIdentity)).size === keys.length)
-    writeMembers(encoder, map, entries, 2, encoder.open(Head.ShortMap, keys.length, depth), context);
-  else writeCollection(encoder, `${RESERVED_PREFIX}Map`, map, entries, 2, depth, context);
-}
-
-export function writeSet(encoder: Encoder, set: Set<unknown>, depth: number, context: Context): void {
-  writeCollection(encoder, `${RESERVED_PREFIX}Set`, set, [...set], 1, depth, context);
+    writeMembers(encoder, [map, entries, 2], encoder.open(Head.ShortMap, keys.length, depth), context);
+  else writeCollection(encoder, [map, entries, 2], depth, context);
 }
 
 /** A value that is equal for any two keys that would decode to the same key. */
@@ -58,35 +57,22 @@ function decodedIdentity(key: unknown): unknown {
   return as === "float32" ? Math.fround(value) : value;
 }
 
-/** Writes a frozen object whose one value is the array of `values`, of which each member has `width`. */
-function writeCollection(
-  encoder: Encoder,
-  name: string,
-  owner: object,
-  values: unknown[],
-  width: 1 | 2,
-  depth: number,
-  context: Context,
-): void {
-  const start = beginFrozen(encoder, name, 1, depth);
+/** Writes a Map or a Set as a frozen object, whose one value is an array. */
+export function writeCollection(encoder: Encoder, collection: Collection, depth: number, context: Context): void {
+  const [, values, width] = collection;
+  const start = beginFrozen(encoder, width === 2 ? FROZEN_MAP : FROZEN_SET, 1, depth);
   try {
     if (!encoder.settings.canonical) encoder.array(values, depth - 1, context);
-    else writeMembers(encoder, values, values, width, encoder.open(Head.ShortArray, values.length, depth - 1), context);
+    else
+      writeMembers(encoder, [values, values, width], encoder.open(Head.ShortArray, values.length, depth - 1), context);
   } catch (error) {
-    throw within(error, owner);
+    throw within(error, collection[0]);
   }
   endFrozen(encoder.out, start);
 }
 
-/** Writes the keys and values of a Map in turn, or the members of a Set, and sorts them if that is asked for. */
-function writeMembers(
-  encoder: Encoder,
-  owner: object,
-  values: unknown[],
-  width: 1 | 2,
-  depth: number,
-  context: Context,
-): void {
+/** Writes the members, and sorts them if that is asked for. */
+function writeMembers(encoder: Encoder, [owner, values, width]: Collection, depth: number, context: Context): void {
   const { out } = encoder;
   const members: (Member & { key: unknown })[] | undefined = encoder.settings.canonical ? [] : undefined;
   try {
