@@ -6,7 +6,9 @@ import { expect } from "vitest";
 import { newFolder, ROOT } from "./processes.ts";
 
 const LIBRARIES =
-  "@opentelemetry arktype axios bson dayjs decimal.js immutable keyv luxon mobx multiformats valibot ws zod".split(" ");
+  "@msgpack @opentelemetry arktype axios bson dayjs decimal.js immutable keyv luxon mobx multiformats valibot ws zod".split(
+    " ",
+  );
 
 /** The pages of the manual in a checkout. */
 export function pagesOf(checkout) {
