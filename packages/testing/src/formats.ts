@@ -1,6 +1,6 @@
 import { Cbor, Tagged } from "@freezethaw/cbor";
 import { Json } from "@freezethaw/json";
-import { Msgpack } from "@freezethaw/msgpack";
+import { Extension, Msgpack } from "@freezethaw/msgpack";
 import type { StoreOptions } from "@freezethaw/store";
 import { StoreSettings } from "@freezethaw/store/toolkit";
 import type { Codec, Model } from "@freezethaw/types-serialiser";
@@ -26,10 +26,11 @@ export function formatsFor(options: StoreOptions | undefined): Format[] {
   // What the relay writes must suit the user's reader.
   const canonical = options?.requireCanonical;
   const tags = readersOf(options?.tags, (tag, content) => new Tagged(BigInt(tag), content));
+  const extensions = readersOf(options?.extensions, (type, data: Uint8Array) => new Extension(Number(type), data));
   const relays = [
     ["cbor", "CBOR", new Cbor({ ...graphs, tags, canonical, allowSharing: !canonical })],
     ["json", "JSON", new Json(graphs)],
-    ["msgpack", "MSGPACK", new Msgpack(keep)],
+    ["msgpack", "MSGPACK", new Msgpack({ ...keep, extensions })],
   ] as const;
   return relays
     .filter(([name]) => name === (settings.format ?? name))

@@ -2,6 +2,7 @@ import { Simple, tag } from "@freezethaw/cbor";
 import { Extension } from "@freezethaw/msgpack";
 import { checkSamples } from "@freezethaw/testing";
 import { Frozen, Registry, TRUE } from "@freezethaw/types-serialiser";
+import { ExtensionCodec } from "@msgpack/msgpack";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { graphOf, richValue } from "../../../test/support/arbitraries.ts";
@@ -157,12 +158,18 @@ describe("a value that only some formats hold", () => {
   }
   // The built-in reading of this tag would normalise the text.
   const tags = { 32: { class: Link, encode: Link.text, decode: (text) => new Link(text) } };
+  const encode = (link) => Buffer.from(Link.text(link));
+  const decode = (data) => new Link(Buffer.from(data).toString());
+  const extensionCodec = new ExtensionCodec();
+  extensionCodec.register({ type: 1, encode: (value) => (value instanceof Link ? encode(value) : null), decode });
 
   it.each([
     ["CBOR", () => [tag(2n ** 60n, tag(99, [1])), new Simple(3)]],
     ["CBOR", () => new Link("HTTPS://Example.com"), { tags }],
     ["JSON", () => ({ "\ud800": "\udfff" })],
     ["MSGPACK", () => new Extension(5, Uint8Array.of(1))],
+    ["MSGPACK", () => new Link("no timestamp"), { extensions: { [-1]: { class: Link, encode, decode } } }],
+    ["MSGPACK", () => new Link("a"), { extensionCodec }],
   ])("is kept for %s", async (model, make, options) => {
     const [text, ...others] = await expectStable(() => ({ it: make() }), options);
     expect([text.match(/CBOR|JSON|MSGPACK/g), others]).toEqual([[model], []]);
