@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: some strings are the source of classes
 import assert from "node:assert/strict";
 import { EventEmitter } from "node:events";
-import { encode } from "@freezethaw/cbor";
+import { decode, encode } from "@freezethaw/cbor";
 import { Frozen, Registry } from "@freezethaw/types-serialiser";
 import { transformSync } from "esbuild";
 import { Temporal } from "temporal-polyfill";
@@ -307,4 +307,14 @@ describe("state that fields cannot see", () => {
     const type = compiled("class P { #helper() {} }");
     expect(isRefused(type, { create: () => new type() })).toBe(false);
   });
+});
+
+it("has a stack name the class of an instance that was made from its fields", () => {
+  class Book {
+    trace() {
+      return new Error().stack;
+    }
+  }
+  const classes = new Registry().register(Book, { fields: true });
+  expect(decode(encode(new Book(), { classes }), { classes }).trace()).toContain("at Book.trace");
 });

@@ -27,9 +27,9 @@ export class Fields {
     this.list = fields === true ? undefined : new Set(fields?.filter(isField));
     this.hasParent = this.parent !== undefined;
     this.writesAsObject = fields === true && !this.hasParent;
-    function Blank(): void {}
-    Blank.prototype = prototype;
-    this.Blank = Blank as unknown as new () => object;
+    // V8 would show this function's name in a stack, in place of the class's. As an argument, it is given none.
+    // biome-ignore lint/complexity/useArrowFunction: an arrow is no constructor
+    this.Blank = withPrototype(function () {}, prototype);
   }
 
   freeze(instance: object): unknown[] {
@@ -77,4 +77,9 @@ export class Fields {
     if (isList && names.every(isField)) return new Set(names);
     throw new TypeError("Expected only a map of fields: if the class has changed, read its old form with formerly");
   }
+}
+
+function withPrototype(type: () => void, prototype: object): new () => object {
+  type.prototype = prototype;
+  return type as unknown as new () => object;
 }
