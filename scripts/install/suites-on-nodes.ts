@@ -21,6 +21,7 @@ const SUITES = [
     "packages/cli/test/logs",
     "packages/json",
   ],
+  ["--project", "unit", "test/project/example", "--testNamePattern", "totals that agree|sample test"],
   ["--project", "released", "calls", "data", "restarts"],
   ["--project", "interop", "nats", "tls"],
   ["--project", "stress", "--exclude", "**/{hostile,json-limits}.test.ts"],
