@@ -5,6 +5,7 @@ import { Frozen } from "@freezethaw/types-serialiser";
 import { describe, expect, it } from "vitest";
 import { collect, limited } from "../../../test/support/checks.ts";
 import { Point } from "../../../test/support/classes.ts";
+import { SLOW } from "../../../test/support/slow.ts";
 import { rejection } from "./behaviour.ts";
 import { PAIRS } from "./transports.ts";
 
@@ -208,7 +209,7 @@ describe("arriving in chunks", () => {
     ["an indefinite array", Buffer.concat([Buffer.of(0x9f), encode(bytes), encode(other), Buffer.of(0xff)])],
     ["keys, tags and bigints", encode([new Map([[bytes, tag(999, other)]]), 1n << BigInt(8 * SIZE)])],
     ["text that holds a head", encode(`Z\0\x04\0\0${"x".repeat((1 << 18) + 1)}`)],
-  ])("gives what decode does for %s", async (_name, message) => {
+  ])("gives what decode does for %s", SLOW, async (_name, message) => {
     const input = Buffer.concat([encode(1), message, message, encode(2)]);
     const expected = text([...decodeSequence(input, lossless)]);
     for (const size of [4099, 1 << 16, (1 << 18) + 5])

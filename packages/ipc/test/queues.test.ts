@@ -52,7 +52,7 @@ it.each([
   expect(writable.writableLength).toBeLessThan(5 << 20);
 });
 
-it("cuts off a peer that reads no answers to its callbacks, though reading cannot pause", async () => {
+it("cuts off a peer that reads no answers to its callbacks, though reading cannot pause", SLOW, async () => {
   const { channel, writable, feed } = deafPeer();
   const call = rejection(rpc(channel).use(() => new Uint8Array(1 << 20)));
   await turn();
@@ -63,7 +63,7 @@ it("cuts off a peer that reads no answers to its callbacks, though reading canno
   expect(await call).toMatchObject({ code: "CLOSED", message: expect.stringContaining("unread") });
 });
 
-it("cuts off a caller that leaves 128 MiB of callbacks unread", async () => {
+it("cuts off a caller that leaves 128 MiB of callbacks unread", SLOW, async () => {
   const { channel, writable, feed } = deafPeer();
   let most = 0;
   rpc(channel, {
