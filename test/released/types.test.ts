@@ -66,7 +66,17 @@ describe.each(RELEASES)("of $version", ({ checkout }) => {
       `import type { ${names} } from "${now}";`,
       ...names.filter(isInput).map((name) => `(given: then.${name}): now.${name} => given;`),
     ];
-    expect(compare(checkout, (text) => text, check)).toEqual(CLEAN);
+    // An option's function is given today's errors, whose codes may have gained members.
+    const codes = /type CodecErrorCode = [^;]+;/;
+    const [todays] = codes.exec(
+      readFileSync(join(compiledFolder(ROOT, "types-serialiser"), "codec-error.d.ts"), "utf8"),
+    );
+    const withTodaysCodes = (text) =>
+      text.replace(codes, (earlier) => {
+        for (const code of earlier.match(/"\w+"/g)) expect(todays).toContain(code);
+        return todays;
+      });
+    expect(compare(checkout, withTodaysCodes, check)).toEqual(CLEAN);
   });
 
   it("every function and class fits its type", () => {
