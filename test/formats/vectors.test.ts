@@ -46,6 +46,13 @@ describe.each(readdirSync(new URL("../../test-vectors/stored", import.meta.url))
       const file = new URL(name, folder);
       if (name === "positions") return checkStoredPositions(file, options);
       if (name === "samples") return checkStoredSamples(file);
+      if (name.startsWith("zoned-times")) {
+        vi.stubGlobal("Temporal", NEWER_GLOBALS.Temporal);
+        return expect((await load(file)).map((time) => [time.epochNanoseconds, time.timeZoneId])).toEqual([
+          [-543069601000000000n, "Pacific/Niue"],
+          [0n, "Africa/Monrovia"],
+        ]);
+      }
       if (name.startsWith("objects")) {
         for (const [global, value] of Object.entries(NEWER_GLOBALS)) vi.stubGlobal(global, value);
         return checkStoredObjects(await load(file, { classes: objectClasses(), exact: true }));
