@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { type OutputOptions, type Plugin, type PreRenderedChunk, type RollupBuild, rollup } from "rollup";
 import { chunker } from "./chunks.ts";
-import { compact, type Line } from "./compact.ts";
+import { compact, type Line, withoutComments } from "./compact.ts";
 import { withInlinedConstants } from "./constants.ts";
 import { minifyWithinLines } from "./minify.ts";
 import { labelOf, locate, type Package } from "./packages.ts";
@@ -41,8 +41,8 @@ export async function writeCode(target: Package): Promise<void> {
     writeFileSync(`${file}.js`, codes[0]! + mapComment);
     // Only tools such as Jest load the CommonJS files, and they show the source instead.
     writeFileSync(`${file}.cjs`, minifyWithinLines(`${name}.cjs`, codes[1]!) + mapComment);
-    // A source map holds no source. It names the TypeScript files, which the package ships once for both forms.
-    writeFileSync(`${file}.map`, JSON.stringify({ version: 3, sources, names: [], mappings }));
+    const sourcesContent = sources.map((source) => withoutComments(readFileSync(join(dirname(file), source), "utf8")));
+    writeFileSync(`${file}.map`, JSON.stringify({ version: 3, sources, sourcesContent, names: [], mappings }));
   }
 }
 

@@ -1,5 +1,5 @@
-// The package holds its code three times: as ES modules, as CommonJS and as source. To keep it small, the comments are
-// shipped only in the source, and a source map leads to a line, not to each token in it.
+// The package holds its code three times: as ES modules, as CommonJS, and as the source in the maps. To keep it small,
+// only the declarations have comments, and a source map leads to a line, not to each token in it.
 import { decode } from "@jridgewell/sourcemap-codec";
 import { parseAst } from "rollup/parseAst";
 
@@ -37,6 +37,11 @@ export function compact(code: string, mappings: string): Line[] {
     });
   }
   return lines;
+}
+
+/** The source for a debugger to show, in which no line has moved. */
+export function withoutComments(source: string): string {
+  return source.replace(COMMENT, (comment) => comment.replace(/./g, ""));
 }
 
 /** Where each template literal of several lines starts and ends. What looks like layout or a comment there is text. */

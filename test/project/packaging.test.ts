@@ -59,13 +59,21 @@ it("unpacks to at most 3.5 MB", SLOW, () => {
   expect(packed(".").unpackedSize).toBeLessThanOrEqual(MAX_UNPACKED_SIZE);
 });
 
-it.each([".", "packages/cbor"])("%s ships each source that its maps name", SLOW, (folder) => {
-  const files = packed(folder).files.map(({ path }) => path);
-  const named = files
-    .filter((file) => file.endsWith(".map"))
-    .flatMap((map) => JSON.parse(read(folder, map)).sources.map((source) => posix.join(map, "..", source)));
-  expect(named.length).toBeGreaterThan(50);
-  expect(named.filter((source) => !files.includes(source))).toEqual([]);
+it.each([".", "packages/cbor"])("%s ships each source once, in a map, with its lines in place", SLOW, (folder) => {
+  const sources = packed(folder)
+    .files.filter(({ path }) => path.endsWith(".map"))
+    .flatMap(({ path }) => {
+      const { sources, sourcesContent } = JSON.parse(read(folder, path));
+      return sources.map((source, i) => [posix.join(path, "..", source), sourcesContent[i].split("\n")]);
+    });
+  expect(new Map(sources).size).toBe(sources.length);
+  expect(sources.length).toBeGreaterThan(50);
+  for (const [source, shipped] of sources) {
+    const changed = read(folder, source)
+      .split("\n")
+      .filter((line, i) => line !== shipped[i]);
+    expect(changed.filter((line) => !/^ *(\/\/|\/?\*)/.test(line))).toEqual([]);
+  }
 });
 
 it.each([[[]], [[COMMONJS_ONLY]]])("with %j, a stack leads to the line of TypeScript", (flags) => {
