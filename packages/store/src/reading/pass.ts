@@ -18,6 +18,8 @@ import { openIfPresent } from "./open-file.ts";
 
 /** Enough of a log's content to show that it is in another format. */
 const FORMAT_SAMPLE_SIZE = 1024;
+/** Gzip's content is decoded this much at a time, so that fewer entries are alive at each collection. */
+const BATCH_SIZE = 1 << 16;
 
 /** A log's name, and how its records are read. */
 export type LogSource = RecordReader & { readonly path: string; readonly format: "cbor" | "json" };
@@ -172,8 +174,11 @@ class Pass {
     };
     const onMember = (start: number, distance: number): void => positions.addMember(start, distance);
     for await (const piece of withoutPadding(members(file, this.source.limits.maxSize, this.start, onMember))) {
-      if (piece instanceof Uint8Array) positions.add(piece);
-      yield piece;
+      if (piece instanceof DamagedRange) yield piece;
+      else {
+        positions.add(piece);
+        for (let at = 0; at < piece.length; at += BATCH_SIZE) yield piece.subarray(at, at + BATCH_SIZE);
+      }
     }
   }
 }
