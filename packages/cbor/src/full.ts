@@ -13,7 +13,7 @@ import { classWriting } from "./features/classes/writing.ts";
 import { exactReading } from "./features/exact/reading.ts";
 import { exactWriting } from "./features/exact/writing.ts";
 import { fastDecoders } from "./features/fast-paths/reading.ts";
-import { type FastWriter, fastWriting } from "./features/fast-paths/writing.ts";
+import { type FastWriter, fastEncoders, fastWriting } from "./features/fast-paths/writing.ts";
 import { packingReading } from "./features/packing/reading.ts";
 import { packingWriting } from "./features/packing/writing.ts";
 import { sharingReading } from "./features/sharing/reading.ts";
@@ -22,7 +22,7 @@ import type { Settings } from "./options.ts";
 
 // The full codec is the core with every feature, in the order of `FEATURE_OPTIONS`, and with the fast paths.
 
-export const encoderConfig: (settings: Settings) => EncoderConfig = /* @__PURE__ */ encoderConfigFactory([
+export const encoderConfig: (settings: Settings) => EncoderConfig = /* @__PURE__ */ encoderConfigFactory(fastEncoders, [
   classWriting,
   builtinWriting,
   canonicalWriting,

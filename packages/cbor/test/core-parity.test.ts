@@ -87,3 +87,9 @@ it("with any features, the core writes what the full codec does, or names one th
   });
   fc.assert(property, runs(2));
 });
+
+it("the core writes every half float, and the floats beside each, as the full codec does", () => {
+  const halves = Array.from({ length: 0x1_0000 }, (_, bits) => core.decode(Uint8Array.of(0xf9, bits >> 8, bits)));
+  const values = halves.flatMap((half) => [half, half * (1 + 2 ** -12), half / 2]);
+  expect(Buffer.compare(core.encode(values), new Cbor().encode(values))).toBe(0);
+});

@@ -44,10 +44,10 @@ export class CodecError extends Error {
   declare cause?: unknown;
 
   constructor(code: CodecErrorCode, message: string, details: CodecErrorDetails = {}) {
-    const { cause, ...position } = details;
-    super(message, "cause" in details ? { cause } : undefined);
+    // `Error` takes only the cause, and makes it a property that is not enumerable. Assigning it again keeps it so.
+    super(message, details);
     this.code = code;
-    Object.assign(this, position);
+    Object.assign(this, details);
   }
 
   override get name(): string {

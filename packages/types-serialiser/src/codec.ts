@@ -18,26 +18,13 @@ export interface Limits {
   maxItems?: number | undefined;
 }
 
-/** The options that mean the same in every format. */
-export interface CommonOptions extends Limits {
-  /** The only classes that a decoder thaws, and the names and hooks that an encoder uses. Default: none. */
-  classes?: Registry | readonly (Class | Registry)[] | undefined;
-  /** What a class name outside `classes` gives: `UNKNOWN_CLASS` (the default), or a `Frozen`. */
-  unknownClass?: "error" | "keep" | undefined;
+/** Those of the common options that CBOR's core has too. */
+export interface DataOptions extends Limits {
   /**
    * Checks each item that is read, and gives the result its type. It is a synchronous Standard Schema, whose output takes
    * the item's place, or a class, of which the item must be an instance. Encoding ignores it. Default: none.
    */
   schema?: ItemSchema | undefined;
-  /** Writes JavaScript's built-in types so that they come back as they went in. Default: off. */
-  preserveTypes?: boolean | undefined;
-  /**
-   * `true` refuses a value that would not come back as it went in, and implies `preserveTypes`. `false` writes it
-   * silently. By default it is written, and with `preserveTypes` the commonest losses warn, once for each class.
-   */
-  exact?: boolean | undefined;
-  /** Decodes to `TRUE`, `FALSE` and `ERROR` rather than `true`, `false` and `undefined`. Default: off. */
-  singletons?: boolean | undefined;
   /**
    * Refuses to read a map with the key `__proto__`, or with an object under `constructor`. The decoder is safe from
    * both, but code that merges its results into other objects may not be. Default: off.
@@ -48,6 +35,23 @@ export interface CommonOptions extends Limits {
    * and must not be transferred. Default: off.
    */
   pooled?: boolean | undefined;
+}
+
+/** The options that mean the same in every format. */
+export interface CommonOptions extends DataOptions {
+  /** The only classes that a decoder thaws, and the names and hooks that an encoder uses. Default: none. */
+  classes?: Registry | readonly (Class | Registry)[] | undefined;
+  /** What a class name outside `classes` gives: `UNKNOWN_CLASS` (the default), or a `Frozen`. */
+  unknownClass?: "error" | "keep" | undefined;
+  /** Writes JavaScript's built-in types so that they come back as they went in. Default: off. */
+  preserveTypes?: boolean | undefined;
+  /**
+   * `true` refuses a value that would not come back as it went in, and implies `preserveTypes`. `false` writes it
+   * silently. By default it is written, and with `preserveTypes` the commonest losses warn, once for each class.
+   */
+  exact?: boolean | undefined;
+  /** Decodes to `TRUE`, `FALSE` and `ERROR` rather than `true`, `false` and `undefined`. Default: off. */
+  singletons?: boolean | undefined;
 }
 
 /** What Node's `pipeline` passes to each of its steps. */

@@ -47,6 +47,8 @@ export function isSchema(value: unknown): value is Schema {
 
 /** Where an issue lies, in plain keys and indexes. */
 export function pathOfIssue({ path = [] }: SchemaIssue): (string | number)[] {
-  const keys = Array.from(path, (step) => (typeof step === "object" ? step.key : step));
-  return keys.map((key) => (typeof key === "number" ? key : String(key)));
+  return Array.from(path, (step) => {
+    const key = typeof step === "object" ? step.key : step;
+    return typeof key === "number" ? key : String(key);
+  });
 }

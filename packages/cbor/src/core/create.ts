@@ -6,6 +6,7 @@ import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decod
 import { coreDecoders } from "./decode/keys.ts";
 import { encoderConfigFactory } from "./encode/config.ts";
 import { encodeWith } from "./encode/encode.ts";
+import { smallEncoders } from "./encode/small-encoder.ts";
 import type { Feature } from "./feature.ts";
 import { FeatureParts } from "./feature-parts.ts";
 import { FEATURE_OPTIONS, missingOptions } from "./missing-features.ts";
@@ -50,7 +51,10 @@ export function createCbor<Given = never>(
   );
   const groups = [missingOptions, dataOptions, coreOptions, ...parts.flatMap((part) => part.options)];
   const settings = new OptionSchema<Settings>(groups).settingsOf(others);
-  const forEncoder = encoderConfigFactory(parts.map((part) => part.writing))(settings);
+  const forEncoder = encoderConfigFactory(
+    smallEncoders,
+    parts.map((part) => part.writing),
+  )(settings);
   const forDecoder = decoderConfigFactory(
     coreDecoders,
     parts.map((part) => part.reading),

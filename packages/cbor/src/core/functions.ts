@@ -6,6 +6,7 @@ import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decod
 import { coreDecoders } from "./decode/keys.ts";
 import { coreEncoderConfig } from "./encode/config.ts";
 import { encodeWith } from "./encode/encode.ts";
+import { smallEncoders } from "./encode/small-encoder.ts";
 import { missingOptions } from "./missing-features.ts";
 import { type CoreOptions, coreOptions } from "./options.ts";
 import { perCall } from "./per-call.ts";
@@ -19,7 +20,7 @@ function settingsOf(options: CoreOptions | undefined): Settings {
   return schema.settingsOf(options);
 }
 
-const forEncoder = /* @__PURE__ */ perCall(settingsOf, coreEncoderConfig);
+const forEncoder = /* @__PURE__ */ perCall(settingsOf, (settings) => coreEncoderConfig(settings, smallEncoders));
 const forDecoder = /* @__PURE__ */ perCall(settingsOf, (settings) => coreDecoderConfig(settings, coreDecoders));
 
 /**

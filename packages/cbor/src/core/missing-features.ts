@@ -24,10 +24,10 @@ export function needs(feature: FeatureName): string {
 export const missingOptions: OptionGroup<object> = {
   table(): object {
     const refused = (why: string): unknown => [undefined, { expects: `left out, since ${why}`, accepts: () => false }];
-    const rows = Object.entries(FEATURE_OPTIONS).flatMap(([feature, names]) =>
-      names.map((name) => [name, refused(needs(feature as FeatureName))]),
-    );
-    return { ...Object.fromEntries(rows), features: refused("only createCbor takes it") };
+    const table: Record<string, unknown> = { features: refused("only createCbor takes it") };
+    for (const [feature, names] of Object.entries(FEATURE_OPTIONS))
+      for (const name of names) table[name] = refused(needs(feature as FeatureName));
+    return table;
   },
 };
 

@@ -9,7 +9,8 @@ import {
   FLAG,
   type OptionGroup,
 } from "@freezethaw/codec-kit/options";
-import type { Class, CommonOptions, Limits } from "@freezethaw/types-serialiser";
+import type { Class } from "@freezethaw/types-serialiser";
+import type { DataOptions } from "@freezethaw/types-serialiser/internal";
 import { MAX_ARGUMENT } from "../wire/items.ts";
 import { isStructuralTag } from "../wire/tags.ts";
 
@@ -36,10 +37,7 @@ export interface TagMatcher extends Pick<TagClass, "encode" | "decode"> {
 }
 
 /** The options that need no feature. Each applies in one direction or both, and is ignored in the other. */
-export interface CoreOptions
-  extends Limits,
-    BinaryOptions,
-    Pick<CommonOptions, "forbidPrototypeKeys" | "pooled" | "schema"> {
+export interface CoreOptions extends DataOptions, BinaryOptions {
   /** Writes undefined for a value that has no form, instead of failing. Default: off. */
   allowUnknown?: boolean | undefined;
   /** Leaves out properties whose value is `undefined`. Default: off. */

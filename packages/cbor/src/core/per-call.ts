@@ -8,7 +8,7 @@ export function perCall<Options, Config>(
   let byDefault: Config | undefined;
   return (options) => {
     if (options !== undefined) return configOf(settingsOf(options));
-    byDefault ??= configOf(settingsOf(undefined));
+    byDefault ??= configOf(settingsOf(options));
     return byDefault;
   };
 }

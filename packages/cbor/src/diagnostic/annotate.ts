@@ -74,7 +74,10 @@ export function alignComments(lines: readonly Line[]): Line[] {
 function annotateItem(input: Reader, indent: string, lines: Line[], end: number): void {
   if (input.pos >= end) throw truncated(end);
   const head = readBareHead(input);
-  lines.push([indent + toHex(input.bytes, head.offset, head.end).replace(/^..(?=.)/, "$& "), describe(input, head)]);
+  lines.push([
+    indent + toHex(input.bytes.subarray(head.offset, head.end)).replace(/^..(?=.)/, "$& "),
+    describe(input, head),
+  ]);
   const inner = indent.length < 2 * MAX_INDENT ? `${indent}  ` : indent;
   if (isDefiniteString(head)) {
     input.take(Math.min(head.argument, input.length - input.pos));
@@ -106,6 +109,6 @@ function annotateContent({ bytes, pos }: Reader, head: Head, indent: string, lin
       const text = readLatin1(bytes, start, end);
       comment = /^[ -~]+$/.test(text) ? printable(text) : "";
     }
-    lines.push([indent + toHex(bytes, start, end), comment]);
+    lines.push([indent + toHex(bytes.subarray(start, end)), comment]);
   }
 }

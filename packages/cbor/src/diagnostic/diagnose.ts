@@ -28,7 +28,7 @@ function formatItem(input: Reader, settings: Settings): string {
   if (major <= Major.Negative) return formatScalar(input, head) + indicator;
   if (major === Major.Tag) return `${exactArgument(input, head)}${indicator}(${formatItem(input, settings)})`;
   if (major <= Major.Text && !isIndefinite) {
-    if (major === Major.Bytes) return `h'${toHex(input.bytes, end, input.pos)}'${indicator}`;
+    if (major === Major.Bytes) return `h'${toHex(input.bytes.subarray(end, input.pos))}'${indicator}`;
     return printable(input.text(end, input.pos) ?? faultyText(input, settings, end, offset)) + indicator;
   }
   const members = (indicator && `${indicator} `) + formatMembers(input, head, settings);

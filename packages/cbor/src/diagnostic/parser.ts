@@ -1,8 +1,9 @@
-import { decodingError, Failure, overLimit } from "@freezethaw/codec-kit/failures";
+import { Failure, overLimit, parsingError } from "@freezethaw/codec-kit/failures";
 import { positionIn, readUtf8 } from "@freezethaw/codec-kit/text";
 import { floatToBinary16 } from "@freezethaw/ecb";
 import { CodecError } from "@freezethaw/types-serialiser";
-import { Writer } from "../core/encode/writer.ts";
+import { SmallWriter } from "../core/encode/small-encoder.ts";
+import { writeAnyFloat32 } from "../core/encode/writer.ts";
 import { type CborOptions, type Settings, settingsOf } from "../options.ts";
 import { bigEndianBytes, headSize, Info, Initial, MAX_ARGUMENT, Major, Size, shortestFloat } from "../wire/items.ts";
 import { flatTagsAfter, Tag } from "../wire/tags.ts";
@@ -30,13 +31,13 @@ export function fromDiagnostic(text: string, options?: CborOptions): Uint8Array<
   try {
     return new Parser(source, settings).parse();
   } catch (error) {
-    throw decodingError(error, "diagnostic notation", settings, (offset) => positionIn(text, offset ?? source.pos));
+    throw parsingError(error, "diagnostic notation", settings, (offset) => positionIn(text, offset ?? source.pos));
   }
 }
 
 /** An item's content is written first. Its head goes in front once the count or length is known. */
 class Parser {
-  private readonly out = new Writer();
+  private readonly out = new SmallWriter();
   private items = 0;
 
   constructor(
@@ -189,7 +190,7 @@ class Parser {
     const initial = info === undefined ? shortest : Major.Simple | info;
     if (initial < shortest) throw this.tooNarrow();
     if (initial === Initial.Float16) this.out.float16(floatToBinary16(value));
-    else if (initial === Initial.Float32) this.out.float32(value);
+    else if (initial === Initial.Float32) writeAnyFloat32(this.out, value);
     else this.out.float64(value);
   }
 

@@ -22,7 +22,7 @@ export function formatScalar(input: Reader, head: Head): string {
   input.pos = head.offset + 1;
   const value = input.float(head.initial);
   if (Number.isNaN(value)) {
-    const bits = toHex(input.bytes, head.offset + 1, head.end);
+    const bits = toHex(input.bytes.subarray(head.offset + 1, head.end));
     if (!PLAIN_NANS.includes(bits)) return `float'${bits}'`;
   }
   return formatFloat(value) + (head.initial === shortestFloat(value) ? "" : indicatorOf(head));

@@ -1,6 +1,6 @@
 import { appendRange, firstAbove } from "@freezethaw/codec-kit/bytes";
 import { overLimit } from "@freezethaw/codec-kit/failures";
-import { Writer } from "../core/encode/writer.ts";
+import { SmallWriter } from "../core/encode/small-encoder.ts";
 import { hasMember, readHead } from "../scan/heads.ts";
 import { Info, Initial, Major, Size } from "../wire/items.ts";
 import { isRecordTag, Tag } from "../wire/tags.ts";
@@ -18,7 +18,7 @@ const PICKED = -1;
  * in full.
  */
 export class Extractor {
-  private readonly out = new Writer();
+  private readonly out = new SmallWriter();
   /** Each shared value's index in the copy, by the offset of its mark (tag 28) in the source. */
   private readonly indexes = new Map<number, number>();
   /** Offsets in the copy, each followed by the offset that it came from. */

@@ -83,9 +83,8 @@ export function shortestFloat(value: number): Initial {
  */
 export function bigEndianBytes(magnitude: bigint): Uint8Array {
   const digits = magnitude.toString(16);
-  const bytes = new Uint8Array(Math.ceil(digits.length / 2));
-  for (let i = bytes.length - 1, end = digits.length; i >= 0; i--, end -= 2) {
-    bytes[i] = Number.parseInt(digits.substring(end - 2, end), 16);
-  }
-  return bytes;
+  const odd = digits.length % 2;
+  return new Uint8Array((digits.length + odd) / 2).map((_, i) =>
+    Number.parseInt(digits.substring(2 * i - odd, 2 * i - odd + 2), 16),
+  );
 }

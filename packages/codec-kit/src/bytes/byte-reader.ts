@@ -27,12 +27,10 @@ export class ByteReader {
   /** Starts on an input. Unless `inPlace` is set, `bytes` may be a copy of it. */
   open(input: Uint8Array, limits: FilledLimits, inPlace = false): void {
     const { length } = input;
-    if (length === 0 || (length <= SCRATCH_SIZE && !inPlace)) {
-      if (length > 0) this.scratch.set(input);
-    } else {
+    if (length > (inPlace ? 0 : SCRATCH_SIZE)) {
       this.bytes = new Uint8Array(input.buffer, input.byteOffset, length);
       this.view = new DataView(input.buffer, input.byteOffset, length);
-    }
+    } else if (length > 0) this.scratch.set(input);
     this.length = length;
     this.limits = limits;
     this.pos = 0;

@@ -33,7 +33,7 @@ export class ByteWriter {
   close(): void {
     this.limits = DEFAULT_LIMITS;
     if (this.bytes.length <= MAX_KEPT_CAPACITY) return;
-    this.lastSize = this.pos;
+    this.lastSize = this.pos + (this.pos >>> 3);
     this.pos = 0;
     this.resize(INITIAL_CAPACITY);
   }
@@ -70,29 +70,23 @@ export class ByteWriter {
     this.checkSize(this.pos);
     if (needed <= this.bytes.length) return;
     // V8 runs a full collection for every 64 MB of new buffers, whether they are written or not.
-    const likely =
-      needed <= MAX_KEPT_CAPACITY
-        ? Math.min(GROWTH * needed, MAX_KEPT_CAPACITY)
-        : this.lastSize + (this.lastSize >>> 3);
-    const preferred = needed <= likely ? likely : GROWTH * needed;
+    const likely = needed > MAX_KEPT_CAPACITY ? this.lastSize : Math.min(GROWTH * needed, MAX_KEPT_CAPACITY);
+    const preferred = needed > likely ? GROWTH * needed : likely;
     this.resize(Math.max(needed, Math.min(preferred, this.limits.maxSize + INITIAL_CAPACITY, MAX_CAPACITY)));
   }
 
   private resize(capacity: number): void {
-    const bytes = allocate(capacity);
+    let bytes: Uint8Array<ArrayBuffer> | undefined;
+    try {
+      if (capacity <= MAX_CAPACITY) bytes = new Uint8Array(capacity);
+    } catch {
+      // Out of memory: reported below.
+    }
+    if (!bytes) throw tooLarge();
     bytes.set(this.bytes.subarray(0, this.pos));
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
     this.views = undefined;
     this.end = Math.min(capacity, this.limits.maxSize);
   }
-}
-
-function allocate(capacity: number): Uint8Array<ArrayBuffer> {
-  try {
-    if (capacity <= MAX_CAPACITY) return new Uint8Array(capacity);
-  } catch {
-    // Out of memory: reported below.
-  }
-  throw tooLarge();
 }

@@ -1,5 +1,5 @@
 import { MAX_NAME_SIZE, NameCache } from "../shapes/name-cache.ts";
-import { readLikelyAscii } from "../text/conversions.ts";
+import { readLatin1, readLikelyAscii } from "../text/conversions.ts";
 import { HIGH_BITS, isAscii, MAX_WINDOWED, TextReader } from "../text/text-reader.ts";
 import { readWideText } from "../text/wide-text.ts";
 import type { ByteReader } from "./byte-reader.ts";
@@ -67,5 +67,6 @@ export function readName(input: ByteReader, start: number, end: number): string 
 
 /** Bytes of the input that are known to be ASCII, as text. */
 export function readAscii(input: ByteReader, start: number, end: number): string {
+  if (end - start > MAX_WINDOWED) return readLatin1(input.bytes, start, end);
   return input.textReader.ascii(input.bytes, start, end, input.end);
 }

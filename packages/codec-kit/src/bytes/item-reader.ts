@@ -6,11 +6,11 @@ import { ByteReader } from "./byte-reader.ts";
 /** The input of a binary format, whose heads give counts and lengths. It holds an item to `maxSize` and `maxItems`. */
 export abstract class ItemReader extends ByteReader {
   /** The data items that the heads so far have announced. */
-  items = 0;
+  items!: number;
   /** `maxItems` or the bytes that there are, whichever is less: each data item takes at least one. */
-  private budget = 0;
+  private budget!: number;
   /** The count beyond which a claim needs a closer look. */
-  checkpoint = 0;
+  checkpoint!: number;
 
   /** Starts a top-level item at `start`. */
   begin(start: number): void {

@@ -17,27 +17,27 @@ let blockBuffer: ArrayBuffer;
 
 /** The message, in the kind of buffer that the settings ask for. */
 export function resultOf(out: ByteWriter, { pooled }: { readonly pooled: boolean }): Uint8Array<ArrayBuffer> {
-  return (pooled && pooledCopy(out)) || copyMessage(out);
+  return (pooled && pooledCopy(messageOf(out))) || copyMessage(out);
 }
 
 /**
- * The message in the shared block, or `undefined` if it is too large for that. An encoder never writes straight into the
+ * A copy in the shared block of a message, or `undefined` if it is too large for that. An encoder never writes straight into the
  * block: a hook could encode a message there, or transfer the block, in the middle of the walk.
  */
-export function pooledCopy(out: ByteWriter): Uint8Array<ArrayBuffer> | undefined {
-  const { pos } = out;
-  if (pos > MAX_POOLED) return undefined;
+export function pooledCopy(message: Uint8Array): Uint8Array<ArrayBuffer> | undefined {
+  const { length } = message;
+  if (length > MAX_POOLED) return undefined;
   // A block that a user has transferred has the length 0, so it is replaced just as a full one is.
-  if (block === undefined || used + pos > block.length) {
+  if (block === undefined || used + length > block.length) {
     blockBuffer = new ArrayBuffer(BLOCK_SIZE);
     block = new Uint8Array(blockBuffer);
     used = 0;
   }
   const start = used;
-  block.set(messageOf(out), start);
+  block.set(message, start);
   // As with Node's pool, each result starts where any typed array can.
-  used = (start + pos + 7) & ~7;
-  return new Uint8Array(blockBuffer, start, pos);
+  used = (start + length + 7) & ~7;
+  return new Uint8Array(blockBuffer, start, length);
 }
 
 /** The message, in a buffer of its own. */

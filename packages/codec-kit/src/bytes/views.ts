@@ -2,6 +2,10 @@ import { type ByteInput, CodecError } from "@freezethaw/types-serialiser";
 
 const MIN_UNCLEARED_COPY = 0x4000;
 
+interface WithBuffer {
+  Buffer: { from(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array };
+}
+
 /** The bytes of a buffer or of any view, not copied. */
 export function bytesOf(source: ArrayBufferView | ArrayBufferLike): Uint8Array {
   if (source instanceof Uint8Array) return source;
@@ -54,8 +58,5 @@ function largeCopyOf(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
  * small Buffers share.
  */
 export function asBuffer({ buffer, byteOffset, length }: Uint8Array): Uint8Array {
-  const { Buffer } = globalThis as unknown as {
-    Buffer: { from(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array };
-  };
-  return Buffer.from(buffer, byteOffset, length);
+  return (globalThis as unknown as WithBuffer).Buffer.from(buffer, byteOffset, length);
 }

@@ -3,8 +3,8 @@
  * are kept.
  */
 export class Pool<Walker extends { close(): void }> {
-  private first: Walker | undefined = undefined;
-  private second: Walker | undefined = undefined;
+  private first: Walker | undefined;
+  private second: Walker | undefined;
 
   constructor(private readonly create: () => Walker) {}
 

@@ -26,16 +26,11 @@ export type EntryEncoder = (instance: object, prototype: object) => [number: big
 
 /** It is `undefined` if no entry writes. `noun` is what the numbers are of. */
 export function entryEncoder(entries: Entries, noun: string): EntryEncoder | undefined {
-  const byPrototype = new Map<object, Numbered>();
-  const matchers: Numbered[] = [];
-  for (const [number, entry] of Object.entries(entries)) {
-    if (typeof entry === "function") continue;
-    if (entry.class) byPrototype.set(entry.class.prototype, [BigInt(number), entry]);
-    else matchers.push([BigInt(number), entry]);
-  }
-  if (byPrototype.size + matchers.length === 0) return undefined;
-  // An object lists its keys in the order of their numbers only from 0 to 2^32 - 2.
-  matchers.sort(([a], [b]) => Number(a - b));
+  const writers = Object.entries(entries)
+    .flatMap(([number, entry]): Numbered[] => (typeof entry === "function" ? [] : [[BigInt(number), entry]]))
+    // An object lists its keys in the order of their numbers only from 0 to 2^32 - 2.
+    .sort(([a], [b]) => Number(a - b));
+  if (writers.length === 0) return undefined;
 
   const call = ([number, entry]: Numbered, name: "matches" | "encode", instance: object): unknown => {
     const hook = entry[name]!;
@@ -48,9 +43,10 @@ export function entryEncoder(entries: Entries, noun: string): EntryEncoder | und
   return (instance, prototype) => {
     // Plain data from another realm is no instance. Only a realm's `Array.prototype` is both a prototype and an array.
     const found =
-      byPrototype.get(prototype) ??
-      matchers.find(
+      writers.find(([, entry]) => entry.class?.prototype === prototype) ??
+      writers.find(
         (matcher) =>
+          matcher[1].matches &&
           !(Array.isArray(instance) && Array.isArray(prototype)) &&
           !isEmptyPrototype(prototype) &&
           call(matcher, "matches", instance),

@@ -1,16 +1,11 @@
-import type { Class } from "@freezethaw/types-serialiser";
 import { quoteIfNeeded } from "../failures/paths.ts";
+import { ownClassOf } from "../shapes/plain-objects.ts";
 
 /** The name of the class whose prototype this is, or "" if it has none. A parent's name does not count. */
 export function ownNameOf(prototype: object): string {
   const type = ownClassOf(prototype);
-  const name: unknown = type !== undefined && Object.hasOwn(type, "name") && type.name;
+  const name: unknown = type && Object.hasOwn(type, "name") && type.name;
   return typeof name === "string" ? name : "";
-}
-
-export function ownClassOf(prototype: object): Class | undefined {
-  const type: unknown = Object.getOwnPropertyDescriptor(prototype, "constructor")?.value;
-  return typeof type === "function" ? type : undefined;
 }
 
 /** What to call an instance in a message. */

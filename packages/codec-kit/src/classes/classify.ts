@@ -1,6 +1,6 @@
 import { brandOf } from "@freezethaw/types-serialiser/internal";
 import type { BuiltinKind } from "../builtins/kinds.ts";
-import { isEmptyPrototype, isPlainPrototype, isRawJson } from "../shapes/plain-objects.ts";
+import { type Dictionary, isEmptyPrototype, isPlainPrototype, isRawJson } from "../shapes/plain-objects.ts";
 
 /** A hook that gives one value to write in the instance's place. */
 export type Conversion = "TO_CBOR" | "TO_JSON" | "toJSON";
@@ -51,20 +51,19 @@ export function classify(instance: object, info: ClassInfo, { brands, ways, kind
     if (way === "builtin") {
       const kind = info.kind ?? (Array.isArray(instance) ? undefined : kindOf(instance));
       if (kind !== undefined) return kind;
-    } else if (way === "FREEZE" ? canFreeze(instance, info) : hasConversion(instance, way)) return way;
+    } else if ((way === "FREEZE" && info.registeredFreeze) || typeof (instance as Dictionary)[way] === "function")
+      return way;
   }
   if (Array.isArray(instance)) return "Array";
   return isEmptyPrototype(info.prototype) ? "Object" : "unknown";
 }
 
-// A field that has a hook's name but holds data is not a hook. Each name is read by a separate expression, so that V8
-// can cache each lookup.
+// A field that has a hook's name but holds data is not a hook.
 
 export function canFreeze(instance: object, { registeredFreeze }: ClassInfo): boolean {
-  return registeredFreeze !== undefined || typeof (instance as { FREEZE?: unknown }).FREEZE === "function";
+  return registeredFreeze !== undefined || hasHook(instance, "FREEZE");
 }
 
-export function hasConversion(instance: object, hook: Conversion): boolean {
-  const hooks = instance as Partial<Record<Conversion, unknown>>;
-  return typeof (hook === "TO_CBOR" ? hooks.TO_CBOR : hook === "TO_JSON" ? hooks.TO_JSON : hooks.toJSON) === "function";
+export function hasHook(instance: object, hook: Conversion | "FREEZE"): boolean {
+  return typeof (instance as Dictionary)[hook] === "function";
 }

@@ -13,7 +13,7 @@ export {
   canFreeze,
   classInfoOf,
   classify,
-  hasConversion,
+  hasHook,
   type Precedence,
 } from "./classify.ts";
 export { readByLayout } from "./direct-thawing.ts";

@@ -1,6 +1,6 @@
 import { brandOf, type Declaration, quote, RESERVED_PREFIX } from "@freezethaw/types-serialiser/internal";
 import type { BuiltinKind } from "../builtins/kinds.ts";
-import { Failure, hookFailure } from "../failures/failure.ts";
+import { Failure, hookFailure, wrongResult } from "../failures/failure.ts";
 import { isPlainPrototype } from "../shapes/plain-objects.ts";
 import { nameClashAdvice } from "./advice.ts";
 import { type ClassFormat, ClassHeader } from "./class-header.ts";
@@ -96,6 +96,5 @@ function badValues(values: unknown): Failure {
     const reason = `THAW cannot take more than ${MAX_VALUES} values: have FREEZE return them inside one array`;
     return new Failure("LIMIT", reason);
   }
-  const failure = new Failure("HOOK", "FREEZE must return an array");
-  return failure.causedBy(new TypeError(failure.reason));
+  return wrongResult("FREEZE must return an array");
 }

@@ -2,7 +2,7 @@ import { type Class, Frozen } from "@freezethaw/types-serialiser";
 import { quote, type ThawHooks } from "@freezethaw/types-serialiser/internal";
 import type { Builtin } from "../builtins/form.ts";
 import { Failure, hookFailure } from "../failures/failure.ts";
-import { applySchema, describeSchema } from "../failures/schemas.ts";
+import { applySchema } from "../failures/schemas.ts";
 import { asDictionary, type Dictionary } from "../shapes/plain-objects.ts";
 import { refusePrototypeKeysIn } from "../shapes/prototype-keys.ts";
 import type { Shape } from "../shapes/shape-trie.ts";
@@ -120,15 +120,17 @@ export class Thawer extends ClassHeader {
     const { schema } = this.hooks;
     if (schema === undefined) return fields ? this.fieldsOf(stored[0], offset) : stored;
     const [first] = stored;
+    const subject = `the schema of ${quote(name)}`;
     const output = applySchema(
       schema,
       !fields ? stored : first instanceof Map ? this.fieldsOf(first, offset) : first,
       offset,
-      name,
+      subject,
+      "its values",
     );
     if (typeof output === "object" && output !== null && Array.isArray(output) === !fields) return output;
     const wrong = new TypeError(`Its output must be ${fields ? "an object of fields" : "an array of values"}`);
-    throw hookFailure(describeSchema(name), wrong, offset);
+    throw hookFailure(subject, wrong, offset);
   }
 
   private fieldsOf(map: unknown, offset: number): Dictionary {

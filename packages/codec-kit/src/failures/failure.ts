@@ -15,31 +15,29 @@ export class Failure {
   readonly steps: Step[] = [];
   /** What could not be encoded, such as the name of a class. */
   subject = "the value";
-  /** What the user's code threw. */
-  thrown: { cause: unknown } | undefined;
-  /** What a schema found. */
-  details: Pick<CodecError, "issues"> | undefined;
 
   constructor(
     readonly code: CodecErrorCode,
     readonly reason: string,
     public offset?: number,
+    /** What the user's code threw, or what a schema found. */
+    readonly details?: Pick<CodecError, "cause" | "issues">,
   ) {}
 
   about(subject: string): this {
     this.subject = subject;
     return this;
   }
-
-  causedBy(cause: unknown): this {
-    this.thrown = { cause };
-    return this;
-  }
 }
 
 /** The failure for an exception from the user's code. Its message may hold data, so it is kept as the cause only. */
 export function hookFailure(hook: string, cause: unknown, offset?: number): Failure {
-  return new Failure("HOOK", `${hook} threw: see the cause`, offset).causedBy(cause);
+  return new Failure("HOOK", `${hook} threw: see the cause`, offset, { cause });
+}
+
+/** The failure for a hook that has given what cannot be written. */
+export function wrongResult(reason: string): Failure {
+  return new Failure("HOOK", reason, undefined, { cause: new TypeError(reason) });
 }
 
 /** What is wrong with the result of a hook that must give a value at once, if anything is. */
@@ -49,8 +47,8 @@ export function faultOfResult(result: unknown): string | undefined {
 }
 
 /** Notes that `error` happened under `key` of `container`. Either may be `undefined`. The caller throws the result. */
-export function within(error: unknown, container: object | undefined, key?: string | number): Failure {
-  const failure = toFailure(error);
+export function within(error: unknown, container?: object, key?: string | number): Failure {
+  const failure = knownFailure(error) ?? hookFailure("a getter or proxy", error);
   failure.steps.push({ container, key });
   return failure;
 }
@@ -64,11 +62,11 @@ export function under(error: unknown, key: string | number, array?: unknown[]): 
   return error;
 }
 
-export function toFailure(error: unknown): Failure {
+/** The failure that `error` stands for, unless other code has thrown it. */
+export function knownFailure(error: unknown): Failure | undefined {
   if (error instanceof Failure) return error;
   if (isStackOverflow(error)) return stackFailure();
-  if (error instanceof MissingGlobal) return new Failure("UNSUPPORTED", (error as MissingGlobal).reason);
-  return hookFailure("a getter or proxy", error);
+  return error instanceof MissingGlobal ? new Failure("UNSUPPORTED", (error as MissingGlobal).reason) : undefined;
 }
 
 /** For a runtime that lacks a standard class. It is a CodecError, since it may also be thrown outside a walk. */
@@ -83,8 +81,13 @@ export class MissingGlobal extends CodecError {
 }
 
 /** For what no engine can hold, however high the limits are. */
-export function tooLarge(): Failure {
-  return new Failure("LIMIT", "it is larger than this JavaScript engine can hold, whatever maxSize is");
+export function tooLarge(details?: { cause: unknown }): Failure {
+  return new Failure(
+    "LIMIT",
+    "it is larger than this JavaScript engine can hold, whatever maxSize is",
+    undefined,
+    details,
+  );
 }
 
 export function stackFailure(): Failure {

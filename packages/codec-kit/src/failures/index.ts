@@ -1,8 +1,8 @@
 // How a failure leaves a walker and becomes a CodecError, and the limits.
 
-export { Failure, faultOfResult, hookFailure, under, within } from "./failure.ts";
+export { Failure, faultOfResult, hookFailure, under, within, wrongResult } from "./failure.ts";
 export { DEFAULT_LIMITS, type FilledLimits, LARGE_ITEM, NO_LIMITS, overLimit } from "./limits.ts";
 export { formatPath, stepOfEntry } from "./paths.ts";
-export { decodingError, encodingError } from "./reports.ts";
+export { decodingError, encodingError, parsingError } from "./reports.ts";
 export { checkItem } from "./schemas.ts";
 export { warn, warnOnce } from "./warnings.ts";

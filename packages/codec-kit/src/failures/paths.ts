@@ -18,9 +18,8 @@ export function formatPath(path: Path): string {
   if (path.length > 2 * PATH_STEPS_AT_EACH_END) {
     return `${formatPath(path.slice(0, PATH_STEPS_AT_EACH_END))} ... ${formatPath(path.slice(-PATH_STEPS_AT_EACH_END))}`;
   }
-  const steps = path.map((step) => {
-    const name = typeof step === "string" ? quoteIfNeeded(step) : step;
-    return typeof step === "string" && name === step ? `.${name}` : `[${name}]`;
-  });
+  const steps = path.map((step) =>
+    typeof step === "string" ? (quoteIfNeeded(step) === step ? `.${step}` : `[${quote(step)}]`) : `[${step}]`,
+  );
   return steps.join("").replace(/^\./, "");
 }

@@ -1,6 +1,6 @@
-import { CodecError, type CodecErrorCode, type Limits } from "@freezethaw/types-serialiser";
+import { CodecError, type Limits } from "@freezethaw/types-serialiser";
 import type { CodecErrorDetails } from "@freezethaw/types-serialiser/internal";
-import { Failure, isStackOverflow, MissingGlobal, stackFailure, toFailure } from "./failure.ts";
+import { Failure, isStackOverflow, knownFailure, stackFailure, tooLarge, within } from "./failure.ts";
 import { DEFAULT_LIMITS } from "./limits.ts";
 import { formatPath } from "./paths.ts";
 
@@ -11,7 +11,7 @@ import { formatPath } from "./paths.ts";
  * error.
  */
 function withTrueCause(failure: Failure, { maxDepth = 0 }: Limits): Failure {
-  return maxDepth > DEFAULT_LIMITS.maxDepth && isStackOverflow(failure.thrown?.cause) ? stackFailure() : failure;
+  return maxDepth > DEFAULT_LIMITS.maxDepth && isStackOverflow(failure.details?.cause) ? stackFailure() : failure;
 }
 
 /**
@@ -19,7 +19,7 @@ function withTrueCause(failure: Failure, { maxDepth = 0 }: Limits): Failure {
  * recognised here because its path goes through one container twice.
  */
 export function encodingError(error: unknown, limits: Limits, cycleAdvice: string): CodecError {
-  const original = toFailure(error);
+  const original = within(error);
   let failure = withTrueCause(original, limits);
   const path: (string | number)[] = [];
   const seen = new Set<object>();
@@ -36,41 +36,45 @@ export function encodingError(error: unknown, limits: Limits, cycleAdvice: strin
   const place = path.length > 0 ? ` at ${formatPath(path)}` : "";
   return new CodecError(failure.code, `Cannot encode ${failure.subject}${place}: ${failure.reason}`, {
     path,
-    ...failure.thrown,
+    ...failure.details,
   });
 }
-
-/** The errors that are about a value. A scanner can find the others too, and it knows no path. */
-const PATH_CODES: readonly CodecErrorCode[] = ["UNKNOWN_CLASS", "HOOK", "SCHEMA"];
 
 /** Where a decoder failed. */
 export type Position = { offset: number } & Pick<CodecErrorDetails, "line" | "column">;
 
 /**
- * The CodecError for whatever a decoder threw. `locate` turns the offset that the failure names, if it
- * names one, into a position in the user's input.
+ * The CodecError for whatever a decoder threw. `locate` turns the offset that the failure names, if it names one, into a
+ * position in the user's input.
  */
 export function decodingError(
   error: unknown,
   format: string,
   limits: Limits,
   locate: (offset: number | undefined) => Position,
+  describe = ({ offset }: Position): string => `offset ${offset}`,
 ): CodecError {
   // Hooks are wrapped where they are called, so anything else is the engine refusing a string, array or Map.
-  const original =
-    error instanceof Failure || error instanceof MissingGlobal || isStackOverflow(error)
-      ? toFailure(error)
-      : new Failure("LIMIT", "it is larger than this JavaScript engine can hold").causedBy(error);
-  const { code, reason, thrown, details } = withTrueCause(original, limits);
+  const original = knownFailure(error) ?? tooLarge({ cause: error });
+  const { code, reason, details } = withTrueCause(original, limits);
   const position = locate(original.offset);
-  const place =
-    position.line === undefined ? `offset ${position.offset}` : `line ${position.line}, column ${position.column}`;
-  const path = PATH_CODES.includes(code) && original.steps.map(({ key }) => key!).reverse();
-  const inside = path && path.length > 0 ? `in ${formatPath(path)}, ` : "";
-  return new CodecError(code, `Cannot decode ${format} at ${place}: ${inside}${reason}`, {
+  // Only these are about a value. A scanner can find the others too, and it knows no path.
+  const isAboutValue = code === "UNKNOWN_CLASS" || code === "HOOK" || code === "SCHEMA";
+  const path = isAboutValue ? original.steps.reverse().map(({ key }) => key!) : [];
+  const inside = path.length > 0 ? `in ${formatPath(path)}, ` : "";
+  return new CodecError(code, `Cannot decode ${format} at ${describe(position)}: ${inside}${reason}`, {
     ...position,
-    ...(path && { path }),
-    ...thrown,
+    ...(isAboutValue && { path }),
     ...details,
   });
+}
+
+/** Like `decodingError`, for a format of text. */
+export function parsingError(
+  error: unknown,
+  format: string,
+  limits: Limits,
+  locate: (offset: number | undefined) => Position,
+): CodecError {
+  return decodingError(error, format, limits, locate, ({ line, column }) => `line ${line}, column ${column}`);
 }

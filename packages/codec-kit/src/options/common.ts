@@ -40,7 +40,7 @@ export interface CommonSettings extends DataSettings, Filled<Omit<CommonOptions,
 export const LIMIT_RULES: Rules<Limits> = { maxDepth: COUNT, maxSize: COUNT, maxItems: COUNT };
 
 const ITEM_SCHEMA: Rule = {
-  expects: "a class or a Standard Schema, such as those of Zod, Valibot and ArkType",
+  expects: "a class or a Standard Schema",
   accepts: (value) => isSchema(value) || (typeof value === "function" && typeof value.prototype === "object"),
 };
 

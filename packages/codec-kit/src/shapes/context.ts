@@ -13,7 +13,5 @@ export interface Context {
   thawerIndex: number;
 }
 
-/** A context for a walker that predicts no keys. */
-export function emptyContext(): Context {
-  return { firstKey: undefined, planIndex: 0, thawerIndex: 0 };
-}
+/** For a walker that predicts nothing. It only passes its contexts on. */
+export const NO_CONTEXT = {} as Context;

@@ -1,6 +1,6 @@
 // Plain objects and arrays: predicting their keys, and reading and making them in the ways that suit V8.
 
-export { type Context, emptyContext } from "./context.ts";
+export { type Context, NO_CONTEXT } from "./context.ts";
 export { writeElements } from "./elements.ts";
 export { EncodedBytes } from "./encoded-bytes.ts";
 export { checkDuplicate, type Mark, readMap, readMember, readProperties } from "./maps.ts";

@@ -1,3 +1,5 @@
+import type { Class } from "@freezethaw/types-serialiser";
+
 /** An object used as data. */
 export type Dictionary = Record<string, unknown>;
 
@@ -19,14 +21,17 @@ export function isPlainPrototype(prototype: object | null): boolean {
  * dictionaries of Fastify do. The prototype of `process.env` has only a constructor, which is native and has no name.
  */
 export function isEmptyPrototype(prototype: object | null): boolean {
-  let current = prototype;
-  for (; !isPlainPrototype(current); current = Object.getPrototypeOf(current)) {
-    const keys = Reflect.ownKeys(current!);
-    if (keys.length === 0) continue;
-    const type: unknown = keys.length === 1 && Object.getOwnPropertyDescriptor(current, "constructor")?.value;
-    if (typeof type !== "function" || type.name !== "" || !isNative(type)) return false;
+  for (let current = prototype; !isPlainPrototype(current); current = Object.getPrototypeOf(current)) {
+    const { length } = Reflect.ownKeys(current!);
+    const type = length === 1 && ownClassOf(current!);
+    if (length > 0 && !(type && type.name === "" && isNative(type))) return false;
   }
   return true;
+}
+
+export function ownClassOf(prototype: object): Class | undefined {
+  const type: unknown = Object.getOwnPropertyDescriptor(prototype, "constructor")?.value;
+  return typeof type === "function" ? type : undefined;
 }
 
 /** Whether a function is the engine's own. */

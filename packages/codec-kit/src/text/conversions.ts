@@ -43,14 +43,14 @@ export function unitAt(text: string, index: number): number {
 }
 
 function requireGlobal<Name extends "TextEncoder" | "TextDecoder">(name: Name): (typeof globalThis)[Name] {
-  if (globalThis[name] === undefined) throw new MissingGlobal(name);
+  if (!globalThis[name]) throw new MissingGlobal(name);
   return globalThis[name];
 }
 
 function fromCodes(codes: Uint8Array | Uint16Array, start: number, end: number): string {
   let text = "";
   for (let at = start; at < end; at += CODES_PER_CALL) {
-    text += Reflect.apply(String.fromCharCode, undefined, codes.subarray(at, Math.min(end, at + CODES_PER_CALL)));
+    text += Reflect.apply(String.fromCharCode, undefined, codes.subarray(at, Math.min(at + CODES_PER_CALL, end)));
   }
   return text;
 }
@@ -137,10 +137,10 @@ export function toBase64(bytes: Uint8Array): string {
 }
 
 /** Two lower-case digits for each byte. */
-export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
-  const digits = new Uint8Array(2 * (end - start));
+export function toHex(bytes: Uint8Array): string {
+  const digits = new Uint8Array(2 * bytes.length);
   for (let i = 0; i < digits.length; i++) {
-    const nibble = (bytes[start + (i >>> 1)]! >> (i & 1 ? 0 : 4)) & 0xf;
+    const nibble = (bytes[i >>> 1]! >> (i & 1 ? 0 : 4)) & 0xf;
     digits[i] = nibble + (nibble < 10 ? 0x30 : 0x61 - 10);
   }
   return readLatin1(digits);

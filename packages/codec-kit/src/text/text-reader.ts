@@ -24,15 +24,14 @@ export class TextReader {
 
   /** The UTF-8 from `start` to `end` as text, or `undefined` if it is faulty. No byte from `limit` on is read. */
   read(bytes: Uint8Array, _view: DataView, start: number, end: number, limit: number): string | undefined {
-    let bits = end - start > MAX_WINDOWED ? 0x80 : 0;
-    for (let at = start; at < end && bits < 0x80; at++) bits |= bytes[at]!;
-    return bits < 0x80 ? this.ascii(bytes, start, end, limit) : readUtf8(bytes, start, end);
+    let at = start;
+    if (end - start <= MAX_WINDOWED) while (at < end && bytes[at]! < 0x80) at++;
+    return at < end ? readUtf8(bytes, start, end) : this.ascii(bytes, start, end, limit);
   }
 
-  /** Bytes that are known to be ASCII, as text. */
+  /** At most `MAX_WINDOWED` bytes that are known to be ASCII, as text. */
   ascii(bytes: Uint8Array, start: number, end: number, limit: number): string {
     if (end > this.windowEnd || start < this.windowStart) {
-      if (end - start > MAX_WINDOWED) return readLatin1(bytes, start, end);
       this.windowStart = start;
       this.windowEnd = Math.min(start + WINDOW_SIZE, limit);
       this.window = readLatin1(bytes, start, this.windowEnd);

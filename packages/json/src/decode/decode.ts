@@ -1,5 +1,5 @@
 import { inputBytes, Pool, UNFINISHED } from "@freezethaw/codec-kit/bytes";
-import { checkItem, decodingError, Failure, overLimit } from "@freezethaw/codec-kit/failures";
+import { checkItem, Failure, overLimit, parsingError } from "@freezethaw/codec-kit/failures";
 import { type CharacterSizes, IN_STRING, IN_UTF8, Locator, utf8Bytes, writeUtf8 } from "@freezethaw/codec-kit/text";
 import { CodecError, type Prefix } from "@freezethaw/types-serialiser";
 import type { Settings } from "../options.ts";
@@ -42,7 +42,7 @@ function open({ bytes, sizes }: Utf8, settings: Settings): Parser {
 }
 
 function withPosition(error: unknown, { input, settings }: Parser, { bytes, sizes }: Utf8): CodecError {
-  return decodingError(error, "JSON", settings, (offset) => new Locator().after(bytes, offset ?? input.pos, sizes));
+  return parsingError(error, "JSON", settings, (offset) => new Locator().after(bytes, offset ?? input.pos, sizes));
 }
 
 export function tornUnit(offset: number): Failure {

@@ -11,7 +11,7 @@ import {
   type FrozenForm,
   formOf,
   freezeBuiltin,
-  hasConversion,
+  hasHook,
   layoutFor,
   type Plan,
   type Precedence,
@@ -115,8 +115,7 @@ function advice(instance: object, plan: Plan, { allowTags, exact }: Settings): s
   if (plan.brand === "Container") return "await its end(), and use the fragment that gives";
   if (plan.brand === "Frozen" || canFreeze(instance, plan)) return "set preserveTypes to write frozen objects";
   if (builtinKindOf(instance) !== undefined) return "set preserveTypes to write built-in types";
-  if (!exact && (hasConversion(instance, "TO_JSON") || hasConversion(instance, "toJSON")))
-    return "convertBlessed is off";
+  if (!exact && (hasHook(instance, "TO_JSON") || hasHook(instance, "toJSON"))) return "convertBlessed is off";
   const ways = allowTags
     ? "give it a FREEZE method,"
     : "give it a TO_JSON method, or set preserveTypes and give it a FREEZE method";

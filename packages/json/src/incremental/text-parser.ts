@@ -1,5 +1,5 @@
 import { UNFINISHED } from "@freezethaw/codec-kit/bytes";
-import { decodingError, type Failure, LARGE_ITEM, overLimit } from "@freezethaw/codec-kit/failures";
+import { type Failure, LARGE_ITEM, overLimit, parsingError } from "@freezethaw/codec-kit/failures";
 import { ChunkParser } from "@freezethaw/codec-kit/streams";
 import { IN_STRING, IN_UTF8, Locator, readUtf8Leniently } from "@freezethaw/codec-kit/text";
 import type { IncrementalParser } from "@freezethaw/types-serialiser";
@@ -158,7 +158,7 @@ export class TextParser extends ChunkParser implements JsonParser {
         scanner.restart();
       }
     } catch (error) {
-      throw decodingError(error, "JSON", settings, (offset) =>
+      throw parsingError(error, "JSON", settings, (offset) =>
         locator.after(bytes.subarray(located), (offset ?? parser!.input.pos) - located, sizes),
       );
     } finally {

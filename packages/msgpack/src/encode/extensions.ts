@@ -1,5 +1,5 @@
 import { describeInstance, inexact } from "@freezethaw/codec-kit/classes";
-import { Failure, hookFailure } from "@freezethaw/codec-kit/failures";
+import { Failure, hookFailure, wrongResult } from "@freezethaw/codec-kit/failures";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { EXT_TIMESTAMP, encodeTimeSpecToTimestamp } from "@msgpack/msgpack";
 import { Extension, FROZEN_TYPE, isBytes, isExtensionType } from "../extension.ts";
@@ -66,8 +66,7 @@ export function writeByEntry(encoder: Encoder, instance: object, prototype: obje
   if (found === undefined) return false;
   const [type, data] = found;
   if (!isBytes(data)) {
-    const failure = new Failure("HOOK", `encode of extension ${type} must return a Uint8Array`);
-    throw failure.causedBy(new TypeError(failure.reason)).about(describeInstance(instance));
+    throw wrongResult(`encode of extension ${type} must return a Uint8Array`).about(describeInstance(instance));
   }
   writeData(encoder.out, Number(type), data);
   return true;

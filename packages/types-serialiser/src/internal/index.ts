@@ -1,5 +1,6 @@
 // What codec-kit and the formats need beyond the public API. They pin this package's version.
 
+export type { DataOptions } from "../codec.ts";
 export type { CodecErrorDetails } from "../codec-error.ts";
 export { OLD_TABLE, type OldThawer } from "../compat-0.1/old-table.ts";
 export {

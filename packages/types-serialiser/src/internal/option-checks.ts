@@ -15,7 +15,6 @@ export type Rules<Options> = { readonly [Name in keyof Options & string]: Rule }
 export const FLAG: Rule = { expects: "true or false", accepts: (value) => typeof value === "boolean" };
 export const TEXT: Rule = { expects: "a string", accepts: (value) => typeof value === "string" };
 export const FUNCTION: Rule = { expects: "a function", accepts: (value) => typeof value === "function" };
-export const RECORD: Rule = { expects: "a plain object", accepts: isRecord };
 
 function isRecord(value: unknown): boolean {
   // Only own properties are read, so a limit or a guard that is inherited would be ignored.
@@ -25,6 +24,8 @@ function isRecord(value: unknown): boolean {
   }
   return Object.prototype.toString.call(value) === "[object Object]" && brandOf(value) === undefined;
 }
+
+export const RECORD: Rule = { expects: "a plain object", accepts: isRecord };
 
 /**
  * The names of the options that were given.

@@ -11,7 +11,7 @@ export function escapeUnit(unit: string): string {
  */
 export function printable(text: string): string {
   return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
-    character.split("").map(escapeUnit).join(""),
+    character.replace(/./gs, escapeUnit),
   );
 }
 

@@ -33,17 +33,17 @@ export abstract class Decoder {
   config!: DecoderConfig;
   settings!: Settings;
   /** The extra bytes that the item would take with its references expanded. They count towards `maxSize`. */
-  expansion = 0;
+  expansion!: number;
 
   // What the readers of tags keep between their calls.
   /** Until the item ends. */
-  itemState: object | undefined = undefined;
+  itemState: object | undefined;
   /** From one item of a sequence to the next. */
   sequenceState: unknown[] | undefined = undefined;
   /** While it is set, it is told of every string, so no string may be skipped. */
-  strings: StringListener | undefined = undefined;
+  strings: StringListener | undefined;
 
-  protected readsBigints = false;
+  protected readsBigints!: boolean;
 
   /** `rootContext` is for the values that have no position of their own. */
   constructor(

@@ -2,9 +2,9 @@ import { Pool } from "@freezethaw/codec-kit/bytes";
 import {
   type Context,
   type Dictionary,
-  emptyContext,
   MAX_KEYS_WITHOUT_SAMPLE,
   MAX_SHAPE_KEYS,
+  NO_CONTEXT,
   readMember,
   sampleOf,
   startsWithDigit,
@@ -73,5 +73,5 @@ class KeyCachingDecoder extends Decoder {
 }
 
 export const coreDecoders: Pool<Decoder> = /* @__PURE__ */ new Pool<Decoder>(
-  () => new KeyCachingDecoder(new TextReader(), emptyContext()),
+  () => new KeyCachingDecoder(new TextReader(), NO_CONTEXT),
 );

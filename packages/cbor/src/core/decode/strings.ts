@@ -50,7 +50,7 @@ export function sliceBytes(decoder: Decoder, start: number, end: number, as: Byt
 /** Reads an indefinite string. Each chunk of text must be UTF-8 on its own (RFC 8949 section 3.2.3). */
 function readChunks(decoder: Decoder, major: Major, as: BytesAs): Uint8Array | string {
   const { input } = decoder;
-  /** The start and the end of each chunk, in turn. */
+  /** The end and the start of each chunk, in turn. */
   const ranges: number[] = [];
   let total = 0;
   let text = major === Major.Text ? "" : undefined;
@@ -59,7 +59,7 @@ function readChunks(decoder: Decoder, major: Major, as: BytesAs): Uint8Array | s
     const length = input.chunk(major);
     if (length === Size.Indefinite) break;
     const start = input.take(length);
-    ranges.push(start, input.pos);
+    ranges.push(input.pos, start);
     total += length;
     if (text === undefined) continue;
     const chunk = textOf(decoder, start, offset);
@@ -67,8 +67,11 @@ function readChunks(decoder: Decoder, major: Major, as: BytesAs): Uint8Array | s
   }
   if (text !== undefined) return text;
   const bytes = new Uint8Array(total);
-  for (let i = 0, at = 0; i < ranges.length; at += ranges[i + 1]! - ranges[i]!, i += 2) {
-    bytes.set(input.bytes.subarray(ranges[i], ranges[i + 1]), at);
+  // From the last chunk to the first.
+  while (ranges.length > 0) {
+    const chunk = input.bytes.subarray(ranges.pop(), ranges.pop());
+    total -= chunk.length;
+    bytes.set(chunk, total);
   }
   return as === "text" ? readLatin1(bytes) : as === "buffer" ? asBuffer(bytes) : bytes;
 }

@@ -11,12 +11,6 @@ import type { ContentReader } from "./config.ts";
 import type { Decoder, Mark } from "./decoder.ts";
 import { readBytes } from "./strings.ts";
 
-export const CORE_READERS: ReadonlyMap<number, ContentReader> = /* @__PURE__ */ new Map<number, ContentReader>([
-  [Tag.Bignum, readBignum],
-  [Tag.NegativeBignum, readBignum],
-  [Tag.SelfDescribed, readThrough],
-]);
-
 /**
  * Reads a tagged item whose initial byte was just read: by the user's entry, by a built-in reader, or as a `Tagged`.
  */
@@ -96,3 +90,9 @@ export function readByteContent(decoder: Decoder, tag: number, offset: number, d
   if (!(bytes instanceof Uint8Array)) throw badValue(tag, "a byte string", offset);
   return bytes;
 }
+
+export const CORE_READERS: ReadonlyMap<number, ContentReader> = /* @__PURE__ */ new Map<number, ContentReader>([
+  [Tag.Bignum, readBignum],
+  [Tag.NegativeBignum, readBignum],
+  [Tag.SelfDescribed, readThrough],
+]);

@@ -1,15 +1,15 @@
-import { Pool } from "@freezethaw/codec-kit/bytes";
+import type { Pool } from "@freezethaw/codec-kit/bytes";
 import type { ClassInfo, Classification, Precedence } from "@freezethaw/codec-kit/classes";
 import { type EntryEncoder, entryEncoder } from "@freezethaw/codec-kit/classes";
-import { type Context, type Dictionary, emptyContext } from "@freezethaw/codec-kit/shapes";
+import type { Context, Dictionary } from "@freezethaw/codec-kit/shapes";
 import type { Settings } from "../../options.ts";
 import { needs } from "../missing-features.ts";
-import { Encoder } from "./encoder.ts";
+import type { Encoder } from "./encoder.ts";
 import { PRECEDENCE, writeAnyInstance } from "./instances.ts";
 import { type Distinct, writeDistinctEntries, writeProperties } from "./maps.ts";
 import { writeChosenTag } from "./tags.ts";
 import { CORE_WRITERS } from "./values.ts";
-import { Writer, type WriterSlots } from "./writer.ts";
+import type { WriterSlots } from "./writer.ts";
 
 /** Writes one kind of value. `info` is given for an instance. */
 export type ValueWriter<Value = never> = (
@@ -35,13 +35,13 @@ export interface EncoderConfig extends WriterSlots {
   /** Writes the value of a whole item. */
   item: (encoder: Encoder, value: unknown, depth: number) => void;
   /** Takes the place of `Encoder.object` for every object. */
-  object: ValueWriter<object> | undefined;
+  object?: ValueWriter<object> | undefined;
   /** Takes the place of `Encoder.properties` for every plain object. */
   properties: ValueWriter<Dictionary> | undefined;
   /** Writes a map from its keys and values in turn. */
   entries: (encoder: Encoder, entries: readonly unknown[], distinct: Distinct, depth: number, context: Context) => void;
   /** Takes the place of the writer for every text string. */
-  text: ((encoder: Encoder, text: string) => void) | undefined;
+  text?: ((encoder: Encoder, text: string) => void) | undefined;
   bytes: (encoder: Encoder, bytes: Uint8Array) => void;
   /** Writes a tag that the user has chosen, and then has `writeContent` write at the depth inside it. */
   chosenTag: (encoder: Encoder, tag: number | bigint, depth: number, writeContent: (depth: number) => void) => void;
@@ -51,16 +51,16 @@ export interface EncoderConfig extends WriterSlots {
   precedence: Precedence;
   readonly classTags: EntryEncoder | undefined;
   /** What the features know about classes. The core only carries it. */
-  planner: object | undefined;
+  planner?: object | undefined;
 
   // Each of these throws a Failure to refuse something.
-  checkInstance: ((instance: object, as: Classification, info: ClassInfo, settings: Settings) => void) | undefined;
+  checkInstance?: ((instance: object, as: Classification, info: ClassInfo, settings: Settings) => void) | undefined;
   /** Called before a tag that the codec itself has chosen. */
-  checkTag: ((tag: number) => void) | undefined;
+  checkTag?: ((tag: number) => void) | undefined;
   /** Called before a property is left out. */
-  checkOmission: (() => void) | undefined;
+  checkOmission?: (() => void) | undefined;
   /** Called after an instance has been written in a form that no cycle can pass through. */
-  checkAcyclic: ((instance: object, info?: ClassInfo) => void) | undefined;
+  checkAcyclic?: ((instance: object, info?: ClassInfo) => void) | undefined;
   /** Improves on the `usual` advice for an instance that has no form. */
   advise?(instance: object, info: ClassInfo, usual: string): string;
   /** What the error for a cycle advises. */
@@ -76,29 +76,33 @@ export interface Writing {
 }
 
 /** A function that makes the config for some settings, for the core with these features. */
-export function encoderConfigFactory(features: readonly Writing[]): (settings: Settings) => EncoderConfig {
+export function encoderConfigFactory(
+  encoders: Pool<Encoder>,
+  features: readonly Writing[],
+): (settings: Settings) => EncoderConfig {
   let writers: Writers | undefined;
   return (settings) => {
     if (writers === undefined) {
       writers = { ...CORE_WRITERS };
       for (const feature of features) feature.addWriters?.(writers);
     }
-    const config = coreEncoderConfig(settings, writers);
+    const config = coreEncoderConfig(settings, encoders, writers);
+    // V8 should see one kind of config, whichever slots the features fill, and in whatever order.
+    config.object = config.text = config.planner = undefined;
+    config.checkInstance = config.checkTag = config.checkOmission = config.checkAcyclic = undefined;
     for (const feature of features) feature.configure?.(config);
     return config;
   };
 }
 
-export function coreEncoderConfig(settings: Settings, writers = CORE_WRITERS): EncoderConfig {
+export function coreEncoderConfig(settings: Settings, encoders: Pool<Encoder>, writers = CORE_WRITERS): EncoderConfig {
   const replacesSurrogates = settings.invalidText === "replace";
   return {
     settings,
     writers,
     item: writeRoot,
-    object: undefined,
     properties: settings.omitUndefined || replacesSurrogates ? writeProperties : undefined,
     entries: writeDistinctEntries,
-    text: undefined,
     bytes: writeBytes,
     chosenTag: writeChosenTag,
     float: settings.floats === "double" ? writeDouble : writeShortestFloat,
@@ -107,16 +111,10 @@ export function coreEncoderConfig(settings: Settings, writers = CORE_WRITERS): E
     instance: writeAnyInstance,
     precedence: PRECEDENCE,
     classTags: settings.tags && entryEncoder(settings.tags, "tag"),
-    planner: undefined,
-    checkInstance: undefined,
-    checkTag: undefined,
-    checkOmission: undefined,
-    checkAcyclic: undefined,
     cycleAdvice: CYCLE_ADVICE,
   };
 }
 
-const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder(new Writer(), emptyContext()));
 const CYCLE_ADVICE = /* @__PURE__ */ needs("withSharing");
 const writeRoot: EncoderConfig["item"] = (encoder, value, depth) => encoder.value(value, depth, encoder.rootContext);
 const writeBytes: EncoderConfig["bytes"] = ({ out }, bytes) => out.byteString(bytes);

@@ -1,14 +1,13 @@
-import { pooledCopy } from "@freezethaw/codec-kit/bytes";
-import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { encodingError } from "@freezethaw/codec-kit/failures";
 import type { EncoderConfig } from "./config.ts";
+import type { Encoder } from "./encoder.ts";
 import type { Writer } from "./writer.ts";
 
 /** Encodes `value`, and lends the finished bytes to `deliver`. */
 export function withEncoded<Result>(
   value: unknown,
   config: EncoderConfig,
-  deliver: (out: Writer, report: EncodingReport) => Result,
+  deliver: (out: Writer, encoder: Encoder) => Result,
 ): Result {
   const encoder = config.encoders.acquire();
   try {
@@ -20,14 +19,10 @@ export function withEncoded<Result>(
   }
 }
 
-function copy(out: Writer): Uint8Array<ArrayBuffer> {
-  return out.copy();
-}
-
-function copyToPool(out: Writer): Uint8Array<ArrayBuffer> {
-  return pooledCopy(out) ?? out.copy();
+function toResult(out: Writer, encoder: Encoder): Uint8Array<ArrayBuffer> {
+  return out.result(encoder.config.settings);
 }
 
 export function encodeWith(value: unknown, config: EncoderConfig): Uint8Array<ArrayBuffer> {
-  return withEncoded(value, config, config.settings.pooled ? copyToPool : copy);
+  return withEncoded(value, config, toResult);
 }

@@ -1,6 +1,6 @@
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
-import { overLimit, within } from "@freezethaw/codec-kit/failures";
-import { type Context, type Dictionary, isRawJson } from "@freezethaw/codec-kit/shapes";
+import { overLimit } from "@freezethaw/codec-kit/failures";
+import type { Context, Dictionary } from "@freezethaw/codec-kit/shapes";
 import { Initial, Major } from "../../wire/items.ts";
 import { Tag } from "../../wire/tags.ts";
 import type { EncoderConfig } from "./config.ts";
@@ -12,7 +12,7 @@ import type { Writer } from "./writer.ts";
  * Two parameters run through the walk. `depth` is how many more levels may open. `context` is the position of the
  * value, which the fast paths use for prediction.
  */
-export class Encoder implements EncodingReport {
+export abstract class Encoder implements EncodingReport {
   /** It is set only while an item is being written. */
   config!: EncoderConfig;
   /** The extra bytes that the item would take with its references expanded. They count towards `maxSize`. */
@@ -72,28 +72,10 @@ export class Encoder implements EncodingReport {
     else config.text(this, text);
   }
 
-  object(object: object, depth: number, context: Context): void {
-    // Once an array's length has been read, V8 knows its prototype without a call.
-    if (Array.isArray(object) && object.length >= 0 && Object.getPrototypeOf(object) === Array.prototype) {
-      this.array(object, depth, context);
-      return;
-    }
-    const prototype: object | null = Object.getPrototypeOf(object);
-    const isData = prototype === null ? !Array.isArray(object) && !isRawJson(object) : prototype === Object.prototype;
-    if (isData) this.properties(object as Dictionary, depth, context);
-    else this.config.instance(this, object, prototype ?? Object.prototype, depth, context);
-  }
+  /** Writes plain data, and passes any other object to the slot `instance`. */
+  abstract object(object: object, depth: number, context: Context): void;
 
-  array(array: readonly unknown[], depth: number, context: Context): void {
-    const { length } = array;
-    const inner = this.open(Major.Array, length, depth);
-    let i = 0;
-    try {
-      for (; i < length; i++) this.value(array[i], inner, context);
-    } catch (error) {
-      throw within(error, array, i);
-    }
-  }
+  abstract array(array: readonly unknown[], depth: number, context: Context): void;
 
   /** Writes an object's own enumerable properties. */
   properties(object: Dictionary, depth: number, context: Context): void {
@@ -103,24 +85,13 @@ export class Encoder implements EncodingReport {
   }
 
   /** Writes a map of these keys and values. Without `values`, the keys must be all of the object's, in their order. */
-  pairs(
+  abstract pairs(
     object: Dictionary,
     keys: readonly string[],
     values: readonly unknown[] | undefined,
     depth: number,
     context: Context,
-  ): void {
-    const inner = this.open(Major.Map, keys.length, depth);
-    let i = 0;
-    try {
-      for (; i < keys.length; i++) {
-        this.text(keys[i]!);
-        this.value(values === undefined ? object[keys[i]!] : values[i], inner, context);
-      }
-    } catch (error) {
-      throw within(error, object, keys[i]);
-    }
-  }
+  ): void;
 
   /** Writes the head of an array or map, and returns the depth inside it. */
   open(major: Major.Array | Major.Map, count: number, depth: number): number {
@@ -139,9 +110,9 @@ export class Encoder implements EncodingReport {
   }
 
   /** Writes a tag that does not count towards `maxDepth`. */
-  flatTag(tag: number): void {
+  flatTag(tag: number | bigint): void {
     this.count(1);
-    this.out.head(Major.Tag, tag);
+    this.out.wideHead(Major.Tag, tag);
   }
 
   descend(depth: number): number {

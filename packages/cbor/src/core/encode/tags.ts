@@ -1,7 +1,6 @@
 import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Context } from "@freezethaw/codec-kit/shapes";
 import { isTagNumber, type Tagged } from "../../values/tagged.ts";
-import { Major } from "../../wire/items.ts";
 import type { Encoder } from "./encoder.ts";
 
 export function writeTagged(encoder: Encoder, { tag, value }: Tagged, depth: number, context: Context): void {
@@ -17,7 +16,6 @@ export function writeChosenTag(
   writeContent: (depth: number) => void,
 ): void {
   const inner = encoder.descend(depth);
-  encoder.count(1);
-  encoder.out.wideHead(Major.Tag, tag);
+  encoder.flatTag(tag);
   writeContent(inner);
 }

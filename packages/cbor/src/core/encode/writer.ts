@@ -1,11 +1,7 @@
 import { ByteWriter } from "@freezethaw/codec-kit/bytes";
 import { Failure } from "@freezethaw/codec-kit/failures";
-import { unitAt, writeUtf8 } from "@freezethaw/codec-kit/text";
-import { floatToBinary16 } from "@freezethaw/ecb";
-import { halfToNumber, headSize, Info, Initial, Major, Size } from "../../wire/items.ts";
-
-/** A call into the engine costs about as much as this many characters written in a loop. */
-const MAX_LOOPED_TEXT = 32;
+import { writeUtf8 } from "@freezethaw/codec-kit/text";
+import { halfToNumber, Info, Initial, Major, Size } from "../../wire/items.ts";
 
 /** The part of an encoder's config that the writer uses. */
 export interface WriterSlots {
@@ -15,9 +11,12 @@ export interface WriterSlots {
 }
 
 /** Writes heads, numbers and strings. */
-export class Writer extends ByteWriter {
+export abstract class Writer extends ByteWriter {
   /** Only `number` and `text` need these. */
   slots!: WriterSlots;
+
+  /** The message, in the kind of buffer that the settings ask for. */
+  abstract result(settings: { readonly pooled: boolean }): Uint8Array<ArrayBuffer>;
 
   /** The shortest head for an argument up to 2^53. */
   head(major: Major, argument: number): void {
@@ -53,13 +52,9 @@ export class Writer extends ByteWriter {
 
   /** The shortest head for an argument up to 2^64 - 1. */
   wideHead(major: Major, argument: number | bigint): void {
-    if (argument <= Number.MAX_SAFE_INTEGER) this.head(major, Number(argument));
-    else {
-      this.byte(major | Info.EightBytes);
-      this.reserve(8);
-      this.view.setBigUint64(this.pos, BigInt(argument));
-      this.pos += 8;
-    }
+    this.head(major, Number(argument));
+    // The conversion has rounded it.
+    if (argument > Number.MAX_SAFE_INTEGER) this.view.setBigUint64(this.pos - 8, BigInt(argument));
   }
 
   /** An integer from -2^64 to 2^64 - 1. */
@@ -76,11 +71,17 @@ export class Writer extends ByteWriter {
 
   /** The shortest float that loses nothing. */
   shortestFloat(value: number): void {
-    const half = floatToBinary16(value);
+    if (Math.fround(value) !== value && !Number.isNaN(value)) {
+      this.double(value);
+      return;
+    }
+    const half = this.halfNear(value);
     if (Object.is(halfToNumber(half), value)) this.float16(half);
-    else if (Math.fround(value) === value) this.float32(value);
-    else this.float64(value);
+    else this.float32(value);
   }
+
+  /** The bits of the half float that equals `value`, if there is one. */
+  protected abstract halfNear(value: number): number;
 
   float16(bits: number): void {
     this.reserve(3);
@@ -89,16 +90,15 @@ export class Writer extends ByteWriter {
     this.pos += 3;
   }
 
-  // An engine may write any bit pattern for NaN, so the two wider forms write a fixed one.
-
+  /** If the value may be NaN, use `writeAnyFloat32`. */
   float32(value: number): void {
     this.reserve(5);
     this.bytes[this.pos] = Initial.Float32;
-    if (Number.isNaN(value)) this.view.setUint32(this.pos + 1, 0x7fc0_0000);
-    else this.view.setFloat32(this.pos + 1, value);
+    this.view.setFloat32(this.pos + 1, value);
     this.pos += 5;
   }
 
+  /** An engine may write any bit pattern for NaN, so this writes a fixed one. */
   float64(value: number): void {
     this.double(value);
     if (Number.isNaN(value)) this.view.setBigUint64(this.pos - 8, 0x7ff8_0000_0000_0000n);
@@ -118,49 +118,20 @@ export class Writer extends ByteWriter {
   }
 
   /** Writes a text string, and returns the length of its UTF-8. */
-  text(text: string): number {
-    const { length } = text;
-    if (length > MAX_LOOPED_TEXT) return this.anyText(text, false);
-    this.reserve(2 + length);
-    const { bytes, pos } = this;
-    const start = length < Info.OneByte ? pos + 1 : pos + 2;
-    for (let i = 0; i < length; i++) {
-      const code = unitAt(text, i);
-      if (code >= 0x80) return this.anyText(text, true);
-      bytes[start + i] = code;
-    }
-    if (length < Info.OneByte) bytes[pos] = Major.Text | length;
-    else {
-      bytes[pos] = Major.Text | Info.OneByte;
-      bytes[pos + 1] = length;
-    }
-    this.pos = start + length;
-    return length;
-  }
-
-  /**
-   * Guesses how much room the head will need, and shifts the text if that was wrong. `isWide` is a guess at whether
-   * the text goes beyond ASCII.
-   */
-  protected anyText(text: string, isWide: boolean): number {
-    this.checkSize(this.pos + text.length);
-    this.reserve(Size.LongestHead + 3 * text.length + 1);
-    const { bytes, pos } = this;
-    const guess = pos + headSize(isWide ? 2 * text.length : text.length);
-    const length = this.utf8(text, guess, isWide);
-    const start = pos + headSize(length);
-    if (start !== guess) bytes.copyWithin(start, guess, guess + length);
-    this.head(Major.Text, length);
-    this.pos += length;
-    return length;
-  }
+  abstract text(text: string): number;
 
   /** Writes the UTF-8 of text at `start`, where there is room, and returns its length. */
-  protected utf8(text: string, start: number, _isWide: boolean): number {
+  protected utf8(text: string, start: number): number {
     const length = writeUtf8(this.bytes, start, text);
     if (length === text.length || this.slots.replacesSurrogates || text.isWellFormed()) return length;
     throw new Failure("INVALID_TEXT", 'it has a lone surrogate: set invalidText to "replace" to write U+FFFD').about(
       "a string",
     );
   }
+}
+
+/** An engine may write any bit pattern for NaN, so this writes a fixed one. */
+export function writeAnyFloat32(out: Writer, value: number): void {
+  out.float32(value);
+  if (Number.isNaN(value)) out.view.setUint32(out.pos - 4, 0x7fc0_0000);
 }

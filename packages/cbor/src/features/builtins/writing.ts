@@ -18,6 +18,7 @@ import { typedArrayTags } from "./typed-array-tags.ts";
 export const builtinWriting: Writing = {
   addWriters(writers): void {
     writers.Date = writeDate;
+    writers.Map = writeMap;
     writers.Set = (encoder, set: Set<unknown>, depth, context) =>
       encoder.array([...set], encoder.tag(Tag.Set, depth), context);
     writers.RegExp = (encoder, { source, flags }: RegExp, depth, context) =>
@@ -31,7 +32,6 @@ export const builtinWriting: Writing = {
     for (const kind of reservedKinds()) writers[kind] = frozenWriter(kind);
 
     whenPreserving(writers, "bigint", writeTaggedBigInt);
-    whenPreserving(writers, "Map", writeTaggedMap);
     whenPreserving(writers, "ArrayBuffer", frozenWriter("ArrayBuffer"));
     whenPreserving(writers, "DataView", frozenWriter("DataView"));
   },
@@ -68,8 +68,12 @@ function frozenWriter(kind: BuiltinKind): ValueWriter<object> {
     writeFrozen(encoder, freezeBuiltin(kind, value, "CBOR", encoder.config.settings), depth, context);
 }
 
-function writeTaggedMap(encoder: Encoder, map: Map<unknown, unknown>, depth: number, context: Context): void {
-  encoder.config.entries(encoder, flatEntries(map), "primitives", encoder.tag(Tag.Map, depth), context);
+function writeMap(encoder: Encoder, map: Map<unknown, unknown>, depth: number, context: Context): void {
+  const { config } = encoder;
+  const entries = flatEntries(map);
+  if (config.settings.preserveTypes)
+    config.entries(encoder, entries, "primitives", encoder.tag(Tag.Map, depth), context);
+  else config.entries(encoder, entries, "all", depth, context);
 }
 
 function writeTaggedBigInt(encoder: Encoder, value: bigint, depth: number): void {

@@ -2,6 +2,7 @@ import { Failure } from "@freezethaw/codec-kit/failures";
 import type { Context } from "@freezethaw/codec-kit/shapes";
 import { floatToBinary16 } from "@freezethaw/ecb";
 import type { Encoder } from "../../core/encode/encoder.ts";
+import { writeAnyFloat32 } from "../../core/encode/writer.ts";
 import { Tag } from "../../wire/tags.ts";
 import { tagClash } from "../reserved-tags.ts";
 import type { Cast, Embedded } from "./casts.ts";
@@ -20,7 +21,8 @@ export function writeCast(encoder: Encoder, { form }: Cast, depth: number, conte
     if (form.as === "int") out.wideInteger(form.value);
     else if (form.as === "cbor") embed(encoder, form.value, depth);
     else if (form.as === "float16") out.float16(floatToBinary16(form.value));
-    else out[form.as](form.value);
+    else if (form.as === "float32") writeAnyFloat32(out, form.value);
+    else out.float64(form.value);
     checkWritten(encoder, start);
   }
 }

@@ -1,8 +1,8 @@
 import type { Class } from "@freezethaw/types-serialiser";
 import type { Declaration } from "@freezethaw/types-serialiser/internal";
 import { globalClass } from "../../builtins/kinds.ts";
-import { isNative, isPlainPrototype } from "../../shapes/plain-objects.ts";
-import { ownClassOf, ownNameOf } from "../class-names.ts";
+import { isNative, isPlainPrototype, ownClassOf } from "../../shapes/plain-objects.ts";
+import { ownNameOf } from "../class-names.ts";
 import { parentOf } from "./builtin-parents.ts";
 import { declaresPrivate } from "./class-source.ts";
 

@@ -1,8 +1,7 @@
 import type { Freezable, Model } from "@freezethaw/types-serialiser";
 import { isCollection } from "@freezethaw/types-serialiser/internal";
 import { builtinKindOf } from "../../builtins/kinds.ts";
-import { setOwn } from "../../shapes/plain-objects.ts";
-import { ownClassOf } from "../class-names.ts";
+import { ownClassOf, setOwn } from "../../shapes/plain-objects.ts";
 import { parentOf } from "../fields/builtin-parents.ts";
 import { isOnlyParent, ownerOfInherited } from "../inherited-thaw.ts";
 import type { Plan } from "../plan.ts";
