@@ -3,6 +3,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { type OutputOptions, type Plugin, type PreRenderedChunk, type RollupBuild, rollup } from "rollup";
+import { withArrowFunctions } from "./arrows.ts";
 import { chunker } from "./chunks.ts";
 import { compact, type Line, withoutComments } from "./compact.ts";
 import { withInlinedConstants } from "./constants.ts";
@@ -83,16 +84,18 @@ function nameOf({ name, facadeModuleId, moduleIds }: PreRenderedChunk): string {
 
 /** Reads what the compiler wrote, which has inlined each `const enum`. */
 function compiledModules(target: Package): Plugin {
+  const fileOf = (specifier: string, importer: string): string | undefined => {
+    const module = locate(target, specifier, importer);
+    return module && `${module}.js`;
+  };
   return {
     name: "compiled-modules",
     resolveId(specifier, importer): string | false {
-      if (importer === undefined) return specifier;
-      const module = locate(target, specifier, importer);
-      return module !== undefined && `${module}.js`;
+      return importer === undefined ? specifier : (fileOf(specifier, importer) ?? false);
     },
     load(id): { code: string; map: string } {
       return {
-        code: withPureClasses(withInlinedConstants(readFileSync(id, "utf8"))),
+        code: withPureClasses(withArrowFunctions(withInlinedConstants(id, fileOf))),
         map: readFileSync(`${id}.map`, "utf8"),
       };
     },

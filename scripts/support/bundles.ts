@@ -7,18 +7,18 @@ export const BUNDLES: readonly { name: string; source: string; limit: number }[]
   {
     name: "the core's encode and decode",
     source: 'export { decode, encode } from "freezethaw/cbor/core";',
-    limit: 14_000,
+    limit: 13_000,
   },
-  { name: "the core's decode", source: 'export { decode } from "freezethaw/cbor/core";', limit: 9500 },
+  { name: "the core's decode", source: 'export { decode } from "freezethaw/cbor/core";', limit: 9000 },
   {
     name: "the core with classes and a Registry",
     source: 'export { createCbor, withClasses } from "freezethaw/cbor/core"; export { Registry } from "freezethaw";',
-    limit: 22_000,
+    limit: 21_000,
   },
   {
     name: "the full codec's encode and decode",
     source: 'export { decode, encode } from "freezethaw/cbor";',
-    limit: 41_000,
+    limit: 40_000,
   },
 ];
 
