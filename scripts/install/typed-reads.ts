@@ -48,6 +48,7 @@ import * as core from "freezethaw/cbor/core";
 import { Channel } from "freezethaw/ipc";
 import * as json from "freezethaw/json";
 import { Json } from "freezethaw/json";
+import * as msgpack from "freezethaw/msgpack";
 import { load, loadAll, save } from "freezethaw/store";
 import * as v from "valibot";
 import { z } from "zod";
@@ -132,6 +133,7 @@ function reads(options: string): string {
   return `
     ${ofEveryFormat("cbor", "Cbor")}
     ${ofEveryFormat("json", "Json")}
+    ${ofEveryFormat("msgpack", "Msgpack")}
     is<T | undefined>()(cbor.pick(bytes, [0], ${options}));
     is<T>()(json.parse("", ${options}));
     is<Items<T>>()(json.decodeElements([bytes], ${options}));

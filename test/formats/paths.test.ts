@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { Cbor, pick, tag } from "@freezethaw/cbor";
 import { createCbor, withBuiltins, withClasses, withPacking, withSharing } from "@freezethaw/cbor/core";
 import { decodeElements, Json, parse } from "@freezethaw/json";
+import { Extension, Msgpack } from "@freezethaw/msgpack";
 import { append, keyvSerializer, load, loadAll, save } from "@freezethaw/store";
 import { Registry } from "@freezethaw/types-serialiser";
 import fc from "fast-check";
@@ -49,6 +50,7 @@ const CODECS = {
   CBOR: (options) => new Cbor(options),
   "packed CBOR": (options) => new Cbor({ ...PACKED, ...options }),
   "CBOR's core": (options) => createCbor({ features, ...options }),
+  MessagePack: (options) => new Msgpack(options),
   JSON: (options) => new Json(options),
   "JSON with Perl's tags": (options) => new Json({ allowTags: true, allowSharing: true, pretty: true, ...options }),
 };
@@ -165,7 +167,7 @@ describe("the path of a decoding error", () => {
   const value = { users: [{ cart: faulty() }] };
   const expected = { path: ["users", 0, "cart"], message: expect.stringContaining(": in users[0].cart, class") };
 
-  it.each([Cbor, Json])("starts at the item in a stream of %o", (Format) => {
+  it.each([Cbor, Json, Msgpack])("starts at the item in a stream of %o", (Format) => {
     const bytes = Buffer.concat([{}, value].map(new Format(WRITING).encode));
     const parser = new Format({ preserveTypes: true }).incremental();
     expect(failure(() => feed(parser, chunked(bytes, [3])))).toMatchObject(expected);
@@ -176,10 +178,14 @@ describe("the path of a decoding error", () => {
     await expect(collect(decodeElements(bytes, { preserveTypes: true }))).rejects.toMatchObject(expected);
   });
 
-  it("comes with a tag's reader and a filter, and goes through a tag", () => {
+  it("comes with a tag's reader, an extension's and a filter, and goes through a tag", () => {
     const refuse = () => JSON.parse("{");
     const cbor = new Cbor({ tags: { 99: refuse } });
     expect(failure(() => cbor.decode(cbor.encode({ a: tag(98, [0, tag(99, 1)]) }))).path).toEqual(["a", 1]);
+    const msgpack = new Msgpack({ extensions: { 9: refuse } });
+    expect(failure(() => msgpack.decode(msgpack.encode({ a: [0, new Extension(9, new Uint8Array(1))] }))).path).toEqual(
+      ["a", 1],
+    );
     expect(failure(() => parse('{"a":[0,{"b":1}]}', { filterJsonObject: refuse })).path).toEqual(["a", 1]);
   });
 
@@ -200,7 +206,7 @@ describe("the path of a decoding error", () => {
     expect(failure(() => pick(bytes, ["second"])).path).toEqual(["second"]);
   });
 
-  it.each(["a.cbor", "a.json"])("comes through loading %s", async (name) => {
+  it.each(["a.cbor", "a.json", "a.msgpack"])("comes through loading %s", async (name) => {
     const path = join(newFolder(), name);
     await save(path, value, WRITING);
     await expect(load(path)).rejects.toMatchObject(expected);

@@ -12,6 +12,7 @@ import { newFolder } from "../support/processes.ts";
 const CODECS = {
   CBOR: (options) => new Cbor(options),
   JSON: (options) => new Json({ allowTags: "array", ...options }),
+  MessagePack: (options) => new Msgpack(options),
   "CBOR's core": (options) => core.createCbor({ features: [core.withClasses], ...options }),
 };
 

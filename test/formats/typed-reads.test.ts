@@ -4,6 +4,7 @@ import * as cbor from "@freezethaw/cbor";
 import * as core from "@freezethaw/cbor/core";
 import { Channel } from "@freezethaw/ipc";
 import * as json from "@freezethaw/json";
+import * as msgpack from "@freezethaw/msgpack";
 import { append, keyvSerializer, load, loadAll, save } from "@freezethaw/store";
 import { type } from "arktype";
 import * as v from "valibot";
@@ -39,6 +40,7 @@ const schema = SCHEMAS.Zod;
 const FORMATS = [
   { name: "CBOR", format: cbor, Format: cbor.Cbor },
   { name: "JSON", format: json, Format: json.Json },
+  { name: "MessagePack", format: msgpack, Format: msgpack.Msgpack },
 ];
 
 /** Each way to read the one item of some bytes. */
@@ -223,7 +225,7 @@ describe("schema in JSON's own reads", () => {
 });
 
 describe("schema in the store", () => {
-  it.each(["a.cbor", "a.json", "a.cbor.gz"])("applies to loading %s, and not to saving", async (name) => {
+  it.each(["a.cbor", "a.json", "a.msgpack", "a.cbor.gz"])("applies to loading %s, and not to saving", async (name) => {
     const path = join(newFolder(), name);
     // With `allowCycles` off, `save` reads its bytes back.
     const options = { schema, allowCycles: false };
@@ -244,6 +246,13 @@ describe("schema in the store", () => {
     const onDamage = ({ offset, error }) => damage.push([error.code, error.offset - offset, error.issues.length]);
     expect(await collect(loadAll(path, { schema, onDamage }))).toEqual([{ id: 1 }, { id: 3 }]);
     expect(damage).toEqual([["SCHEMA", 0, 1]]);
+  });
+
+  it("applies to each item of a MessagePack sequence", async () => {
+    const path = join(newFolder(), "a.msgpack");
+    writeFileSync(path, Buffer.concat(["1", 2, "3"].map((id) => msgpack.encode({ id }))));
+    await expect(collect(loadAll(path, { schema }))).rejects.toMatchObject({ code: "SCHEMA" });
+    expect(await collect(loadAll(path, { schema, onDamage() {} }))).toEqual([{ id: 1 }, { id: 3 }]);
   });
 
   it("calls a last line torn, and not refused, if its number may be cut", async () => {
