@@ -24,6 +24,8 @@ export interface MessageSink {
   send(message: Message): number;
   /** Writes the current batch now, instead of at the end of the tick. */
   flush?(): void;
+  /** Does so if messages are far apart. Ordinary calls and replies do not use it, since their batches would stay split. */
+  flushIfSparse?(): void;
   /** Sends a call that is encoded already. */
   write(message: Uint8Array<ArrayBuffer> | Encoded): void;
 }

@@ -135,8 +135,10 @@ export class Outbound implements Route, Sender {
       if (isBeyondLimit && this.peerProtocol === "full") this.writer.trySend({ t: "urge", i: call.id });
     }
     // A function that reports its progress may then block the thread, before the end of the tick.
-    const isReport = this.writer.sink.isPort && this.calls.size <= MAX_UNBATCHED && this.served().size > 0;
-    if (++this.dispatched % CALLS_PER_WRITE === 0 || isReport) this.writer.sink.flush?.();
+    const { sink } = this.writer;
+    const isReport = sink.isPort && this.served().size > 0;
+    if (++this.dispatched % CALLS_PER_WRITE === 0 || (isReport && this.calls.size <= MAX_UNBATCHED)) sink.flush?.();
+    else if (isReport) sink.flushIfSparse?.();
     // Earlier calls may depend on this one, while it is queued behind them on the other side. Urging it needs a
     // greeting first.
     if (!this.isKnown && this.calls.size > 1 && !call.settings.callback && isMarked(this.served().keys().next().value))

@@ -100,6 +100,10 @@ export class ChannelCore implements ChannelHandle {
     this.outbox.offerBatch();
   }
 
+  flushIfSparse(): void {
+    this.outbox.flushIfSparse();
+  }
+
   get isPort(): boolean {
     return this.link.isPort ?? false;
   }

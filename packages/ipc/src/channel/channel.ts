@@ -44,6 +44,7 @@ export class Channel<Incoming = unknown, Outgoing = unknown> implements AsyncIte
     if (core.isClosing) return markHandled(Promise.reject(core.refusal));
     try {
       core.send(value);
+      core.flushIfSparse();
       return core.room;
     } catch (error) {
       return Promise.reject(error);

@@ -56,7 +56,6 @@ export class Outbox {
       if (length > this.slab.length - this.end) this.grow(length);
       this.end += message.copyTo(this.slab, this.end);
     }
-    if (this.link.isPort && this.isSparse()) this.offerBatch();
     // A sender waits a turn now and then even if the link is never full, or it would starve the event loop.
     this.burst += length;
     if (this.burst > MAX_SLAB_SIZE) this.block();
@@ -68,11 +67,12 @@ export class Outbox {
     return length;
   };
 
-  /** Whether the message before this one was sent long ago. The sender may go on to block its thread. */
-  private isSparse(): boolean {
+  /** Over a port, writes the batch now if the call before this one was long ago. The sender may go on to block its thread. */
+  flushIfSparse(): void {
+    if (!this.link.isPort) return;
     const { lastSentAt } = this;
     this.lastSentAt = Date.now();
-    return this.lastSentAt - lastSentAt >= SPARSE_MILLISECONDS;
+    if (this.lastSentAt - lastSentAt >= SPARSE_MILLISECONDS) this.offerBatch();
   }
 
   /** Ends this tick's batch. */

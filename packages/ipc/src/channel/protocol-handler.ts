@@ -33,6 +33,8 @@ export interface ChannelHandle {
   write(message: Uint8Array<ArrayBuffer> | Encoded): void;
   /** Writes the current batch now, instead of at the end of the tick. */
   flush(): void;
+  /** Over a port, does so unless the call before this one was a moment ago. Version 0.2 lacks it. */
+  flushIfSparse?(): void;
   /** The next message. While the handler does not call this, the peer is slowed down. */
   next(): Promise<IteratorResult<unknown, undefined>>;
   /** Ends the channel because the peer has sent something that makes no sense. */

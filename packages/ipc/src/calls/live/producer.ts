@@ -53,6 +53,7 @@ export class Producer implements StreamEnd {
         this.isReading = false;
         if (next.done || this.isOver) return;
         size += this.send({ t: "value", i, n, v: next.value });
+        owner.writer.sink.flushIfSparse?.();
         if (++count < PAGE_VALUES && size < PAGE_SIZE) continue;
         owner.writer.trySend({ t: "page", i, n });
         this.pages--;
