@@ -21,6 +21,7 @@ const FOR_NODE = `
     upload: async (_data: AsyncIterable<Uint8Array>) => {},
     build: (_options: { signal?: AbortSignal; onProgress?(share: number): Promise<void> }) => "",
     ask: (question: () => Promise<number>) => question(),
+    year: validated([Date, z.number()], (date, offset) => date.getFullYear() + offset),
     price: validated([z.object({ cents: z.number() }), z.string().default("EUR")], (item, unit) => item.cents + unit.length),
   };
   const calling: Middleware = (call, next) => next({ ...call, meta: {} });
@@ -49,7 +50,7 @@ it.each([
   ["the web", FOR_THE_WEB, []],
 ])("types a program for %s", SLOW, (_name, program, more) => {
   const cwd = project();
-  for (const name of ["@types", "@nats-io", "ws"])
+  for (const name of ["@types", "@nats-io"])
     symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name));
   writeFileSync(join(cwd, "program.mts"), program);
   const flags = [..."--strict --noEmit --module nodenext --target es2023".split(" "), ...more];

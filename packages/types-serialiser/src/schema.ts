@@ -45,6 +45,10 @@ export function isSchema(value: unknown): value is Schema {
   return typeof (value as Partial<Schema> | null | undefined)?.["~standard"]?.validate === "function";
 }
 
+export function isItemSchema(value: unknown): value is ItemSchema {
+  return isSchema(value) || (typeof value === "function" && typeof value.prototype === "object");
+}
+
 /** Where an issue lies, in plain keys and indexes. */
 export function pathOfIssue({ path = [] }: SchemaIssue): (string | number)[] {
   return Array.from(path, (step) => {

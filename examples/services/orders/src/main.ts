@@ -47,7 +47,7 @@ async function commit(event: ShopEvent): Promise<void> {
 }
 
 const functions = {
-  place: validated([z.instanceof(Order)], (order) => record(new Ordered({ id: order.id, order }))),
+  place: validated([Order], (order) => record(new Ordered({ id: order.id, order }))),
   restock: validated([z.object({ id: z.string(), product: z.string(), quantity: z.int().positive() })], (delivery) =>
     record(new Restocked(delivery)),
   ),

@@ -6,7 +6,7 @@ import {
   type Limits,
   Registry,
 } from "@freezethaw/types-serialiser";
-import { FLAG, isSchema, ownOptions, type Rule, type Rules } from "@freezethaw/types-serialiser/internal";
+import { FLAG, isItemSchema, ownOptions, type Rule, type Rules } from "@freezethaw/types-serialiser/internal";
 import type { FormSettings } from "../builtins/form.ts";
 import { gatherClasses, isRegistry, toClasses } from "../classes/registries/class-lists.ts";
 import type { Classes } from "../classes/registries/known-classes.ts";
@@ -41,7 +41,7 @@ export const LIMIT_RULES: Rules<Limits> = { maxDepth: COUNT, maxSize: COUNT, max
 
 const ITEM_SCHEMA: Rule = {
   expects: "a class or a Standard Schema",
-  accepts: (value) => isSchema(value) || (typeof value === "function" && typeof value.prototype === "object"),
+  accepts: isItemSchema,
 };
 
 export const dataOptions: OptionGroup<DataSettings> = {

@@ -5,6 +5,7 @@ export type { CodecErrorDetails } from "../codec-error.ts";
 export { OLD_TABLE, type OldThawer } from "../compat-0.1/old-table.ts";
 export {
   type CodecOptions,
+  isItemSchema,
   isSchema,
   pathOfIssue,
   type Schema,

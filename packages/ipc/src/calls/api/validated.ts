@@ -1,13 +1,22 @@
 import { formatPath } from "@freezethaw/codec-kit/failures";
-import { CodecError } from "@freezethaw/types-serialiser";
-import { isSchema, pathOfIssue, type Schema, type SchemaIssue } from "@freezethaw/types-serialiser/internal";
+import { type Class, CodecError, type ItemSchema } from "@freezethaw/types-serialiser";
+import {
+  isItemSchema,
+  isSchema,
+  pathOfIssue,
+  type Schema,
+  type SchemaIssue,
+  type SchemaResult,
+} from "@freezethaw/types-serialiser/internal";
 import { type ArgumentIssue, IpcError } from "../../ipc-error.ts";
 import { refusedBy } from "../not-run.ts";
 
 type Side<Schemas, Name extends "input" | "output"> = {
   -readonly [Index in keyof Schemas]: Schemas[Index] extends Schema<infer Output, infer Input>
     ? { input: Input; output: Output }[Name]
-    : never;
+    : Schemas[Index] extends Class<infer Instance>
+      ? Instance
+      : never;
 };
 
 /** The same arguments, where those at the end that may be undefined may also be left out. */
@@ -21,26 +30,27 @@ type Shortened<Args> = Args extends [...infer Others, infer Last]
 const MAX_ISSUES = 100;
 
 /**
- * A function that checks each argument with its schema, and then calls `fn` with the schemas' outputs. It rejects
- * with IpcError `INVALID_ARGUMENTS` and `issues` if a schema refuses, or if an argument has no schema.
+ * A function that checks each argument with its schema, and then calls `fn` with the schemas' outputs. A class in
+ * place of a schema accepts its instances. The function rejects with IpcError `INVALID_ARGUMENTS` and `issues` if a
+ * schema refuses, or if an argument has no schema.
  *
- * @throws CodecError `OPTION` unless given an array of Standard Schemas and a function.
+ * @throws CodecError `OPTION` unless given an array of Standard Schemas or classes, and a function.
  */
-export function validated<const Schemas extends readonly Schema[], Result>(
+export function validated<const Schemas extends readonly ItemSchema[], Result>(
   schemas: Schemas,
   fn: (...args: Extract<Side<Schemas, "output">, unknown[]>) => Result,
 ): (...args: Extract<Shortened<Side<Schemas, "input">>, unknown[]>) => Promise<Awaited<Result>> {
-  if (!Array.isArray(schemas) || !schemas.every(isSchema) || typeof fn !== "function") {
+  if (!Array.isArray(schemas) || !schemas.every(isItemSchema) || typeof fn !== "function") {
     throw new CodecError(
       "OPTION",
-      "validated takes an array of Standard Schemas, one for each argument, and a function",
+      "validated takes an array of Standard Schemas or classes, one for each argument, and a function",
     );
   }
   return async function checked(this: unknown, ...args: unknown[]): Promise<Awaited<Result>> {
     const outputs: unknown[] = [];
     const issues: ArgumentIssue[] = [];
-    for (const [index, schema] of (schemas as readonly Schema[]).entries()) {
-      const result = await schema["~standard"].validate(args[index]);
+    for (const [index, schema] of (schemas as readonly ItemSchema[]).entries()) {
+      const result = await validate(schema, args[index]);
       if (typeof result !== "object" || result === null) {
         throw new CodecError("HOOK", `The schema of argument ${index} has given neither a value nor issues`);
       }
@@ -62,6 +72,12 @@ export function validated<const Schemas extends readonly Schema[], Result>(
       throw error;
     }
   };
+}
+
+function validate(schema: ItemSchema, value: unknown): SchemaResult<unknown> | Promise<SchemaResult<unknown>> {
+  if (isSchema(schema)) return schema["~standard"].validate(value);
+  if (value instanceof (schema as typeof Object)) return { value };
+  return { issues: [{ message: `Expected an instance of ${schema.name}` }] };
 }
 
 /** Keeps only the message and the path. A library's own issue may hold the input, or values that cannot be encoded. */
