@@ -1,1 +1,6 @@
+/**
+ * CBOR (RFC 8949), with every feature.
+ *
+ * @module freezethaw/cbor
+ */
 export * from "@freezethaw/cbor";

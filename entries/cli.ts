@@ -1,1 +1,6 @@
+/**
+ * The `freezethaw` command, for a program that runs it in its own process.
+ *
+ * @module freezethaw/cli
+ */
 export * from "@freezethaw/cli";

@@ -1,1 +1,6 @@
+/**
+ * Primitives for bits, bytes and floats.
+ *
+ * @module freezethaw/ecb
+ */
 export * from "@freezethaw/ecb";

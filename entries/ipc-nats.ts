@@ -1,1 +1,6 @@
+/**
+ * Calls over NATS.
+ *
+ * @module freezethaw/ipc/nats
+ */
 export * from "@freezethaw/ipc/nats";

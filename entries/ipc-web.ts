@@ -1,1 +1,6 @@
+/**
+ * Channels and calls with none of Node's modules, for browsers.
+ *
+ * @module freezethaw/ipc/web
+ */
 export * from "@freezethaw/ipc/web";

@@ -1,1 +1,6 @@
+/**
+ * Channels and calls between processes, threads and machines.
+ *
+ * @module freezethaw/ipc
+ */
 export * from "@freezethaw/ipc";

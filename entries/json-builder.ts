@@ -1,1 +1,6 @@
+/**
+ * JSON that is larger than memory, written piece by piece.
+ *
+ * @module freezethaw/json/builder
+ */
 export * from "@freezethaw/json/builder";

@@ -1,1 +1,6 @@
+/**
+ * JSON and NDJSON.
+ *
+ * @module freezethaw/json
+ */
 export * from "@freezethaw/json";

@@ -1,1 +1,6 @@
+/**
+ * MessagePack.
+ *
+ * @module freezethaw/msgpack
+ */
 export * from "@freezethaw/msgpack";

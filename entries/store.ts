@@ -1,1 +1,6 @@
+/**
+ * Atomic files, logs and Keyv.
+ *
+ * @module freezethaw/store
+ */
 export * from "@freezethaw/store";

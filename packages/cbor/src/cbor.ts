@@ -1,7 +1,15 @@
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { givenOptions, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec, ENCODE_WITH_REPORT } from "@freezethaw/codec-kit/streams";
-import type { ByteInput, IncrementalParser, OutputOf, Path, Prefix, WithSchema } from "@freezethaw/types-serialiser";
+import type {
+  ByteInput,
+  Codec,
+  IncrementalParser,
+  OutputOf,
+  Path,
+  Prefix,
+  WithSchema,
+} from "@freezethaw/types-serialiser";
 import { BRAND, type CodecOptions, isInstance } from "@freezethaw/types-serialiser/internal";
 import type { DecoderConfig } from "./core/decode/config.ts";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./core/decode/decode.ts";
@@ -17,7 +25,10 @@ import { pickRawWith, pickWith } from "./pick/pick.ts";
  * The CBOR codec with its options checked once. It is immutable, and its methods are those of `Codec`.
  * `Value` is what its `schema` gives.
  */
-export class Cbor<Value = unknown> extends BaseCodec<CborOptions, ByteInput, Value> {
+export class Cbor<Value = unknown>
+  extends BaseCodec<CborOptions, ByteInput, Value>
+  implements Codec<CborOptions, Value>
+{
   readonly options: Readonly<CborOptions>;
   /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
   readonly #settings: Settings;

@@ -1,7 +1,7 @@
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { givenOptions, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec, decodeChunks, ENCODE_WITH_REPORT } from "@freezethaw/codec-kit/streams";
-import type { OutputOf, Prefix, Source, StreamOptions, WithSchema } from "@freezethaw/types-serialiser";
+import type { Codec, OutputOf, Prefix, Source, StreamOptions, WithSchema } from "@freezethaw/types-serialiser";
 import { BRAND, type CodecOptions, isInstance } from "@freezethaw/types-serialiser/internal";
 import { decodePrefixWith, decodeSequenceWith, decodeWith, parseWith } from "./decode/decode.ts";
 import type { TextInput } from "./decode/transcoder.ts";
@@ -14,7 +14,10 @@ import { type JsonOptions, type Settings, settingsOf } from "./options.ts";
  * The JSON codec with its options checked once. It is immutable, and has each function of this package as a method.
  * `Value` is what its `schema` gives.
  */
-export class Json<Value = unknown> extends BaseCodec<JsonOptions, TextInput, Value> {
+export class Json<Value = unknown>
+  extends BaseCodec<JsonOptions, TextInput, Value>
+  implements Codec<JsonOptions, Value>
+{
   readonly options: Readonly<JsonOptions>;
   /** The same as `options`, but not frozen: V8 would see two kinds of object in the hot paths. */
   readonly #settings: Settings;
@@ -35,10 +38,12 @@ export class Json<Value = unknown> extends BaseCodec<JsonOptions, TextInput, Val
     return new Json({ ...this.#given, ...changes });
   }
 
+  /** The JSON text for `value`, as a string. */
   stringify(value: unknown): string {
     return stringifyWith(value, this.#settings);
   }
 
+  /** The value of a JSON text that is given as a string. */
   parse(text: string): Value {
     return parseWith(text, this.#settings) as Value;
   }

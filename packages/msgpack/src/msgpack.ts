@@ -1,7 +1,7 @@
 import type { EncodingReport } from "@freezethaw/codec-kit/classes";
 import { givenOptions, ownOptions, withOwnClasses } from "@freezethaw/codec-kit/options";
 import { BaseCodec, ENCODE_WITH_REPORT } from "@freezethaw/codec-kit/streams";
-import type { ByteInput, IncrementalParser, OutputOf, Prefix, WithSchema } from "@freezethaw/types-serialiser";
+import type { ByteInput, Codec, IncrementalParser, OutputOf, Prefix, WithSchema } from "@freezethaw/types-serialiser";
 import { BRAND, type CodecOptions, isInstance } from "@freezethaw/types-serialiser/internal";
 import { type Config, configOf } from "./config.ts";
 import { decodePrefixWith, decodeSequenceWith, decodeWith } from "./decode/decode.ts";
@@ -13,7 +13,10 @@ import type { MsgpackOptions, Settings } from "./options.ts";
  * The MessagePack codec with its options checked once. It is immutable, and its methods are those of `Codec`.
  * `Value` is what its `schema` gives.
  */
-export class Msgpack<Value = unknown> extends BaseCodec<MsgpackOptions, ByteInput, Value> {
+export class Msgpack<Value = unknown>
+  extends BaseCodec<MsgpackOptions, ByteInput, Value>
+  implements Codec<MsgpackOptions, Value>
+{
   readonly options: Readonly<Settings>;
   readonly #config: Config;
   readonly #given: MsgpackOptions;

@@ -10,9 +10,17 @@ type Entry<Value> = { value?: Value; expires?: number | undefined };
 
 /** The options by which Keyv takes a serialiser: two functions for Keyv 5, and the same two as an object for Keyv 6. */
 export interface KeyvSerializer {
+  /** An entry as text. */
   serialize<Value>(entry: Entry<Value>): string;
+  /** The entry in text that `serialize` gave. */
   deserialize<Value>(text: string): Entry<Value>;
-  serialization?: { stringify(entry: unknown): string; parse<Parsed>(text: string): Parsed };
+  /** The same two functions, under the names that Keyv 6 looks for. */
+  serialization?: {
+    /** As `serialize`. */
+    stringify(entry: unknown): string;
+    /** As `deserialize`. */
+    parse<Parsed>(text: string): Parsed;
+  };
 }
 
 /** How base64 starts for a small MessagePack map, 0x80 to 0x8f. CBOR's maps and magic start with other letters. */

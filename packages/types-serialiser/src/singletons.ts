@@ -15,14 +15,17 @@ export class BooleanValue {
     Object.freeze(this);
   }
 
+  /** 1 or 0, as in Perl. */
   valueOf(): 0 | 1 {
     return this.value ? 1 : 0;
   }
 
+  /** `"1"` or `"0"`, as in Perl. */
   toString(): string {
     return String(this.valueOf());
   }
 
+  /** The plain boolean, for `JSON.stringify`. */
   toJSON(): boolean {
     return this.value;
   }
@@ -47,10 +50,12 @@ export class ErrorValue {
     Object.freeze(this);
   }
 
+  /** Throws a TypeError, since `ERROR` stands for a missing value. */
   valueOf(): never {
     throw new TypeError("ERROR stands for a missing value, and cannot be used as a number or a string");
   }
 
+  /** Throws as `valueOf` does. */
   toString(): never {
     return this.valueOf();
   }

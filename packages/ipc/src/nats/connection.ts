@@ -19,15 +19,20 @@ export interface NatsSubscription {
 export interface NatsConnection {
   readonly info?: { readonly max_payload: number } | undefined;
   readonly options?: { readonly inboxPrefix?: string | undefined };
+  /** Sends a message, and gives its reply. */
   request(subject: string, data: Uint8Array, options: { timeout: number }): Promise<NatsMessage>;
   /** Plain calls do not need this method. */
   publish?(subject: string, data: Uint8Array, options?: { reply: string }): void;
+  /** Has `callback` called with this member's share of the subject's messages. */
   subscribe(
     subject: string,
     options: { queue: string; callback(error: Error | null, message: NatsMessage): void },
   ): NatsSubscription;
+  /** Resolves once the server has all that was sent. */
   flush(): Promise<void>;
+  /** Whether the connection has ended for good. */
   isClosed(): boolean;
+  /** Resolves once the connection has ended for good. */
   closed?(): Promise<unknown>;
 }
 
