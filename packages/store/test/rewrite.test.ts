@@ -42,6 +42,30 @@ describe.each(LOGS)("a rewrite of %s", (name) => {
     for (const { position } of entries) expect(await entriesOf(log, { after: position })).toEqual(["STALE"]);
   });
 
+  it("refuses a second loop over its values, and allows a first pass with read", async () => {
+    const { log, path } = await opened(name);
+    await filled(log, [1, 2, 3]);
+    async function* twoPasses(values) {
+      await collect(values);
+      yield* values;
+    }
+    async function* afterBreak(values) {
+      for await (const _ of values) break;
+      yield* values;
+    }
+    const ignoringError = (values) => collect(twoPasses(values)).catch(() => []);
+    for (const rewriter of [twoPasses, afterBreak, ignoringError]) {
+      await expect(log.rewrite(rewriter)).rejects.toThrow("can be read only once");
+      expect(await read(path)).toEqual({ values: [1, 2, 3] });
+    }
+    await log.rewrite(async function* (values) {
+      yield (await collect(log.read())).length;
+      await values.next();
+      yield* values;
+    });
+    expect(await read(path)).toEqual({ values: [3, 2, 3] });
+  });
+
   it("comes after the appends that were started before it, and ahead of later ones", async () => {
     const { log, path } = await opened(name);
     await Promise.all([log.append(1), log.append(2), log.rewrite(withoutOnes), append(path, 1), log.append(3)]);

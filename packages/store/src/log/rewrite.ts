@@ -19,7 +19,7 @@ const WRITE_SIZE = 1 << 18;
 
 type Values = AsyncIterable<unknown> | Iterable<unknown>;
 
-/** Gets the values of a log, and gives those that take their place. */
+/** Gets the values of a log, which can be read once, and gives those that take their place. */
 export type Rewriter<Value = unknown> = (values: AsyncIterable<Value>) => Values | Promise<Values>;
 
 /** Replaces a log with what `rewriter` makes of it, under the writers' lock. */
@@ -60,6 +60,8 @@ class Rewrite {
   private size = 0;
   /** Why the old file could not be read to its end. It counts even if the user's function catches it. */
   private fault: { error: unknown } | undefined;
+  /** Whether the function has taken values, and has then reached their end or left its loop. */
+  private isReadingOver = false;
 
   constructor(
     private readonly source: LogSource,
@@ -98,7 +100,7 @@ class Rewrite {
       await replacement.write((await pack(records, encoder.settings)).bytes);
       [records, size] = [[], 0];
     };
-    const values = this.values(onProgress);
+    const values = this.readOnce(this.values(onProgress));
     try {
       for await (const value of checkedValues(await rewriter(values))) {
         onProgress();
@@ -111,18 +113,33 @@ class Rewrite {
     await flush();
   }
 
+  /** A second loop over a generator would find no values, and the function would then drop them all. */
+  private readOnce(values: AsyncGenerator<unknown, void, undefined>): typeof values {
+    values[Symbol.asyncIterator] = (): typeof values => {
+      if (!this.isReadingOver) return values;
+      const advice = "For an earlier pass, call the log's read inside the function";
+      this.fault = { error: new CodecError("OPTION", `The values of a rewrite can be read only once. ${advice}`) };
+      throw this.fault.error;
+    };
+    return values;
+  }
+
   private async *values(onProgress: () => void): AsyncGenerator<unknown, void, undefined> {
+    let hasValues = false;
     try {
       for await (const batch of readPass(this.source, this.file.descriptor, undefined)) {
         for (const entry of batch) {
           if (entry instanceof DamagedRange) throw entry.error;
           onProgress();
+          hasValues = true;
           yield entry.value;
         }
       }
     } catch (error) {
       this.fault = { error };
       if (!isTruncation(error)) throw error;
+    } finally {
+      this.isReadingOver = hasValues;
     }
   }
 
