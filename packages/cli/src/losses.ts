@@ -39,6 +39,10 @@ export class Losses {
     else this.kinds.set(kind, { count: 1, place: placeOf(path) });
   }
 
+  get kindCount(): number {
+    return this.kinds.size;
+  }
+
   /** One line about all that has been lost, if anything has. */
   get summary(): string | undefined {
     const { kinds } = this;

@@ -85,6 +85,19 @@ describe("--follow", SLOW, () => {
     await vi.waitFor(() => expect(said.err).toMatch(/^[^\n]*skipped 2 bytes at offset 8[^\n]*\n$/));
   });
 
+  it("reports each kind of loss when it first occurs", async () => {
+    const { path } = await logOf("log.cbor", [Uint8Array.of(1)]);
+    const { said, prints } = following(path, "-t", "json");
+    await prints('"AQ"\n');
+    await append(path, Uint8Array.of(2));
+    await prints('"AQ"\n"Ag"\n');
+    await append(path, Number.NaN);
+    await vi.waitFor(
+      () => expect(said.err).toMatch(/^[^\n]*a byte string at the top[^\n]*\n[^\n]*NaN[^\n]*\n$/),
+      20_000,
+    );
+  });
+
   it.each([[[]], [["log", "-o", "out"]], [["log", "-f", "msgpack"]], [["stats", "log"]], [["inspect", "log"]]])(
     "is bad usage with %j",
     (args) => {

@@ -37,12 +37,15 @@ export async function convert(file: string | undefined, flags: Flags, select?: (
     async function* chunks(): AsyncIterable<Uint8Array> {
       for await (const items of batches) {
         const parts: Uint8Array[] = [];
+        const { kindCount } = losses;
         try {
           for (const item of items) {
             if (item.losses && to !== "none") for (const loss of item.losses) losses.add(loss);
             parts.push(encoder.encode(item));
           }
         } finally {
+          // Following never ends, so it reports each new kind of loss at once.
+          if (flags.follow && losses.kindCount > kindCount) note(losses.summary!);
           // The items before a fault are still written.
           const chunk = safeForTerminal(Buffer.concat(parts), to, flags);
           written += chunk.length;
