@@ -13,7 +13,7 @@ import {
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { append, save } from "@freezethaw/store";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { newFolder } from "../../../test/support/processes.ts";
 import { whileLocked } from "../src/log/lock.ts";
 import { filled, LOGS, logOf, opened } from "./logs.ts";
@@ -184,6 +184,34 @@ describe("through rotations, a follower", () => {
       appendFileSync(`${path}.1`, "2\n");
     });
     await sees(1, 2, 3);
+  });
+
+  it("warns when it leaves a file whose end it could not read", async () => {
+    const warning = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+    onTestFinished(() => warning.mockRestore());
+    const { log, path } = await opened("log.cbor");
+    // Another program's records, where a damaged length of 100 hides the last two.
+    writeFileSync(path, Uint8Array.of(1, 0x78, 100, 2, 3));
+    const { sees } = follower(log);
+    await sees(1);
+    expect(warning).not.toHaveBeenCalled();
+    renameSync(path, `${path}.old`);
+    await log.append(4);
+    await sees(1, 4);
+    expect(warning.mock.calls).toEqual([[expect.stringContaining("record at offset 1"), "FreezethawWarning"]]);
+  });
+
+  it("fails with STALE if a file that it has finished gets the name again", async () => {
+    const { log, path } = await opened("log.cbor");
+    await log.append(1);
+    const { sees } = follower(log);
+    await sees(1);
+    renameSync(path, `${path}.old`);
+    await log.append(2);
+    await sees(1, 2);
+    renameSync(path, `${path}.new`);
+    renameSync(`${path}.old`, path);
+    await sees(1, 2, "STALE");
   });
 
   it("goes on with a log that gets its name back, and with a symbolic link's new target", async () => {

@@ -62,8 +62,8 @@ class Tail {
   private last: string | undefined;
   /** How many bytes of damage have been reported since that record. The next pass meets them again. */
   private reported = 0;
-  /** The fault that was last put down to a write in progress. */
-  private doubted: string | undefined;
+  /** The message of the last fault that a write in progress might explain. If it comes again, it is damage. */
+  private recheckedMessage: string | undefined;
 
   constructor(
     private readonly source: LogSource,
@@ -86,36 +86,42 @@ class Tail {
       } catch (error) {
         // No later pass would find out whether a finished file was cut during this one.
         if (isTruncation(error) && isFinished && stampOf(this.file) !== stamp) continue;
-        if (isTruncation(error)) return;
+        if (isTruncation(error)) return isFinished ? this.warnOfUnreadEnd(error as CodecError) : undefined;
         if (!this.mayBeUnfinished(error)) throw error;
-        this.doubted = error.message;
+        this.recheckedMessage = error.message;
         await this.waitForWriter();
       }
     }
   }
 
+  /** What looks like a tear may be a damaged length that hides whole records. */
+  private warnOfUnreadEnd({ message }: CodecError): void {
+    const text = `A follower of '${this.source.path}' is leaving a file whose end it could not read. ${message}`;
+    process.emitWarning(text, "FreezethawWarning");
+  }
+
   /** Throws the error of any damage that is not to be reported, or not yet. */
   private async *pass(isFinished: boolean): AsyncGenerator<Batch, void, undefined> {
     const { source, file, last } = this;
-    let met = 0;
+    let damagedSize = 0;
     for await (const batch of readPass(source, file.descriptor, last ? parsePosition(last) : this.start)) {
       const given: Batch = [];
       for (const entry of batch) {
         if (entry instanceof DamagedRange) {
           const { offset, length, error, cause } = entry;
-          const known = Math.max(0, this.reported - met);
-          met += length;
+          const known = Math.max(0, this.reported - damagedSize);
+          damagedSize += length;
           if (known > 0 && known >= length) continue;
           if (!source.salvages || (isTruncation(error) && !isFinished) || this.mayBeUnfinished(error)) {
             yield given;
             throw error;
           }
           given.push(new DamagedRange(offset + known, length - known, error, cause));
-          this.reported = met;
+          this.reported = damagedSize;
         } else {
           given.push(entry);
           this.last = entry.position;
-          this.reported = met = 0;
+          this.reported = damagedSize = 0;
         }
       }
       yield given;
@@ -125,6 +131,6 @@ class Tail {
   /** Half of a CBOR record looks like damage if it holds other records as bytes. Only its writer's end can tell. */
   private mayBeUnfinished(error: unknown): error is CodecError {
     const isDamage = error instanceof CodecError && error.code === "SYNTAX";
-    return isDamage && this.source.format === "cbor" && error.message !== this.doubted;
+    return isDamage && this.source.format === "cbor" && error.message !== this.recheckedMessage;
   }
 }

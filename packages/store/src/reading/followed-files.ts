@@ -100,6 +100,9 @@ export class FollowedFiles {
     try {
       // It was renamed back just now.
       if (isSameFile(previous?.stats, file.stats)) return;
+      // Where files have no time of birth, a new file that has an old one's inode would look like that one.
+      if (file.stats.birthtimeNs > 0n && seen.has(keyOf(file.stats)))
+        throw staleError(path, "an earlier file has taken its name again, and its records would be repeated");
       seen.add(keyOf(file.stats));
       const missed = previous && missedFile(path, previous, this.named.time, (stats) => seen.has(keyOf(stats)));
       if (missed) throw staleError(path, `it was rotated again before its records were read. They are in '${missed}'`);
