@@ -4,6 +4,7 @@ import { realPath, writeWholeFile } from "@freezethaw/codec-kit/files";
 import { runInOrder } from "./file-queue.ts";
 import { isCompressedName, kindOfName, pathOf } from "./names.ts";
 import { type StoreOptions, StoreSettings } from "./options.ts";
+import { endsInDigit } from "./records/lines.ts";
 
 /**
  * Replaces the file with one that holds `value`, atomically and durably: whatever happens, the path names the old
@@ -27,6 +28,5 @@ function jsonFile(value: unknown, name: string, settings: StoreSettings): Uint8A
   const kind = kindOfName(name);
   const isLine = kind?.format === "json" && kind.isSequence;
   const text = settings.writer("json", isLine ? { indent: 0, maxSize: Math.max(0, maxSize - 1) } : {})(value);
-  const isNumber = /\d/.test(String.fromCharCode(text.at(-1)!));
-  return isLine || (isNumber && text.length < maxSize) ? Buffer.concat([text, Buffer.from("\n")]) : text;
+  return isLine || (endsInDigit(text) && text.length < maxSize) ? Buffer.concat([text, Buffer.from("\n")]) : text;
 }

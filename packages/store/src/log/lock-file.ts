@@ -11,6 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { hostname } from "node:os";
+import { ignoringErrors } from "../ignoring-errors.ts";
 
 /**
  * Another writer takes over a lock file that has not been renewed for this long. It usually exists for microseconds.
@@ -132,12 +133,4 @@ function createPlainFile(content: string, path: string): void {
 
 function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
-}
-
-function ignoringErrors<Result>(step: () => Result): Result | undefined {
-  try {
-    return step();
-  } catch {
-    return undefined;
-  }
 }

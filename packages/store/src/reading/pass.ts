@@ -13,6 +13,7 @@ import { CHECKSUM_MASK, type Position } from "../positions/position.ts";
 import { PositionList } from "../positions/position-list.ts";
 import { GzipPositions, type PlainPositions, type Positions, positionsFrom } from "../positions/positions.ts";
 import { descriptorContent } from "../read-file.ts";
+import { endsInDigit } from "../records/lines.ts";
 import { type RecordReader, readContent } from "../records/read.ts";
 import { openIfPresent } from "./open-file.ts";
 
@@ -118,7 +119,7 @@ class Pass {
         if (part.length === unchecked && (checksum & CHECKSUM_MASK) !== after!.checksum) break;
         unchecked -= part.length;
         this.release(this.released + part.length);
-        isOpenNumber = this.source.format === "json" && /\d/.test(String.fromCharCode(part.at(-1)!));
+        isOpenNumber = this.source.format === "json" && endsInDigit(part);
         piece = piece.subarray(part.length);
       }
       if (isOpenNumber && piece instanceof Uint8Array && piece.length > 0) {

@@ -1,8 +1,10 @@
 import { type BigIntStats, fstatSync, lstatSync, readdirSync, readlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { ignoringErrors } from "../ignoring-errors.ts";
 import type { OpenFile } from "./open-file.ts";
 
-// What became of an open log whose name now leads elsewhere.
+// What became of an open log whose name now leads elsewhere. A reader may be allowed to read the log and nothing
+// else, so looking at other names may fail.
 
 /** How far a file's times may lag behind the clock. */
 const CLOCK_TICK_MILLISECONDS = 20;
@@ -61,22 +63,13 @@ function commonLength(a: string, b: string): number {
 }
 
 function nameOnLinux(descriptor: number): string | undefined {
-  return attempt(() => readlinkSync(`/proc/self/fd/${descriptor}`));
+  return ignoringErrors(() => readlinkSync(`/proc/self/fd/${descriptor}`));
 }
 
 function filesIn(folder: string): string[] {
-  return attempt(() => readdirSync(folder))?.map((name) => join(folder, name)) ?? [];
+  return ignoringErrors(() => readdirSync(folder))?.map((name) => join(folder, name)) ?? [];
 }
 
 function statsOf(path: string): BigIntStats | undefined {
-  return attempt(() => lstatSync(path, { bigint: true }));
-}
-
-/** A reader may have leave to read the log and nothing else. */
-function attempt<Result>(find: () => Result): Result | undefined {
-  try {
-    return find();
-  } catch {
-    return undefined;
-  }
+  return ignoringErrors(() => lstatSync(path, { bigint: true }));
 }

@@ -111,8 +111,8 @@ export function isUtf16Or32(head: Buffer): boolean {
 }
 
 /** A number at the very end of a file may have lost digits, so it counts as torn. */
-export function endsInDigit(line: Buffer): boolean {
-  return /\d/.test(line.toString("latin1", line.length - 1));
+export function endsInDigit(text: Uint8Array): boolean {
+  return /\d/.test(String.fromCharCode(text.at(-1) ?? 0));
 }
 
 /** The offset after a line feed with one bit flipped, if such a byte follows the line's first record. */
