@@ -1,9 +1,6 @@
-import { expect, it, vi } from "vitest";
+import { expect, it } from "vitest";
 import { ConsumerOrders } from "../support/interleaving/consumer-orders.ts";
 import { isAdmittedLoss } from "../support/interleaving/log-orders.ts";
-
-// A follower warns each time that it leaves a torn file, which happens in many of these orders.
-vi.spyOn(process, "emitWarning").mockImplementation(() => {});
 
 const CASES = [
   ["log.cbor", "the kernel lock", "rewrite"],

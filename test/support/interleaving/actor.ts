@@ -15,7 +15,9 @@ export class Actor {
   constructor(name, checkout, machine) {
     this.name = name;
     const workerData = { checkout, machine, shared: this.#shared };
-    this.#worker = new Worker(new URL("thread.js", import.meta.url), { workerData, execArgv: [] });
+    // A follower warns each time that it leaves a torn file, which happens in many orders.
+    const execArgv = ["--no-warnings"];
+    this.#worker = new Worker(new URL("thread.js", import.meta.url), { workerData, execArgv });
     this.#worker.on("error", (error) => this.#turn.reject(error));
     this.#worker.on("message", ({ event, step }) => {
       if (event) return this.#onEvent({ actor: name, ...event });
