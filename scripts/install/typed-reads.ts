@@ -30,6 +30,8 @@ const stubs: [typeof cbor.decode, typeof load] = [(): unknown => 1, async (): Pr
 const options: Parameters<typeof json.parse>[1] = { relaxed: true };
 const result: ReturnType<typeof cbor.decode> = Symbol();
 const cast = cbor.decode(bytes) as { id: number };
+const castCodec = new cbor.Cbor({ maxDepth: 9 }) as { decode(input: ByteInput): { id: number } };
+const codecWith = <Options extends cbor.CborOptions>(given: Options): Codec => new cbor.Cbor(given);
 // @ts-expect-error
 const uncast: { id: number } = cbor.decode(bytes);
 pipeline([bytes], cbor.decodeStream, new json.Json().encodeStream, process.stdout);
@@ -87,6 +89,14 @@ ${[
 { type T = unknown; ${reads("{ maxDepth: 9 }")} ${reads("{ schema: undefined }")} ${reads("{} as CommonOptions")} }
 is<unknown>()(cbor.decode(bytes, { schema: flag ? Order : undefined }));
 is<Order | Shape>()(cbor.decode(bytes, { schema: flag ? Order : Shape }));
+${["Cbor", "Json", "msgpack.Msgpack"]
+  .map(
+    (Format) => `
+// @ts-expect-error
+new ${Format}({ schema: flag ? Order : undefined });
+is<unknown>()(new ${Format}<unknown>({ schema: flag ? Order : undefined }).decode(bytes));`,
+  )
+  .join("")}
 is<unknown>()(new Cbor({ schema: Order }).with({ schema: undefined }).decode(bytes));
 // @ts-expect-error
 const unchecked: Order = cbor.decode(bytes);
@@ -114,7 +124,9 @@ save("a.cbor", "any value", { schema: Order });
 // A function of the user's own can pass a schema on.
 const read = <Given extends ItemSchema>(schema: Given): OutputOf<Given> => cbor.decode(bytes, { schema });
 const parse = <T,>(schema: z.ZodType<T>): T => json.parse("", { schema });
+const codecFor = <T,>(schema: ItemSchema<T>): Cbor<T> => new Cbor({ schema });
 is<Order>()(read(Order));
+is<Cbor<Order>>()(codecFor(Order));
 `;
 
 /** Every read, with these options. Each must give a `T`. */

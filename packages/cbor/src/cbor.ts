@@ -37,7 +37,8 @@ export class Cbor<Value = unknown>
   readonly #given: CborOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options: CodecOptions<CborOptions, Value> = {}) {
+  constructor(options?: CodecOptions<CborOptions, Value>);
+  constructor(options: CborOptions = {}) {
     super();
     this.#settings = settingsOf(withOwnClasses(options));
     this.#forEncoder = encoderConfig(this.#settings);

@@ -24,7 +24,8 @@ export class Json<Value = unknown>
   readonly #given: JsonOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options: CodecOptions<JsonOptions, Value> = {}) {
+  constructor(options?: CodecOptions<JsonOptions, Value>);
+  constructor(options: JsonOptions = {}) {
     super();
     this.#settings = settingsOf(withOwnClasses(options));
     this.options = Object.freeze({ ...this.#settings });

@@ -22,7 +22,8 @@ export class Msgpack<Value = unknown>
   readonly #given: MsgpackOptions;
 
   /** @throws CodecError `OPTION` for an unknown option, a wrong value, or options that contradict each other. */
-  constructor(options: CodecOptions<MsgpackOptions, Value> = {}) {
+  constructor(options?: CodecOptions<MsgpackOptions, Value>);
+  constructor(options: MsgpackOptions = {}) {
     super();
     this.#config = configOf(withOwnClasses(options));
     this.options = Object.freeze({ ...this.#config.settings });

@@ -38,8 +38,17 @@ type Boxed<Given> = Given extends Schema<infer Output> ? [Output] : Given extend
  */
 export type WithSchema<Options, Given> = Options | (Options & { readonly schema: Given });
 
-/** The options of a codec's constructor, from which the type of its values is inferred. */
-export type CodecOptions<Options, Value> = Options & { readonly schema?: ItemSchema<Value> | undefined };
+/**
+ * The options of a codec's constructor, from which the type of its values is inferred. A schema that may be `undefined`
+ * is refused, unless that type is `unknown`.
+ */
+export type CodecOptions<Options, Value> = Options &
+  ({ readonly schema: ItemSchema<Value> } | WithoutSchema | (unknown extends Value ? object : never));
+
+interface WithoutSchema {
+  // biome-ignore lint/suspicious/noConfusingVoidType: with `undefined`, the compiler would split a union among the cases
+  readonly schema?: void;
+}
 
 export function isSchema(value: unknown): value is Schema {
   return typeof (value as Partial<Schema> | null | undefined)?.["~standard"]?.validate === "function";
