@@ -36,6 +36,16 @@ describe("extensions", () => {
     same(values, [[-1, Uint8Array.of(7)], [26, Uint8Array.of(1, 2, 3)], new Extension(1, Uint8Array.of(9))]);
   });
 
+  it.each([() => {}, async () => fail()])("has exact refuse a class's decode that is %s", (read) => {
+    const extensions = { 9: { class: Point, ...asBytes, decode: read } };
+    const error = failure(() => decode(fromHex("91d5090102"), { extensions, exact: true }));
+    expect(error).toMatchObject({ code: "HOOK", path: [0], cause: expect.any(TypeError) });
+  });
+
+  it("lets a plain reader give undefined, even under exact", () => {
+    expect(decode(fromHex("91d40000"), { extensions: { 0: () => {} }, exact: true })).toEqual([undefined]);
+  });
+
   it("writes a built-in class its own way", () => {
     const entry = { class: Date, encode: (date) => Uint8Array.of(+date), decode: ([time]) => new Date(time) };
     expect(toHex(encode(new Date(7), { extensions: { 0: entry } }))).toBe("d40007");
@@ -163,4 +173,13 @@ describe("ExtData", () => {
     [new ExtData(1, fail), {}, "HOOK"],
     [new ExtData(1, Uint8Array.of(9)), { exact: true }, "UNSUPPORTED"],
   ])("is refused in case %#", (value, options, code) => expect(failure(() => encode(value, options)).code).toBe(code));
+});
+
+it("has exact refuse an Extension only if the extensionCodec has a reader for it", () => {
+  const extensionCodec = new ExtensionCodec();
+  extensionCodec.register({ type: 1, encode: () => null, decode: asBytes.decode });
+  extensionCodec.register({ type: 2, encode: () => null, decode: fail });
+  const write = (type) => encode(new Extension(type, Uint8Array.of(1, 2)), { extensionCodec, exact: true });
+  for (const type of [1, 2]) expect(failure(() => write(type)).message).toContain("would be read as another type");
+  expect(toHex(write(3))).toBe("d5030102");
 });

@@ -1,5 +1,5 @@
 import type { Class } from "@freezethaw/types-serialiser";
-import { hookFailure } from "../failures/failure.ts";
+import { faultOfResult, hookFailure } from "../failures/failure.ts";
 import { isEmptyPrototype } from "../shapes/plain-objects.ts";
 import { describeInstance } from "./class-names.ts";
 
@@ -53,4 +53,13 @@ export function entryEncoder(entries: Entries, noun: string): EntryEncoder | und
       );
     return found && [found[0], call(found, "encode", instance)];
   };
+}
+
+/** For `exact`: returns what an entry's `decode` gave, or throws a TypeError if that is `undefined` or a promise. */
+export function checkDecoded(result: unknown): unknown {
+  const fault = faultOfResult(result);
+  if (fault === undefined) return result;
+  // Nobody will wait for the promise, and its rejection must not end the process.
+  Promise.resolve(result).catch(() => {});
+  throw new TypeError(`decode ${fault}`);
 }

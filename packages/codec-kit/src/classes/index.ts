@@ -3,7 +3,7 @@
 export { adviceFor, RAW_JSON_ADVICE } from "./advice.ts";
 export { builtinThawer } from "./builtin-thawers.ts";
 export { asFloat, asFloat32, asFloat64, Cast, type FloatForm } from "./casts.ts";
-export { type EntryEncoder, entryEncoder } from "./class-entries.ts";
+export { checkDecoded, type EntryEncoder, entryEncoder } from "./class-entries.ts";
 export type { ClassFormat } from "./class-header.ts";
 export { describeInstance } from "./class-names.ts";
 export {

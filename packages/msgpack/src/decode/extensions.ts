@@ -1,4 +1,5 @@
 import { copyOf } from "@freezethaw/codec-kit/bytes";
+import { checkDecoded } from "@freezethaw/codec-kit/classes";
 import { Failure, hookFailure } from "@freezethaw/codec-kit/failures";
 import type { Context } from "@freezethaw/codec-kit/shapes";
 import { decodeTimestampToTimeSpec, EXT_TIMESTAMP } from "@msgpack/msgpack";
@@ -48,13 +49,14 @@ function readTimestamp({ bytes, view, pos }: Reader, start: number, offset: numb
 
 /** Reads an extension by its entry in `extensions`, or else by the `extensionCodec`. */
 function readByUser(decoder: Decoder, type: number, start: number, offset: number): unknown {
-  const { extensions, extensionCodec } = decoder.settings;
+  const { exact, extensions, extensionCodec } = decoder.settings;
   const entry = extensions?.[type];
   if (entry !== undefined) {
     const read = typeof entry === "function" ? entry : entry.decode;
     const data = decoder.bytes(start);
     try {
-      return read(data, type);
+      const value = read(data, type);
+      return exact && read !== entry ? checkDecoded(value) : value;
     } catch (cause) {
       throw hookFailure(`the reader of extension ${type}`, cause, offset);
     }

@@ -2,8 +2,9 @@ import { describeInstance, inexact } from "@freezethaw/codec-kit/classes";
 import { Failure, hookFailure, wrongResult } from "@freezethaw/codec-kit/failures";
 import { readLatin1 } from "@freezethaw/codec-kit/text";
 import { EXT_TIMESTAMP, encodeTimeSpecToTimestamp } from "@msgpack/msgpack";
-import { Extension, FROZEN_TYPE, isBytes, isExtensionType } from "../extension.ts";
+import { Extension, FROZEN_TYPE, isBytes, isExtData, isExtensionType } from "../extension.ts";
 import { Head } from "../heads.ts";
+import type { Settings } from "../options.ts";
 import type { Encoder } from "./encoder.ts";
 import type { Writer } from "./writer.ts";
 
@@ -49,15 +50,25 @@ export function checkOwnType({ settings }: Encoder, type: number): void {
 
 /** Writes an `Extension` or an `ExtData` that the user gave as a value. */
 export function writeExtension(encoder: Encoder, extension: Raw): void {
-  const { type } = extension;
-  const { exact, extensions } = encoder.settings;
-  if (exact && !(extension instanceof Extension))
-    throw inexact("an ExtData", ["it would come back as an Extension", "write an Extension"]);
-  if (exact && (type === EXT_TIMESTAMP || extensions?.[type] !== undefined)) {
-    const loss = `type ${type} would be read as ${extensions?.[type] ? "another type" : "a Date"}`;
-    throw inexact("an Extension", [loss, "write a value of that type"]);
-  }
+  if (encoder.settings.exact) checkExtension(extension, encoder.settings);
   writeRaw(encoder, extension);
+}
+
+function checkExtension(extension: Raw, { extensions, extensionCodec }: Settings): void {
+  if (!(extension instanceof Extension))
+    throw inexact("an ExtData", ["it would come back as an Extension", "write an Extension"]);
+  const { type, data } = extension;
+  let hasReader = extensions?.[type] !== undefined;
+  try {
+    // A codec does not list its types, but gives an `ExtData` for one that it lacks.
+    if (extensionCodec && type !== EXT_TIMESTAMP)
+      hasReader ||= !isExtData(extensionCodec.decode(new Uint8Array(data), type, undefined));
+  } catch {
+    hasReader = true;
+  }
+  if (!hasReader && type !== EXT_TIMESTAMP) return;
+  const loss = `type ${type} would be read as ${hasReader ? "another type" : "a Date"}`;
+  throw inexact("an Extension", [loss, "write a value of that type"]);
 }
 
 /** Writes an instance by its entry in `extensions`, and returns whether it has one. */

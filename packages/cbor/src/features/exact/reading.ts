@@ -1,4 +1,4 @@
-import { faultOfResult } from "@freezethaw/codec-kit/failures";
+import { checkDecoded } from "@freezethaw/codec-kit/classes";
 import type { Reading } from "../../core/decode/config.ts";
 import type { TagReader, Tags } from "../../core/options.ts";
 
@@ -17,12 +17,5 @@ export const exactReading: Reading = {
 };
 
 function checked(decode: TagReader): TagReader {
-  return (content, tag) => {
-    const result = decode(content, tag);
-    const fault = faultOfResult(result);
-    if (fault === undefined) return result;
-    // Nobody will wait for a promise, and its rejection must not end the process.
-    Promise.resolve(result).catch(() => {});
-    throw new TypeError(`decode ${fault}`);
-  };
+  return (content, tag) => checkDecoded(decode(content, tag));
 }
