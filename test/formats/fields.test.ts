@@ -303,6 +303,14 @@ describe("state that fields cannot see", () => {
     expect(isRefused(class Quiet extends EventEmitter {}, { fields: [] })).toBe(false);
   });
 
+  it.each([
+    ["class P { #helper() {} }", /private methods: register its class with create/],
+    ["class P { #helper() {} #x }", /private or native.*freeze and thaw/],
+  ])("gets the advice that suits %s", (source, advice) => {
+    const type = compiled(source);
+    expect(failure(() => codec({ ...by(type), exact: true }).encode(new type())).message).toMatch(advice);
+  });
+
   it("does not count private methods if create runs the constructor", () => {
     const type = compiled("class P { #helper() {} }");
     expect(isRefused(type, { create: () => new type() })).toBe(false);

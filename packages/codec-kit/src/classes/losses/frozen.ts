@@ -3,7 +3,7 @@ import { quote } from "@freezethaw/types-serialiser/internal";
 import { FOR_ANY_PEER, isAvailable } from "../../builtins/form.ts";
 import { builtinNamed } from "../../builtins/reserved-forms.ts";
 import type { Fields } from "../fields/fields.ts";
-import { hidesState } from "../fields/hidden-state.ts";
+import { hasHiddenState, hidesState } from "../fields/hidden-state.ts";
 import { isCode, memberOf } from "../fields/restoring.ts";
 import type { Plan } from "../plan.ts";
 import { canThaw } from "../registries/known-classes.ts";
@@ -17,7 +17,8 @@ import { thawsAsParent } from "./trial.ts";
 /** What is found out once about a class, from its first instance. */
 export interface ClassLosses {
   readonly thawsAsParent: boolean;
-  readonly hidesState: boolean;
+  /** What an instance that is rebuilt from its fields would lack. */
+  readonly hidden: Loss | undefined;
   /** Why a decoder with the same classes could not thaw it. */
   readonly unreadable: Loss | undefined;
   /** The fields that `create` gives an instance. They are looked for only under `exact`. */
@@ -34,14 +35,19 @@ const HIDDEN_STATE: Loss = [
   "register its class with freeze and thaw instead",
 ];
 
+const PRIVATE_METHODS: Loss = [
+  "only its constructor can add its private methods",
+  "register its class with create too",
+];
+
 export function checkPlanned(instance: object, plan: Plan, settings: ClassSettings): void {
   if (plan.isLossless && !settings.exact) return;
   plan.losses ??= lossesOfClass(instance, plan);
-  const { thawsAsParent, hidesState, unreadable } = plan.losses;
-  plan.isLossless = !thawsAsParent && !hidesState && unreadable === undefined;
+  const { thawsAsParent, hidden, unreadable } = plan.losses;
+  plan.isLossless = !thawsAsParent && !hidden && !unreadable;
   if (unreadable && reportsUnreadable(settings)) reportLoss(instance, settings, () => unreadable);
   if (thawsAsParent) reportLoss(instance, settings, () => INHERITED_THAW);
-  if (hidesState && settings.preserveTypes) reportLoss(instance, settings, () => HIDDEN_STATE);
+  if (hidden && settings.preserveTypes) reportLoss(instance, settings, () => hidden);
   if (settings.exact && plan.fields) refuseLoss(instance, settings, fieldsLoss(instance, plan));
 }
 
@@ -51,11 +57,10 @@ function lossesOfClass(instance: object, plan: Plan): ClassLosses {
   if (declaration && !canThaw(declaration))
     unreadable = ["its class has no THAW", "give it one, or register it with thaw"];
   else if (!declaration && known.isGiven) unreadable = ["its class is not among the classes", "add it"];
-  return {
-    thawsAsParent: thawsAsParent(instance, plan),
-    hidesState: plan.fields !== undefined && hidesState(declaration!),
-    unreadable,
-  };
+  let hidden: Loss | undefined;
+  if (plan.fields && hidesState(declaration!))
+    hidden = hasHiddenState(plan.prototype, true) ? HIDDEN_STATE : PRIVATE_METHODS;
+  return { thawsAsParent: thawsAsParent(instance, plan), hidden, unreadable };
 }
 
 /** A reader that keeps unknown classes loses nothing, and the other end of a channel has classes of its own. */
