@@ -8,7 +8,7 @@ import { type Format, formatsFor } from "./formats.ts";
 import { errorFor, mergeFormats, type Problem } from "./report.ts";
 import { Sample } from "./sample.ts";
 import { isDictionary, Snapshot } from "./snapshot.ts";
-import { type Doubt, problemsOfLoading } from "./trial.ts";
+import { problemsOfLoading, type Warning } from "./trial.ts";
 
 /**
  * The options of `save`, each of which applies where the format has it. `format` checks that format alone. Samples are
@@ -46,7 +46,7 @@ export async function checkSamples(
     ...forms.filter(({ sample }) => !Object.hasOwn(samples, sample)).flatMap((form) => checkRemoved(form, formats)),
     ...missing,
   ];
-  if (options?.exact !== false) warnOf(results.flatMap(({ doubts }) => doubts));
+  if (options?.exact !== false) emitWarnings(results.flatMap(({ warnings }) => warnings));
   if (problems.length > 0) throw errorFor(path, problems);
 
   const added = all.flatMap((sample) => sample.newForms(formsOf(sample)));
@@ -91,9 +91,9 @@ function unsampledClasses(samples: readonly Sample[], format: Format): Problem[]
     }));
 }
 
-function warnOf(doubts: readonly Doubt[]): void {
+function emitWarnings(warnings: readonly Warning[]): void {
   // One warning for each member of a class, however many instances and formats there are.
-  const byMember = new Map(doubts.toReversed().map((doubt) => [doubt.member, doubt]));
+  const byMember = new Map(warnings.toReversed().map((warning) => [warning.member, warning]));
   for (const { finding, advice } of [...byMember.values()].reverse())
     warn(`checkSamples: ${finding} ${advice} To accept the loss, set exact: false.`);
 }

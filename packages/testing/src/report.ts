@@ -57,7 +57,9 @@ function groups<T>(items: readonly T[], keyOf: (item: T) => string): [string, T[
   const byKey = new Map<string, T[]>();
   for (const item of items) {
     const key = keyOf(item);
-    if (!byKey.get(key)?.push(item)) byKey.set(key, [item]);
+    const group = byKey.get(key);
+    if (group) group.push(item);
+    else byKey.set(key, [item]);
   }
   return [...byKey];
 }

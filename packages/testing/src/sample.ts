@@ -2,7 +2,7 @@ import type { Form, StoredForm } from "./form-files.ts";
 import { type Format, freezeAll } from "./formats.ts";
 import { identityOf, withoutStacks } from "./notation.ts";
 import { mergeFormats, type Problem } from "./report.ts";
-import { type Doubt, Trial } from "./trial.ts";
+import { Trial, type Warning } from "./trial.ts";
 
 /** The codes with which a format says that it has no form for a value, though another format may. */
 const CANNOT_HOLD: readonly string[] = ["UNSUPPORTED", "CYCLE", "INVALID_TEXT"];
@@ -19,8 +19,8 @@ export class Sample {
     this.trials = formats.map((format) => new Trial(name, value, format));
   }
 
-  /** The sample's problems, today and in its stored forms, and what is not written but may be meant not to be. */
-  check(forms: readonly StoredForm[]): { problems: Problem[]; doubts: Doubt[] } {
+  /** The sample's problems, today and in its stored forms, and warnings of state that may be left out on purpose. */
+  check(forms: readonly StoredForm[]): { problems: Problem[]; warnings: Warning[] } {
     const results = this.trials.map((trial) => ({ trial, ...trial.check(forms) }));
     const merged = (pick: (result: (typeof results)[number]) => Problem[] | undefined): Problem[] =>
       mergeFormats(results.map((result) => [result.trial.format.model, pick(result)]));
@@ -30,7 +30,7 @@ export class Sample {
     ];
     return {
       problems: problems.map((problem) => ({ ...problem, sample: this.name })),
-      doubts: results.flatMap(({ doubts }) => doubts),
+      warnings: results.flatMap(({ warnings }) => warnings),
     };
   }
 
@@ -55,8 +55,9 @@ export class Sample {
       const identity = identityOf(value);
       const isSame = (form: Form): boolean => identityIn(format, form) === identity;
       if (stored.some((form) => form.formats.includes(format.model) && isSame(form))) continue;
-      if (!added.find(isSame)?.formats.push(format.model))
-        added.push({ sample: this.name, formats: [format.model], value });
+      const shared = added.find(isSame);
+      if (shared) shared.formats.push(format.model);
+      else added.push({ sample: this.name, formats: [format.model], value });
     }
     return added;
   }

@@ -12,7 +12,7 @@ import { Snapshot } from "./snapshot.ts";
 import { isAddedBySubclass, type Loss, lossesIn } from "./visible-state.ts";
 
 /** State that did not come back, though the class may mean it not to. */
-export interface Doubt extends Problem {
+export interface Warning extends Problem {
   /** The class and its field or getter, such as `Order.total`. */
   readonly member: string;
 }
@@ -21,15 +21,15 @@ export interface Doubt extends Problem {
 interface Outcome {
   readonly problems: Problem[];
   /** By their paths. */
-  readonly doubts: Map<string, Doubt>;
+  readonly warnings: Map<string, Warning>;
 }
 
-export interface TrialResult {
+interface TrialResult {
   /** The problems of what the format writes today. It is absent if the format refuses the sample. */
   readonly today: Problem[] | undefined;
   /** The problems of each stored form that this format wrote. */
   readonly stored: Map<StoredForm, Problem[]>;
-  readonly doubts: Doubt[];
+  readonly warnings: Warning[];
 }
 
 /** A hook that makes a new object at each call can make a sample endless. The encoder then refuses it. */
@@ -55,7 +55,7 @@ export class Trial {
 
   check(forms: readonly StoredForm[]): TrialResult {
     const today = this.bytes && this.roundTrip(this.bytes);
-    const doubts = today?.doubts ?? new Map<string, Doubt>();
+    const warnings = today?.warnings ?? new Map<string, Warning>();
     // What is wrong today is wrong in most stored forms too, and is said once.
     const said = new Set(today?.problems.map(({ finding }) => finding));
     const stored = new Map<StoredForm, Problem[]>();
@@ -67,14 +67,14 @@ export class Trial {
       );
       if (outcome.problems.length > 0) continue;
       // State that an earlier form restores was not left out on purpose.
-      for (const [path, doubt] of doubts) {
-        if (outcome.doubts.has(path)) continue;
-        const advice = `It does load from ${form.file}, so it used to be stored. ${doubt.advice}`;
-        today!.problems.push({ ...doubt, advice });
-        doubts.delete(path);
+      for (const [path, warning] of warnings) {
+        if (outcome.warnings.has(path)) continue;
+        const advice = `It does load from ${form.file}, so it used to be stored. ${warning.advice}`;
+        today!.problems.push({ ...warning, advice });
+        warnings.delete(path);
       }
     }
-    return { today: today?.problems, stored, doubts: [...doubts.values()] };
+    return { today: today?.problems, stored, warnings: [...warnings.values()] };
   }
 
   /** The problem of a codec's failure with this sample. */
@@ -88,7 +88,7 @@ export class Trial {
     const loaded = attempt(() => this.format.codec.decode(bytes));
     if (!(loaded instanceof CodecError))
       return this.judge(loaded.result, (place) => adviceOnRoundTrip(place, this.snapshot));
-    return { problems: [this.failure(loaded, () => adviceOnUnreadable(loaded))], doubts: new Map() };
+    return { problems: [this.failure(loaded, () => adviceOnUnreadable(loaded))], warnings: new Map() };
   }
 
   /** Reads a form that was written earlier. */
@@ -102,7 +102,7 @@ export class Trial {
     const kept = loadForm(form, { ...format, codec: format.codec.with({ unknownClass: "keep" }) });
     const outcome = kept instanceof CodecError ? undefined : judge(kept);
     if (outcome?.problems.length) return outcome;
-    return { problems: [this.failure(loaded, (place) => changes.adviceOnRefusal(place, loaded))], doubts: new Map() };
+    return { problems: [this.failure(loaded, (place) => changes.adviceOnRefusal(place, loaded))], warnings: new Map() };
   }
 
   private judge(actual: unknown, advise: (place: Place) => string): Outcome {
@@ -114,16 +114,16 @@ export class Trial {
       advice,
     });
     const problems = differences.map((place) => problemAt(place, advise(place)));
-    const doubts = new Map<string, Doubt>();
+    const warnings = new Map<string, Warning>();
     for (const loss of lossesIn(comparison, snapshot)) {
       // Mending a frozen value will probably mend a getter that throws too.
       const advice = differences.length > 0 ? problems[0]!.advice : adviceOnLoss(loss, snapshot);
       const problem = { ...problemAt(loss, advice), ...loss.thrown };
       const { name, plan } = snapshot.partsOf(loss.parent.expected as object);
       if (isCertain(loss, plan!)) problems.push(problem);
-      else doubts.set(pathOf(loss, snapshot), { ...problem, member: name + loss.step });
+      else warnings.set(pathOf(loss, snapshot), { ...problem, member: name + loss.step });
     }
-    return { problems, doubts };
+    return { problems, warnings };
   }
 
   private rootWith(actual: unknown): Place {

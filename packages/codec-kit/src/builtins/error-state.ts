@@ -21,7 +21,7 @@ const STATE = ["name", "message", "stack", "cause", "errors"];
 /** The errors that an engine may lack, each with its extra properties. */
 const NEWER_STATE = { DOMException: ["code"], SuppressedError: ["error", "suppressed"] };
 
-export type NewerErrorType = keyof typeof NEWER_STATE;
+type NewerErrorType = keyof typeof NEWER_STATE;
 
 export function isErrorType(name: unknown): name is ErrorType {
   return ERROR_TYPES.includes(name as ErrorType);

@@ -34,7 +34,7 @@ export const TEMPORAL_TYPES = [
 export type TemporalType = (typeof TEMPORAL_TYPES)[number];
 
 /** The built-in classes that every format writes under a reserved name. */
-export type ReservedKind = "Boxed" | "Error" | "URLSearchParams" | `Temporal.${TemporalType}`;
+type ReservedKind = "Boxed" | "Error" | "URLSearchParams" | `Temporal.${TemporalType}`;
 
 export function reservedKinds(): ReservedKind[] {
   return ["Boxed", "Error", "URLSearchParams", ...TEMPORAL_TYPES.map((type) => `Temporal.${type}` as const)];

@@ -21,8 +21,8 @@ export function resultOf(out: ByteWriter, { pooled }: { readonly pooled: boolean
 }
 
 /**
- * A copy in the shared block of a message, or `undefined` if it is too large for that. An encoder never writes straight into the
- * block: a hook could encode a message there, or transfer the block, in the middle of the walk.
+ * Copies a message into the shared block, or gives `undefined` if it is too large. An encoder never writes straight
+ * into the block: a hook could encode a message there, or transfer the block, in the middle of the walk.
  */
 export function pooledCopy(message: Uint8Array): Uint8Array<ArrayBuffer> | undefined {
   const { length } = message;

@@ -6,7 +6,7 @@ import { type Dictionary, isEmptyPrototype, isPlainPrototype, isRawJson } from "
 export type Conversion = "TO_CBOR" | "TO_JSON" | "toJSON";
 
 /** Our own classes, each by the name that every installed copy gives it. */
-export type Brand = "BooleanValue" | "ErrorValue" | "Frozen" | "Tagged" | "Simple" | "Cast" | "Extension" | "Fragment";
+type Brand = "BooleanValue" | "ErrorValue" | "Frozen" | "Tagged" | "Simple" | "Cast" | "Extension" | "Fragment";
 
 /**
  * What an object is written as. `"FREEZE"` also stands for a registration, and `"Array"` and `"Object"` are plain data.

@@ -3,6 +3,7 @@ import { quote, type ThawHooks } from "@freezethaw/types-serialiser/internal";
 import type { Builtin } from "../builtins/form.ts";
 import { Failure, hookFailure } from "../failures/failure.ts";
 import { applySchema } from "../failures/schemas.ts";
+import type { Mark } from "../shapes/maps.ts";
 import { asDictionary, type Dictionary } from "../shapes/plain-objects.ts";
 import { refusePrototypeKeysIn } from "../shapes/prototype-keys.ts";
 import type { Shape } from "../shapes/shape-trie.ts";
@@ -13,12 +14,6 @@ import type { ClassSettings } from "./settings.ts";
 
 /** The hooks for one name: a Registry's, or a built-in type's, whose `fill` may return a replacement. */
 type Hooks = Omit<ThawHooks, "fill"> & Pick<Builtin, "fill" | "mendPath">;
-
-/** What a thawer needs to know of a value that is marked as shared. */
-interface Mark {
-  readonly isOnCycle: boolean;
-  assign(instance: unknown): void;
-}
 
 /** The plan for reading the objects of one name. */
 export class Thawer extends ClassHeader {

@@ -4,12 +4,11 @@ export { type Context, NO_CONTEXT } from "./context.ts";
 export { writeElements } from "./elements.ts";
 export { EncodedBytes } from "./encoded-bytes.ts";
 export { checkDuplicate, type Mark, readMap, readMember, readProperties } from "./maps.ts";
-export { elementAt, isSame, plainCopy, valuesOf } from "./members.ts";
+export { elementAt, isSame, valuesOf } from "./members.ts";
 export { arrayOf, floatPair, newArray, newFloats } from "./new-arrays.ts";
 export {
   avoidSparseIndex,
   type Dictionary,
-  isEmptyPrototype,
   isPlainPrototype,
   isRawJson,
   lacks,
@@ -19,4 +18,4 @@ export {
 export { readKnownProperties } from "./predicted-keys.ts";
 export { refusePrototypeKey } from "./prototype-keys.ts";
 export { MAX_KEYS_WITHOUT_SAMPLE, sampleOf } from "./samples.ts";
-export { MAX_SHAPE_KEYS, newContext, newEncodedBytes, type Shape, ShapeTrie, startsWithDigit } from "./shape-trie.ts";
+export { MAX_SHAPE_KEYS, newEncodedBytes, type Shape, ShapeTrie, startsWithDigit } from "./shape-trie.ts";

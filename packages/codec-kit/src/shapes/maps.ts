@@ -9,7 +9,7 @@ import { startsWithDigit } from "./shape-trie.ts";
 
 // How the binary formats read a map whose keys were not predicted.
 
-export interface MapSettings {
+interface MapSettings {
   readonly maps: "auto" | "map" | "object";
   readonly duplicateKeys: "error" | "last";
   readonly forbidPrototypeKeys: boolean;

@@ -26,11 +26,6 @@ export function elementAt(array: readonly unknown[], index: number): unknown {
   return read(array, index);
 }
 
-/** The elements in a plain Array, with `undefined` for any hole. */
-export function plainCopy(array: readonly unknown[]): unknown[] {
-  return Array.from({ length: array.length }, (_, i) => elementAt(array, i));
-}
-
 function read(array: readonly unknown[], key: number | "length"): unknown {
   return array[key];
 }

@@ -11,7 +11,7 @@ const NOT_PLAIN = -1;
  * Thrown when a getter or proxy gives a different value on a second read. `value` is the whole value, with the first
  * read in that place, and with a copy of each container on the way to it.
  */
-export class UnstableValue {
+class UnstableValue {
   constructor(public value: unknown) {}
 }
 

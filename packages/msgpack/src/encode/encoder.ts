@@ -10,7 +10,10 @@ import { writeInstance, writePrimitive } from "./instances.ts";
 import { checkedKeys } from "./maps.ts";
 import { Writer } from "./writer.ts";
 
-/** An extension may lose a byte of its head only if it holds 16 bytes or fewer, so few such can be open at once. */
+/**
+ * The bytes that frozen objects' provisional heads may lose. A head shrinks by one byte, and only if its object takes at
+ * most 16, so few such objects can be nested.
+ */
 const SPARE_IN_EXTENSIONS = 4;
 
 const encoders: Pool<Encoder> = /* @__PURE__ */ new Pool(() => new Encoder());
@@ -41,7 +44,7 @@ export class Encoder implements EncodingReport {
   config!: Config;
   settings!: Settings;
   hasForcedForm = false;
-  /** Whether no option has a say in how objects are written, so that the shortcuts for them apply. */
+  /** Whether no option changes how objects are written, so that the shortcuts for them apply. */
   isOrdinary = true;
   /** How many more values `maxItems` allows. */
   private room = 0;
@@ -103,7 +106,7 @@ export class Encoder implements EncodingReport {
     return true;
   }
 
-  /** Whether a plain object or array is still to be written as such, once the options have had their say. */
+  /** Offers a plain object or array to the `extensionCodec`, and checks it for `exact`. False if the codec wrote it. */
   private isData(object: object): boolean {
     if (writeByCodec(this, object)) return false;
     if (this.settings.exact) checkData(object);

@@ -22,7 +22,7 @@ import { writeByCodec, writeByEntry, writeExtension, writeTimestamp } from "./ex
 import { writeForm, writePlanned } from "./frozen.ts";
 import { writeCollection, writeMap } from "./maps.ts";
 
-// The values that are not plain data. Where a function returns a boolean, it is that of `Encoder.value`.
+// The values that are not plain data. As with `Encoder.value`, false means that an object leaves the value out.
 
 const PRECEDENCE: Precedence = {
   brands: ["BooleanValue", "ErrorValue", "Extension", "Frozen", "Cast"],
@@ -39,7 +39,7 @@ export function writeInstance(
   context: Context,
 ): boolean {
   if (encoder.isOrdinary) {
-    // Only a class that has been written by its hooks or fields is found lossless.
+    // `isLossless` is set only for a class that has been written by its hooks or fields before.
     const isKnown = plan.isLossless || (encoder.settings.exact === false && plan.declaration !== undefined);
     if (isKnown && plan.brand === undefined && writePlanned(encoder, instance, plan, depth, context)) return true;
     if (plan.kind !== undefined && (instance as Dictionary).FREEZE === undefined) {

@@ -11,7 +11,7 @@ export type OldThawer =
   | { readonly create?: undefined; thaw(model: Model, values: unknown[]): unknown }
   | { create(): object; fill(instance: object, model: Model, values: unknown[]): void };
 
-export interface OldRegistration {
+interface OldRegistration {
   readonly name: string;
   readonly freeze: ((instance: object, model: Model) => unknown) | undefined;
   readonly cyclic: boolean;

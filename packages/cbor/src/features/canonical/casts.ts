@@ -15,7 +15,7 @@ export interface Embedded {
   readonly hasRecords: boolean;
 }
 
-export type CastForm =
+type CastForm =
   | FloatForm
   | { readonly as: "int"; readonly value: bigint }
   | { readonly as: "text"; readonly value: string }
