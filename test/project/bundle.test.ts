@@ -83,7 +83,8 @@ it("bundles each function of ecb with no more than it calls", SLOW, async () => 
       files.some((file) => file.includes("ieee754")),
       name,
     ).toBe(name.startsWith("binary16To"));
-    if (name === "ld32") expect(code.match(/function/g)).toHaveLength(1);
+    // The bundle's own wrapper is a function too.
+    if (name === "ld32") expect(code.match(/function|=>/g)).toHaveLength(2);
   }
   expect(Object.keys(sizes).filter((name) => sizes[name] > (name.startsWith("binary16To") ? 2600 : 1000))).toEqual([]);
 });
