@@ -82,11 +82,12 @@ describe.each(RELEASES)("of $version", ({ checkout }) => {
   it("every function and class fits its type", () => {
     const widen = (text) =>
       text
-        // An error's codes and the options that a codec shows may gain members.
-        .replace(/"[^"\n]*"(?: \| "[^"\n]*")+/g, "string")
+        // An error's codes and the options that a codec shows may gain members. The keys of a `Pick` stay.
+        .replace(/(Pick<\w+, )?"[^"\n]*"(?: \| "[^"\n]*")+/g, (union, pick) => (pick ? union : "string"))
         .replace(/^ +(?:abstract )?readonly options:.*\n/gm, "")
         // The compiler can compare neither two copies' symbols, nor their mapped types until they are applied.
         .replaceAll("typeof KEY", "symbol")
+        .replaceAll('Side<Schemas, "', 'Side<[Schema<number, string>, Schema<Date, Date | undefined>], "')
         .replaceAll(": Remote<Functions>", ": Remote<{ add(a: number, b?: number): Date; ping(): Promise<void> }>");
     const check = ({ passedIn }) => [
       "export const fits: typeof then = now;",
