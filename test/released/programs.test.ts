@@ -8,13 +8,13 @@ import { built, ROOT } from "../support/processes.ts";
 
 // A program that was written against a release keeps working.
 
-/** The names of a class's methods and accessors, inherited ones included. */
+/** The names of a class's methods and accessors, inherited ones included. A mere function has none. */
 function membersOf(type) {
   const names = [];
   for (let link = type.prototype; link && link !== Object.prototype; link = Object.getPrototypeOf(link)) {
     names.push(...Object.getOwnPropertyNames(link));
   }
-  return names;
+  return names.filter((name) => name !== "constructor");
 }
 
 const flagsOf = (checkout) =>
