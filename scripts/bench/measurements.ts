@@ -47,7 +47,11 @@ function bundle(): string {
     const { minified, gzipped } = sizesOf(source);
     return `${name}: ${minified} bytes minified, and ${gzipped} with gzip, of at most ${limit}`;
   });
-  return `== Bundles of CBOR ==\n\n${rows.join("\n")}`;
+  const others = ["json", "msgpack"].map((format) => {
+    const { minified, gzipped } = sizesOf(`export { decode, encode } from "freezethaw/${format}";`);
+    return `${format}'s encode and decode: ${minified} bytes minified, and ${gzipped} with gzip`;
+  });
+  return `== Bundles ==\n\n${[...rows, ...others].join("\n")}`;
 }
 
 /** What is measured against a fixed target rather than a peer, by the name that `--only` takes. */

@@ -14,8 +14,9 @@ const BASE_RECORDS = 3000;
 const UNIQUE_KEYS = 3e6;
 const UNIQUE_CLASSES = 50_000;
 
+/** A WeakMap lets go of its values one collection after their keys, and they may be keys in another. */
 function heap(): number {
-  gc!();
+  for (let i = 0; i < 3; i++) gc!();
   return process.memoryUsage().heapUsed;
 }
 
