@@ -30,12 +30,15 @@ it("writes as 0.2.0 does", () => {
   fc.assert(property, runs(10));
 });
 
+/** The release gives no path with a decoding error. */
+const butForPath = ({ path: _path, ...outcome }) => outcome;
+
 it("reads as 0.2.0 does", () => {
   const property = fc.property(anyOption, anyInput, (options, bytes) => {
     const [now, then] = pair(options);
-    agreeOnReading(now, then, bytes);
-    agree(now, then, (codec) => feed(codec().incremental(), chunked(bytes, [7])));
-    for (const path of [[0], [1, "key0"], ["a"]]) agree(now, then, (codec) => codec().pick(bytes, path));
+    agreeOnReading(now, then, bytes, butForPath);
+    agree(now, then, (codec) => feed(codec().incremental(), chunked(bytes, [7])), butForPath);
+    for (const path of [[0], [1, "key0"], ["a"]]) agree(now, then, (codec) => codec().pick(bytes, path), butForPath);
   });
   fc.assert(property, runs(10));
 });

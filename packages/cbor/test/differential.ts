@@ -231,14 +231,13 @@ export function observe(run) {
   }
 }
 
-/** Checks that `use` gives the same value, or fails in the same way, with each codec. It runs twice, as caches fill. */
-export function agree(actual, expected, use) {
-  const wanted = observe(() => use(expected));
-  for (const _turn of ["cold", "warm"])
-    assert.deepEqual(
-      observe(() => use(actual)),
-      wanted,
-    );
+/**
+ * Checks that `use` gives the same value, or fails in the same way, with each codec. It runs twice, as caches fill.
+ * `compared` picks what must be the same.
+ */
+export function agree(actual, expected, use, compared = (outcome) => outcome) {
+  const wanted = compared(observe(() => use(expected)));
+  for (const _turn of ["cold", "warm"]) assert.deepEqual(compared(observe(() => use(actual))), wanted);
 }
 
 /** Checks that both codecs write the same bytes, or fail alike. Where the place of a fault may differ, both must fail. */
@@ -256,8 +255,8 @@ export function agreeOnWriting(actual, expected, value, { maxSize, maxDepth, max
 }
 
 /** Checks each of the three ways to read. */
-export function agreeOnReading(actual, expected, bytes) {
-  agree(actual, expected, (codec) => codec().decode(bytes));
-  agree(actual, expected, (codec) => codec().decodePrefix(bytes));
-  agree(actual, expected, (codec) => [...codec().decodeSequence(Buffer.concat([bytes, bytes]))]);
+export function agreeOnReading(actual, expected, bytes, compared) {
+  agree(actual, expected, (codec) => codec().decode(bytes), compared);
+  agree(actual, expected, (codec) => codec().decodePrefix(bytes), compared);
+  agree(actual, expected, (codec) => [...codec().decodeSequence(Buffer.concat([bytes, bytes]))], compared);
 }
