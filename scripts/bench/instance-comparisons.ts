@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import type { Registry } from "freezethaw";
 import { CBOR_X_OPTIONS, type CborX, loadCborX, ours } from "./cbor-comparisons.ts";
 import type { Candidate, Comparison } from "./comparison.ts";
-import { type ClassWithHooks, EVENTS, instances, MANY_CLASSES, SHOP_CLASSES } from "./instance-workloads.ts";
+import { type ClassWithHooks, EVENTS, instances, SHOP_CLASSES, WORKLOADS } from "./instance-workloads.ts";
 
 type Registration = "hooks" | "fields";
 
@@ -60,7 +60,7 @@ async function peer(registration: Registration, structuredClone: boolean): Promi
     registration,
     structuredClone,
   );
-  return Object.assign(few, { byWorkload: { [MANY_CLASSES]: many } });
+  return Object.assign(few, { byWorkload: { [WORKLOADS.manyClasses]: many } });
 }
 
 function comparison(registration: Registration, variant: keyof typeof VARIANTS): Comparison {

@@ -133,14 +133,12 @@ export const EVENTS: readonly ClassWithHooks[] = await Promise.all(
 
 export const SHOP_CLASSES: readonly ClassWithHooks[] = [Invoice, Line, Customer, Address, Position, Product, Money];
 
-export const MANY_CLASSES = "twenty classes";
-
 export const WORKLOADS = {
   small: "small instances",
   floats: "three floats each",
   sets: "products with Sets",
   nested: "nested, with Dates",
-  manyClasses: MANY_CLASSES,
+  manyClasses: "twenty classes",
   single: "one to a message",
 } as const;
 

@@ -3,7 +3,7 @@ import type { MsgpackOptions } from "freezethaw/msgpack";
 import { FASTEST_CODECS } from "./cbor-comparisons.ts";
 import type { Candidate, Comparison } from "./comparison.ts";
 import { registered } from "./instance-comparisons.ts";
-import { type ClassWithHooks, EVENTS, instances, MANY_CLASSES, SHOP_CLASSES } from "./instance-workloads.ts";
+import { type ClassWithHooks, EVENTS, instances, SHOP_CLASSES, WORKLOADS } from "./instance-workloads.ts";
 import { documents, messages } from "./workloads.ts";
 
 type Registration = Parameters<typeof registered>[1];
@@ -51,7 +51,7 @@ async function peer(registration: Registration): Promise<Candidate> {
   const few = withExtensions(await import("msgpackr"), SHOP_CLASSES, registration);
   const second = createRequire(import.meta.url)("msgpackr");
   const many = withExtensions(second, [...EVENTS, SHOP_CLASSES.at(-1)!], registration);
-  return Object.assign(few, { byWorkload: { [MANY_CLASSES]: many } });
+  return Object.assign(few, { byWorkload: { [WORKLOADS.manyClasses]: many } });
 }
 
 function ofData(pooled: boolean): Comparison {
